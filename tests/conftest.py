@@ -1,0 +1,26 @@
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+SHARED_DATA = Path(__file__).parents[2] / "shared" / "data"
+
+
+@pytest.fixture(scope="session")
+def real_data():
+    """The folder of public extracts, which may not be redistributed with the project."""
+    if not SHARED_DATA.is_dir():
+        pytest.skip("the public extracts are not at ../shared/data")
+    return SHARED_DATA
+
+
+@pytest.fixture(scope="session")
+def cli():
+    """Runs `tbprev ARGS` as a user would, and returns the finished process."""
+
+    def run(*args, **options):
+        command = [sys.executable, "-m", "tbprev", *map(str, args)]
+        return subprocess.run(command, capture_output=True, text=True, check=False, **options)
+
+    return run

@@ -1,0 +1,3 @@
+from tbprev.cli import main
+
+main()

@@ -1,0 +1,1 @@
+"""The typed config. It imports no numerical library, so the Snakefile loads it cheaply."""

@@ -1,0 +1,7 @@
+"""Settings that turn records into cases and counts."""
+
+from tbprev.config.base import Settings
+
+
+class CohortConfig(Settings):
+    pass

@@ -1,0 +1,7 @@
+"""Settings for alerts."""
+
+from tbprev.config.base import Settings
+
+
+class MonitoringConfig(Settings):
+    pass

@@ -1,0 +1,7 @@
+"""Settings for reading files: columns, codes and dates."""
+
+from tbprev.config.base import Settings
+
+
+class ReadingConfig(Settings):
+    pass

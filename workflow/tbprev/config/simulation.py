@@ -1,0 +1,7 @@
+"""Settings for the synthetic demo."""
+
+from tbprev.config.base import Settings
+
+
+class SimulationConfig(Settings):
+    pass

@@ -1,0 +1,1 @@
+"""One method a file. Each has `estimate(counts, settings) -> Findings`, and sees no file."""
