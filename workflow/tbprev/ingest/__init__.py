@@ -1,0 +1,1 @@
+"""From a file, in whatever form, to clean standard records."""

@@ -1,0 +1,103 @@
+"""What reading a file yields: clean records in one schema, and notes on how it was read."""
+
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from typing import Literal
+
+import pyarrow as pa
+from pydantic import BaseModel
+
+TEXT = pa.dictionary(pa.int32(), pa.string())
+
+# Records always have these columns; those that the file lacks are null, and `cases` is then 1.
+# After them come `age` (int16, whole years) and the `Notes.factors` (TEXT), where the file has
+# them. A blank or unknown value is null, for history too.
+FIXED_COLUMNS = pa.schema(
+    {
+        "line": pa.int64(),  # a row of totals gives several records with one line
+        "patient_id": pa.string(),
+        "record_id": pa.string(),
+        "date": pa.date32(),  # a year, quarter or month is given as its first day
+        "cases": pa.int32(),  # may be 0
+        "tb": pa.int8(),  # one of the TB_ values; null when the row says nothing of it
+        "resistant": pa.int64(),  # bit i is set when Notes.results[i] is R
+        "susceptible": pa.int64(),  # the same for S
+        "excluded": TEXT,  # the reason, or null
+    }
+)
+REJECTED_COLUMNS = pa.schema({"file": TEXT, "line": pa.int64(), "reason": TEXT})
+
+TB_NOT_FOUND = 0
+TB_FOUND = 1  # a positive smear, culture or molecular test, or any R or S
+TB_IMPLIED = 2  # a drug test with no result: TB, unless a test of that day found none
+
+# Stored records are split by a hash of patient_id, the same in every file.
+BUCKETS = 16
+
+Grain = Literal["day", "month", "quarter", "half", "year"]
+Role = Literal["register", "laboratory"]
+
+
+class ResultSource(BaseModel, frozen=True):
+    """A drug, and the column (or the test, in a file with one row a test) that gave results."""
+
+    drug: str
+    source: str
+
+
+class Unmapped(BaseModel, frozen=True):
+    """A value that was read as missing because nothing says what it means."""
+
+    column: str
+    value: str
+    rows: int
+    mend: str
+
+
+class Notes(BaseModel):
+    """Free text here quotes no count of patients, so it may be published."""
+
+    name: str
+    sha256: str = ""
+    bytes: int = 0
+    rows: int = 0  # rows read, rejected ones included
+    rejected: int = 0
+    role: Role = "register"  # a register's row is a case; a laboratory's only if TB was found
+    columns: dict[str, str] = {}  # standard name -> the file's headers, for all that it has
+    factors: list[str] = []  # the TEXT columns: facility, region, sex, age_group, history, ...
+    results: list[ResultSource] = []
+    grain: Grain | None = None  # of the coarsest date; None without dates
+    first_date: date | None = None
+    last_date: date | None = None
+    inferred: list[str] = []
+    warnings: list[str] = []
+    unmapped: list[Unmapped] = []
+    missing: dict[str, int] = {}  # standard name -> rows kept that have no usable value
+
+    @property
+    def drugs(self) -> list[str]:
+        return sorted({result.drug for result in self.results})
+
+    def mask(self, drug: str, source: str | None = None) -> int:
+        """The bits of `resistant` and `susceptible` that speak of the drug, in this file."""
+        return sum(
+            1 << bit
+            for bit, result in enumerate(self.results)
+            if result.drug == drug and source in (None, result.source)
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Extract:
+    """One file, read. `records` is a table in memory, or one Parquet file for each bucket."""
+
+    notes: Notes
+    records: pa.Table | list[Path]
+    rejected: pa.Table
+
+    def partition(self, part: int = 0, parts: int = 1) -> pa.Table | list[Path]:
+        """One of at most BUCKETS sets of patients. Records in memory all belong to the first."""
+        if isinstance(self.records, list):
+            return self.records[part::parts]
+        return self.records if part == 0 else self.records.slice(0, 0)
