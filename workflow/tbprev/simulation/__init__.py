@@ -1,0 +1,1 @@
+"""Synthetic patients with a known truth. Nothing here is shared with the estimators."""

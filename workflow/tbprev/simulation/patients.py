@@ -1,0 +1,174 @@
+"""Draws a scenario's patients one by one: their traits, their resistance, and who is tested."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tbprev.simulation.scenario import Scenario
+
+
+@dataclass(frozen=True)
+class Trait:
+    """A recorded factor: how common each level is, and what it does to risk and to testing."""
+
+    levels: tuple[str, ...]
+    shares: tuple[float, ...]
+    log_odds: tuple[float, ...]
+    suspicion: tuple[float, ...]
+
+
+TRAITS = {
+    "history": Trait(("new", "previous"), (0.85, 0.15), (0, 1.3), (0, 0.7)),
+    "hiv": Trait(("no", "yes"), (0.8, 0.2), (0, 0.3), (0, 0.3)),
+    "sex": Trait(("female", "male"), (0.38, 0.62), (0, 0.1), (0, 0.1)),
+    "age_group": Trait(
+        ("0-14", "15-24", "25-34", "35-44", "45-54", "55-64", "65+"),
+        (0.06, 0.16, 0.23, 0.20, 0.15, 0.11, 0.09),
+        (-0.2, 0.1, 0.15, 0.05, 0, -0.15, -0.35),
+        (-0.4, 0.05, 0.1, 0.05, 0, -0.05, -0.15),
+    ),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Patients:
+    """One entry a patient in every array, in order of region and quarter."""
+
+    scenario: Scenario
+    region: np.ndarray
+    quarter: np.ndarray
+    facility: np.ndarray
+    traits: dict[str, np.ndarray]  # positions in Trait.levels
+    private: np.ndarray
+    testable: np.ndarray
+    resistant: np.ndarray
+    called_resistant: np.ndarray  # what a test says, or would have said
+    tested: np.ndarray
+
+
+def draw_patients(scenario: Scenario, rng: np.random.Generator) -> Patients:
+    size = scenario.records
+    region_sizes = rng.lognormal(0, 0.4, scenario.regions)
+    weights = np.repeat(region_sizes, scenario.quarters)
+    pool_sizes = rng.multinomial(size, weights / weights.sum())
+    pool = np.repeat(np.arange(weights.size), pool_sizes)
+    region, quarter = np.divmod(pool, scenario.quarters)
+    facility = _draw_facilities(scenario, np.bincount(region, minlength=scenario.regions), rng)
+    facilities = facility.max() + 1
+    traits = {name: _draw_levels(trait.shares, size, rng) for name, trait in TRAITS.items()}
+    private = _chance(scenario.private_share, size, rng)
+    testable = ~_chance(scenario.untestable, size, rng)
+
+    log_odds = _pool_log_odds(scenario, rng).ravel()[pool] + 0.2 * private
+    log_odds += rng.normal(0, scenario.facility_spread, facilities)[facility]
+    suspicion = np.zeros(size)
+    for name, trait in TRAITS.items():
+        log_odds += np.take(trait.log_odds, traits[name])
+        suspicion += np.take(trait.suspicion, traits[name])
+    resistant = rng.random(size) * (1 + np.exp(-log_odds)) < 1
+
+    strength = np.full(size, scenario.signal_strength)
+    if scenario.signal_strength_if_previous is not None:
+        strength[traits["history"] == 1] = scenario.signal_strength_if_previous
+    signal = scenario.recorded_targeting * suspicion + strength * resistant - 0.4 * private
+    signal += rng.normal(0, scenario.facility_access_spread, facilities)[facility]
+    signal += _draw_noise(scenario.noise, size, rng)
+    signal[~testable] = -np.inf
+    tested = _choose_tested(scenario, signal, pool_sizes, rng) & testable
+    tested &= ~((quarter == scenario.quarters - 1) & _chance(scenario.pending, size, rng))
+
+    called = np.where(
+        resistant,
+        ~_chance(1 - scenario.sensitivity, size, rng),
+        _chance(1 - scenario.specificity, size, rng),
+    )
+    return Patients(
+        scenario, region, quarter, facility, traits, private, testable, resistant, called, tested
+    )
+
+
+def rollout_progress(scenario: Scenario) -> np.ndarray:
+    """By region and quarter: 0 at the first testing share, 1 at the last."""
+    elapsed = (np.arange(scenario.quarters) + 0.5) / scenario.quarters
+    starts = np.linspace(0.2, 0.8, scenario.regions)[:, None]
+    progress = {
+        "flat": 0 * elapsed,
+        "ramp": elapsed,
+        "steps": np.floor(3 * elapsed) / 2,
+        "staggered": 1.0 * (elapsed > starts),
+    }[scenario.schedule]
+    return np.broadcast_to(progress, (scenario.regions, scenario.quarters))
+
+
+def _pool_log_odds(scenario: Scenario, rng: np.random.Generator) -> np.ndarray:
+    regions, quarters = scenario.regions, scenario.quarters
+    levels = rng.normal(0, scenario.region_spread, (regions, 1))
+    trends = rng.normal(scenario.trend, scenario.regional_trend_spread, (regions, 1))
+    outbreaks = rng.random((regions, quarters // 4 + 1)) < scenario.outbreak_share
+    return (
+        np.log(scenario.prevalence / (1 - scenario.prevalence))
+        + levels
+        + trends * np.linspace(-0.5, 0.5, quarters)
+        + np.log(2) * outbreaks[:, np.arange(quarters) // 4]
+        + scenario.rollout_effect * rollout_progress(scenario)
+    )
+
+
+def _choose_tested(
+    scenario: Scenario, signal: np.ndarray, pool_sizes: np.ndarray, rng: np.random.Generator
+) -> np.ndarray:
+    """Each region and quarter has so many tests, and spends them on its strongest signals."""
+    progress = rollout_progress(scenario)
+    access = rng.lognormal(0, scenario.regional_share_spread, (scenario.regions, 1))
+    supply = access * np.where(rng.random(progress.shape) < scenario.stock_out_share, 1 / 3, 1)
+    growth = scenario.last_share - scenario.first_share
+    share = np.minimum(supply * (scenario.first_share + growth * progress), 0.99).ravel()
+    ranked_share = share
+    if scenario.expansion == "blanket":
+        ranked_share = np.minimum((supply * scenario.first_share).ravel(), share)
+
+    tested = np.zeros(signal.size, dtype=bool)
+    ends = np.cumsum(pool_sizes)
+    tests = rng.binomial(pool_sizes, ranked_share)
+    for start, end, count in zip(ends - pool_sizes, ends, tests, strict=True):
+        if count:
+            tested[start + np.argpartition(signal[start:end], -count)[-count:]] = True
+    if scenario.expansion == "blanket":
+        at_random = (share - ranked_share) / (1 - scenario.untestable - ranked_share)
+        tested |= rng.random(signal.size) < np.repeat(at_random, pool_sizes)
+    return tested
+
+
+def _draw_facilities(
+    scenario: Scenario, region_sizes: np.ndarray, rng: np.random.Generator
+) -> np.ndarray:
+    each = max(scenario.facilities // scenario.regions, 1)
+    drawn = []
+    for region, size in enumerate(region_sizes):
+        weights = rng.lognormal(0, scenario.facility_size_spread, each)
+        visits = np.repeat(np.arange(each), rng.multinomial(size, weights / weights.sum()))
+        drawn.append(region * each + rng.permutation(visits))
+    return np.concatenate(drawn)
+
+
+def _draw_levels(shares: tuple[float, ...], size: int, rng: np.random.Generator) -> np.ndarray:
+    uniform = rng.random(size, dtype=np.float32)
+    levels = np.zeros(size, dtype=np.int8)
+    for edge in np.cumsum(shares[:-1], dtype=np.float32):
+        levels += uniform > edge
+    return levels
+
+
+def _draw_noise(kind: str, size: int, rng: np.random.Generator) -> np.ndarray:
+    """Every kind has a standard deviation of 1."""
+    if kind == "logistic":
+        return rng.logistic(0, np.sqrt(3) / np.pi, size)
+    if kind == "heavy_tailed":
+        return rng.standard_t(5, size) * np.sqrt(3 / 5)
+    if kind == "skewed":
+        return rng.gumbel(0, np.sqrt(6) / np.pi, size)
+    return rng.standard_normal(size)
+
+
+def _chance(probability: float, size: int, rng: np.random.Generator) -> np.ndarray:
+    return rng.random(size) < probability if probability else np.zeros(size, dtype=bool)
