@@ -44,6 +44,8 @@ class Counts:
     facility_strata: by region, facility, history and the factors; None without facilities.
     provisional: the newest periods, whose results may still be on their way.
     caveat: why no estimate of this outcome can be trusted; empty as a rule.
+    steps: where a second drug is tested only after the first is resistant, the counts of
+        each step; the headline is then the product of the two shares, and needs no caveat.
     """
 
     outcome: str
@@ -53,6 +55,7 @@ class Counts:
     facility_strata: pd.DataFrame | None = None
     provisional: tuple[str, ...] = ()
     caveat: str = ""
+    steps: "tuple[Counts, Counts] | None" = None
 
     def has(self, key: str) -> bool:
         return key in self.cells.columns

@@ -1,9 +1,13 @@
-"""The one error that blames the user's input or config: exit status 2, no traceback."""
+"""The errors that users see as a message, with no traceback."""
 
 
 class InputError(ValueError):
-    """Every problem found, each a sentence that names the cause and the mend."""
+    """The input or config is at fault: exit status 2. Each problem names its cause and mend."""
 
     def __init__(self, *problems: str) -> None:
         super().__init__("\n".join(problems))
         self.problems = problems
+
+
+class RunError(RuntimeError):
+    """A run could not start or finish, through no fault of the input: exit status 1."""

@@ -15,3 +15,14 @@ def save_tables(tables: Tables, folder: Path) -> None:
 
 def load_tables(folder: Path) -> Tables:
     return {path.stem: pd.read_parquet(path) for path in sorted(folder.glob("*.parquet"))}
+
+
+def stack_tables(parts: list[Tables]) -> Tables:
+    """Tables of the same name, one under another."""
+    stacked = {}
+    for name in dict.fromkeys(name for part in parts for name in part):
+        tables = [part[name] for part in parts if name in part]
+        # An empty table has no types of its own to contribute.
+        filled = [table for table in tables if len(table)] or tables[:1]
+        stacked[name] = pd.concat(filled, ignore_index=True)
+    return stacked

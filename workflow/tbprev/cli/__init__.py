@@ -5,7 +5,7 @@ import sys
 
 import click
 
-from tbprev.errors import InputError
+from tbprev.errors import InputError, RunError
 
 COMMANDS = ["run", "check", "init", "simulate", "sectors", "survey", "impact"]
 
@@ -37,3 +37,6 @@ def main() -> None:
         for problem in error.problems:
             click.echo(f"Error: {problem}", err=True)
         sys.exit(2)
+    except (RunError, OSError) as error:
+        click.echo(f"Error: {error}", err=True)
+        sys.exit(1)

@@ -9,6 +9,10 @@ from tbprev.counts import Counts, Scope
 
 Status = Literal["ok", "unreliable", "skipped"]
 
+METHODS = [
+    *("detected", "crude", "bounds", "strata", "weighted"),
+    *("selection_ml", "selection_gmm", "joint", "headline"),
+]
 ESTIMATE_COLUMNS = [
     *("outcome", "group", "period", "method", "estimate", "lower", "upper"),
     *("cases", "tested", "resistant", "status", "note"),
@@ -39,7 +43,7 @@ class Findings:
         """Every table with `outcome` as its first column; the rows come as `estimates`."""
         tables = dict(self.tables)
         if self.estimates:
-            rows = [_row(estimate, counts.caveat) for estimate in self.estimates]
+            rows = [_row(estimate, counts) for estimate in self.estimates]
             tables["estimates"] = pd.DataFrame(rows, columns=ESTIMATE_COLUMNS[1:]).astype(
                 dict.fromkeys(("estimate", "lower", "upper"), float)
             )
@@ -49,10 +53,11 @@ class Findings:
         }
 
 
-def _row(row: Estimate, caveat: str) -> tuple[object, ...]:
+def _row(row: Estimate, counts: Counts) -> tuple[object, ...]:
     status, note = row.status, row.note
-    if caveat and status != "skipped":
-        status, note = "unreliable", f"{caveat} {note}".strip()
+    mended = row.method == "headline" and counts.steps is not None
+    if counts.caveat and status != "skipped" and not mended:
+        status, note = "unreliable", f"{counts.caveat} {note}".strip()
     scope = row.scope
     return (
         *(scope.group, scope.period, row.method, row.estimate, row.lower, row.upper),

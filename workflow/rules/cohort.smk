@@ -1,0 +1,70 @@
+CASES = [WORK / "cases" / str(part) for part in range(plan.partitions)]
+
+
+rule validate:
+    input:
+        RECORDS,
+    output:
+        directory(WORK / "validated"),
+    log:
+        "logs/validate.log",
+    conda:
+        "../envs/tbprev.yaml"
+    resources:
+        mem_mb=plan.request(1500, 400),
+        runtime=plan.request(5, 2),
+    params:
+        tracked=plan.tracked("validate"),
+    message:
+        "Checking the files against one another"
+    shell:
+        "{JOB} validate {log:q} --records {input:q} --out {output:q}"
+
+
+rule cases:
+    input:
+        records=RECORDS,
+        validated=rules.validate.output,
+    output:
+        directory(WORK / "cases" / "{part}"),
+    log:
+        "logs/cases-{part}.log",
+    conda:
+        "../envs/tbprev.yaml"
+    threads: 2
+    resources:
+        mem_mb=plan.request(1500, 2000, shared_by=plan.partitions),
+        runtime=plan.request(5, 10, shared_by=plan.partitions),
+    params:
+        tracked=plan.tracked("cases"),
+        parts=plan.partitions,
+    message:
+        "Linking records into cases"
+    shell:
+        "{JOB} cases {log:q} --records {input.records:q} --validated {input.validated:q}"
+        " --part {wildcards.part} --parts {params.parts} --threads {threads} --out {output:q}"
+
+
+rule counts:
+    input:
+        records=RECORDS,
+        validated=rules.validate.output,
+        cases=CASES,
+    output:
+        directory(WORK / "counts"),
+    log:
+        "logs/counts.log",
+    group:
+        "results"
+    conda:
+        "../envs/tbprev.yaml"
+    resources:
+        mem_mb=plan.request(1500, 400),
+        runtime=plan.request(5, 2),
+    params:
+        tracked=plan.tracked("counts"),
+    message:
+        "Counting cases, tests and resistance"
+    shell:
+        "{JOB} counts {log:q} --records {input.records:q} --validated {input.validated:q}"
+        " --cases {input.cases:q} --out {output:q}"

@@ -1,0 +1,41 @@
+RECORDS = [WORK / "records" / extract for extract in plan.extracts]
+
+
+rule simulate:
+    output:
+        extract=DEMO_EXTRACT,
+        truth=DEMO_TRUTH,
+    log:
+        "logs/simulate.log",
+    localrule: True
+    conda:
+        "../envs/tbprev.yaml"
+    params:
+        tracked=plan.tracked("simulate"),
+    message:
+        "Simulating the demo's synthetic country"
+    shell:
+        "{JOB} simulate {log:q} --out {DEMO_EXTRACT.parent:q}"
+
+
+rule ingest:
+    input:
+        lambda wildcards: plan.extracts[wildcards.extract],
+    output:
+        directory(WORK / "records" / "{extract}"),
+    log:
+        "logs/ingest-{extract}.log",
+    conda:
+        "../envs/tbprev.yaml"
+    threads: 2
+    resources:
+        mem_mb=plan.request(1500, 1000),
+        runtime=plan.request(5, 10),
+    params:
+        tracked=plan.tracked("ingest"),
+        stamp=lambda wildcards: plan.stamp(wildcards.extract),
+        name=lambda wildcards: plan.extracts[wildcards.extract].name,
+    message:
+        "Reading {params.name}"
+    shell:
+        "{JOB} ingest {log:q} --extract {input:q} --out {output:q}"

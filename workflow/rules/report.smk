@@ -1,0 +1,91 @@
+rule collect:
+    input:
+        counts=rules.counts.output,
+        tables=FINDINGS,
+        truth=[DEMO_TRUTH] if plan.config.demo else [],
+    output:
+        directory(WORK / "results"),
+    log:
+        "logs/collect.log",
+    group:
+        "results"
+    conda:
+        "../envs/tbprev.yaml"
+    resources:
+        mem_mb=plan.request(1000, 200),
+        runtime=plan.request(5, 1),
+    params:
+        tracked=plan.tracked("collect"),
+    message:
+        "Gathering the tables"
+    shell:
+        "{JOB} collect {log:q} --counts {input.counts:q} --tables {input.tables:q}"
+        " --truth {input.truth:q} --out {output:q}"
+
+
+rule page:
+    input:
+        rules.collect.output,
+    output:
+        directory(WORK / "page"),
+    log:
+        "logs/page.log",
+    group:
+        "results"
+    conda:
+        "../envs/tbprev.yaml"
+    resources:
+        mem_mb=plan.request(1000, 200),
+        runtime=plan.request(5, 1),
+    params:
+        tracked=plan.tracked("page"),
+    message:
+        "Drawing the report"
+    shell:
+        "{JOB} page {log:q} --results {input:q} --out {output:q}"
+
+
+rule workbook:
+    input:
+        rules.collect.output,
+    output:
+        directory(WORK / "workbook"),
+    log:
+        "logs/workbook.log",
+    group:
+        "results"
+    conda:
+        "../envs/tbprev.yaml"
+    resources:
+        mem_mb=plan.request(1000, 200),
+        runtime=plan.request(5, 1),
+    params:
+        tracked=plan.tracked("workbook"),
+    message:
+        "Writing the workbook"
+    shell:
+        "{JOB} workbook {log:q} --results {input:q} --out {output:q}"
+
+
+rule publish:
+    input:
+        results=rules.collect.output,
+        page=rules.page.output,
+        workbook=rules.workbook.output,
+    output:
+        layout.PAGE,
+        layout.WORKBOOK,
+        layout.TABLES / "estimates.csv",
+        layout.SUMMARY,
+    log:
+        "logs/publish.log",
+    localrule: True
+    conda:
+        "../envs/tbprev.yaml"
+    params:
+        tracked=plan.tracked("publish"),
+    message:
+        "Putting the results in place"
+    shell:
+        "{JOB} publish {log:q} --results {input.results:q} --page {input.page:q}"
+        " --workbook {input.workbook:q}"

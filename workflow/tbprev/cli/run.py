@@ -1,0 +1,92 @@
+"""`tbprev run`: the main job."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from tbprev.cli.options import config_option, preset_option
+
+
+class _WithSnakemakeArguments(click.Command):
+    """Click would take what follows `--` for more files."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        cut = args.index("--") if "--" in args else len(args)
+        ctx.meta["snakemake"] = args[cut + 1 :]
+        return super().parse_args(ctx, args[:cut])
+
+
+@click.command("run", cls=_WithSnakemakeArguments)
+@click.argument("files", nargs=-1, type=click.Path(path_type=Path), metavar="[FILE]...")
+@config_option
+@preset_option
+@click.option(
+    "--out", type=click.Path(path_type=Path), metavar="DIR", help="Where to write.  [results]"
+)
+@click.option("--cores", type=click.IntRange(min=1), metavar="N", help="Cores to use.  [all]")
+@click.option("--slurm", is_flag=True, help="Submit the jobs to a Slurm cluster.")
+def command(
+    files: tuple[Path, ...],
+    config: Path | None,
+    preset: str | None,
+    out: Path | None,
+    cores: int | None,
+    slurm: bool,
+) -> None:
+    """Go from extracts to a report.
+
+    A FILE may be a folder. With no file and no config, this runs a synthetic demo. Repeat the
+    command after adding files or changing settings: only what they affect is done again.
+    Anything after `--` goes to Snakemake.
+    """
+    from tbprev.pipeline import folder, launch, layout, request
+
+    if slurm:
+        launch.check_slurm()
+    given = {
+        "inputs": [path.absolute() for path in files],
+        "preset": preset,
+        "out": out and out.absolute(),
+    }
+    settings, out = request.accept(config, {key: value for key, value in given.items() if value})
+    extra = click.get_current_context().meta["snakemake"]
+    summary = out / layout.SUMMARY
+    before = _written(summary)
+    launch.launch(settings, out, cores, slurm, extra)
+    # Snakemake's arguments can mean a dry or partial run, which has no result of its own.
+    if not extra or _written(summary) not in (before, None):
+        click.echo(describe(folder.read_json(summary)))
+        click.echo(f"Report: {out / layout.PAGE}")
+
+
+def _written(path: Path) -> int | None:
+    return path.stat().st_mtime_ns if path.exists() else None
+
+
+def describe(summary: dict[str, Any]) -> str:
+    lines = ["", "SYNTHETIC DEMO: these are not real patients."] if summary["synthetic"] else [""]
+    lines.append(
+        "{records:,} rows read, {rejected:,} rejected, {excluded:,} excluded: "
+        "{cases:,} cases.\n".format(**summary)
+    )
+    width = max(map(len, summary["outcomes"]))
+    for name, outcome in summary["outcomes"].items():
+        counts = "{resistant:,} resistant of {tested:,} tested, in {cases:,} cases".format(
+            **outcome
+        )
+        lines.append(f"{name:{width}}  {_answer(outcome)}  [{outcome['verdict']}]  {counts}")
+    name, first = next(iter(summary["outcomes"].items()))
+    lines += ["", click.wrap_text(f"{name}: {first['reason']}", width=96), ""]
+    if alerts := summary["alerts"]:
+        lines.append(f"Alerts: {len(alerts)}. See the report, or tables/alerts.csv.")
+    return "\n".join(lines)
+
+
+def _answer(outcome: dict[str, Any]) -> str:
+    if outcome["lower"] is None:
+        return "too few tested for an estimate"
+    interval = "{lower:.2%} to {upper:.2%}".format(**outcome)
+    if outcome["estimate"] is None:
+        return f"no single figure: {interval} of all"
+    return f"{outcome['estimate']:.2%} of all ({interval})"

@@ -1,0 +1,1 @@
+"""What ties the library to Snakemake: the results folder, the jobs and the launcher."""

@@ -1,0 +1,88 @@
+"""Every job's tables gathered into the run's results."""
+
+import hashlib
+import json
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from tbprev.cohort.census import Census
+from tbprev.config.model import Config
+from tbprev.counts import ALL
+from tbprev.estimators.result import METHODS
+from tbprev.monitoring.changes import compare_estimates, compare_runs
+from tbprev.pipeline import folder, history, layout
+from tbprev.pipeline.stages import versions
+from tbprev.results import Results
+from tbprev.spreadsheet import write_csv
+from tbprev.storage import Tables, load_tables, stack_tables
+
+_ALERT_KEYS = ["kind", "level", "region", "facility", "period", "message"]
+
+
+def collect_results(counts: Path, made: list[Path], truth: list[Path], config: Config) -> Results:
+    census = Census.load(counts)
+    tables = census.tables | stack_tables([load_tables(path) for path in made])
+    tables["estimates"] = _in_reading_order(tables["estimates"])
+    for path in truth:
+        tables["truth"] = pd.read_csv(path, dtype={"period": str})
+    summary = _summary(census.summary, tables, synthetic=bool(truth))
+    provenance = {
+        "made": datetime.now().astimezone().isoformat(timespec="seconds"),
+        "versions": versions(),
+        "settings": config.model_dump(
+            mode="json", exclude_defaults=True, exclude={"inputs", "out"}
+        ),
+        "inputs": census.inputs,
+        "since": None,
+    }
+    provenance["fingerprint"] = _fingerprint(provenance, tables["estimates"])
+    if earlier := history.last_other_run(layout.HISTORY, str(provenance["fingerprint"])):
+        before = history.read_run(earlier)
+        provenance["since"] = {"run": earlier.name, **compare_runs(before, provenance)}
+        tables["changes"] = compare_estimates(before.tables["estimates"], tables["estimates"])
+    return Results(summary, tables, provenance)
+
+
+def write_results(results: Results, out: Path) -> None:
+    """The results for the report's jobs, and beside them the exact outputs to publish."""
+    results.save(out)
+    folder.write_json(results.summary, out / layout.SUMMARY)
+    folder.write_json(results.provenance, out / history.RUN)
+    (out / layout.TABLES).mkdir()
+    for name, table in results.tables.items():
+        # The changes depend on the folder's past, and tables/ must equal a fresh run's.
+        where = out if name == "changes" else out / layout.TABLES
+        write_csv(table, where / f"{name}.csv")
+
+
+def _in_reading_order(estimates: pd.DataFrame) -> pd.DataFrame:
+    scope = estimates.groupby(["outcome", "group", "period"], sort=False).ngroup()
+    order = pd.DataFrame({"scope": scope, "method": estimates["method"].map(METHODS.index)})
+    order.insert(0, "outcome", pd.factorize(estimates["outcome"])[0])
+    return estimates.loc[order.sort_values(list(order.columns)).index].reset_index(drop=True)
+
+
+def _summary(counted: dict[str, Any], tables: Tables, synthetic: bool) -> dict[str, Any]:
+    headlines = tables["headlines"]
+    headlines = headlines[(headlines["group"] == ALL) & (headlines["period"] == ALL)]
+    answers = _records(headlines[["verdict", "estimate", "lower", "upper", "reason"]])
+    outcomes = dict(zip(headlines["outcome"], answers, strict=True))
+    return counted | {
+        "outcomes": {name: known | outcomes[name] for name, known in counted["outcomes"].items()},
+        "alerts": _records(tables["alerts"][_ALERT_KEYS]),
+        "synthetic": synthetic,
+    }
+
+
+def _records(table: pd.DataFrame) -> list[dict[str, Any]]:
+    return table.astype(object).where(table.notna(), None).to_dict("records")
+
+
+def _fingerprint(provenance: dict[str, Any], estimates: pd.DataFrame) -> str:
+    """The estimates count too, so that an upgrade that changes them leaves a trace."""
+    checksums = sorted(file["sha256"] for file in provenance["inputs"])
+    text = json.dumps([checksums, provenance["settings"]], sort_keys=True) + estimates.to_csv()
+    return hashlib.sha256(text.encode()).hexdigest()

@@ -1,0 +1,126 @@
+"""The body of each rule: files in, a call to the library, files out.
+
+A job pays for its imports, so each imports only its own stage, and late.
+"""
+
+import importlib
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from tbprev.pipeline import layout
+from tbprev.pipeline.folder import whole_or_nothing
+from tbprev.pipeline.stages import ESTIMATORS
+
+
+@dataclass(frozen=True)
+class Job:
+    stage: str
+    settings: Any
+    arguments: dict[str, list[str]]
+
+    def paths(self, name: str) -> list[Path]:
+        return [Path(value) for value in self.arguments[name]]
+
+    def path(self, name: str) -> Path:
+        return self.paths(name)[0]
+
+    def number(self, name: str) -> int:
+        return int(self.arguments[name][0])
+
+
+def simulate(job: Job, out: Path) -> None:
+    from tbprev.simulation.demo import write_demo
+
+    write_demo(job.settings, out)
+
+
+def ingest(job: Job, out: Path) -> None:
+    from tbprev.ingest.extract import ingest_file
+
+    ingest_file(job.path("extract"), job.settings, out)
+
+
+def validate(job: Job, out: Path) -> None:
+    from tbprev.cohort.stages import validate_extracts
+
+    validate_extracts(job.paths("records"), job.settings, out)
+
+
+def cases(job: Job, out: Path) -> None:
+    from tbprev.cohort.stages import count_partition
+
+    part, parts, threads = (job.number(name) for name in ("part", "parts", "threads"))
+    records, validated = job.paths("records"), job.path("validated")
+    count_partition(records, validated, job.settings, part, parts, out, threads)
+
+
+def counts(job: Job, out: Path) -> None:
+    from tbprev.cohort.stages import merge_partitions
+
+    records, validated, parts = job.paths("records"), job.path("validated"), job.paths("cases")
+    merge_partitions(records, validated, parts, job.settings, out, layout.PRIVATE)
+
+
+def estimate(job: Job, out: Path) -> None:
+    from tbprev.cohort.census import Census
+    from tbprev.storage import save_tables, stack_tables
+
+    names = ESTIMATORS[job.stage].estimators
+    estimators = [importlib.import_module(f"tbprev.estimators.{name}") for name in names]
+    found = [
+        estimator.estimate(counts, job.settings).as_tables(counts)
+        for counts in Census.load(job.path("counts")).counts.values()
+        for estimator in estimators
+    ]
+    save_tables(stack_tables(found), out)
+
+
+def alerts(job: Job, out: Path) -> None:
+    from tbprev.cohort.census import Census
+    from tbprev.monitoring.alerts import find_alerts
+    from tbprev.storage import save_tables
+
+    headline_outcome = next(iter(Census.load(job.path("counts")).counts.values()))
+    save_tables(find_alerts(headline_outcome, job.settings).as_tables(headline_outcome), out)
+
+
+def collect(job: Job, out: Path) -> None:
+    from tbprev.pipeline.collect import collect_results, write_results
+
+    tables, truth = job.paths("tables"), job.paths("truth")
+    write_results(collect_results(job.path("counts"), tables, truth, job.settings), out)
+
+
+def page(job: Job, out: Path) -> None:
+    from tbprev.report.page import write_page
+    from tbprev.results import Results
+
+    (out / layout.FIGURES).mkdir()
+    write_page(Results.load(job.path("results")), job.settings, out)
+
+
+def workbook(job: Job, out: Path) -> None:
+    from tbprev.report.workbook import write_workbook
+    from tbprev.results import Results
+
+    write_workbook(Results.load(job.path("results")), job.settings, out / layout.WORKBOOK)
+
+
+_BODIES: dict[str, Callable[[Job, Path], None]] = {
+    **{body.__name__: body for body in (simulate, ingest, validate, cases, counts)},
+    **dict.fromkeys(ESTIMATORS, estimate),
+    **{body.__name__: body for body in (alerts, collect, page, workbook)},
+}
+
+
+def run(job: Job) -> None:
+    if job.stage == "publish":
+        from tbprev.pipeline.publish import publish
+
+        publish(job.path("results"), job.path("page"), job.path("workbook"))
+        return
+    with whole_or_nothing(job.path("out")) as out:
+        out.mkdir()
+        _BODIES[job.stage](job, out)

@@ -1,0 +1,29 @@
+"""Where things are in a results folder. Jobs run inside it, so the paths are relative."""
+
+from pathlib import Path
+
+FORMAT = 1
+DEFAULT_FOLDER = Path("results")
+
+SUMMARY = Path("summary.json")
+PAGE = Path("report.html")
+WORKBOOK = Path("report.xlsx")
+TABLES = Path("tables")
+FIGURES = Path("figures")
+# The summary moves last, both in and out, so it vouches for a whole set.
+PUBLISHED = (PAGE, WORKBOOK, FIGURES, TABLES, SUMMARY)
+
+HISTORY = Path("history")
+LAST_GOOD = Path("last_good")
+UNFINISHED = Path("NOT_FINISHED.txt")
+LOGS = Path("logs")
+SNAKEMAKE_STATE = Path(".snakemake")
+
+PRIVATE = Path("private")
+# Messages about bad input, and tracebacks, may quote a record.
+PRIVATE_LOGS = PRIVATE / "logs"
+WORK = PRIVATE / "work"
+REQUEST = WORK / "request.json"
+SETTINGS = WORK / "settings.json"
+
+MANAGED = (*PUBLISHED, HISTORY, LAST_GOOD, UNFINISHED, LOGS, SNAKEMAKE_STATE, PRIVATE)

@@ -1,0 +1,111 @@
+"""All that the Snakefile needs to know, kept here so that the rules stay declarations."""
+
+import hashlib
+import json
+import os
+import re
+import shlex
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from tbprev.cohort.stages import partitions_for
+from tbprev.config.load import load_config
+from tbprev.config.model import Config
+from tbprev.errors import InputError, RunError
+from tbprev.pipeline import folder, layout, lock, problems, request
+from tbprev.pipeline.stages import STAGES, code_digest
+
+JOB = f"{shlex.quote(sys.executable)} -P -m tbprev.pipeline"
+DEMO_EXTRACT = layout.WORK / "demo" / "extract.csv"
+DEMO_TRUTH = layout.WORK / "demo" / "truth.csv"
+
+
+class Plan:
+    def __init__(self, config: Config, out: Path) -> None:
+        self.config, self.out = config, out
+        self._dumped = config.model_dump(mode="json")
+        self.extracts = {_job_name(path): path for path in config.inputs} or {"demo": DEMO_EXTRACT}
+        self._bytes = {_job_name(path): path.stat().st_size for path in config.inputs}
+        self.partitions = partitions_for(sum(self._bytes.values()))
+
+    def tracked(self, stage: str) -> str:
+        """A rule's settings and code as one string, which is what Snakemake compares reliably."""
+        keys = STAGES[stage].settings.model_fields.keys() - {"inputs", "out"}
+        settings = json.dumps({key: self._dumped[key] for key in sorted(keys)})
+        return f"{hashlib.sha256(settings.encode()).hexdigest()} {code_digest(STAGES[stage])}"
+
+    def stamp(self, extract: str) -> str:
+        """Snakemake alone misses a file replaced by an older one."""
+        if extract not in self._bytes:
+            return "synthetic"
+        status = self.extracts[extract].stat()
+        return f"{status.st_size} {status.st_mtime_ns} {status.st_ctime_ns}"
+
+    def request(self, base: int, per_gb: int, shared_by: int = 1) -> Callable[..., int]:
+        """A cluster request (megabytes or minutes) that follows the input and doubles on retry."""
+
+        def amount(wildcards: Any, attempt: int) -> int:
+            size = self._bytes.get(wildcards.get("extract"), sum(self._bytes.values()) / shared_by)
+            return round(base + per_gb * size / 1e9) * 2 ** (attempt - 1)
+
+        return amount
+
+    def begin(self, on_cluster: bool) -> None:
+        folder.retire(self.out)
+        folder.remove(self.out / layout.PRIVATE_LOGS)
+        folder.remove(self.out / layout.LOGS / "jobs")
+        folder.write_json(self._dumped, self.out / layout.SETTINGS)
+        # Patients' records do not outlive the extract that they came from.
+        parts = [str(part) for part in range(self.partitions)]
+        for kind, current in (("records", list(self.extracts)), ("cases", parts)):
+            for made in (self.out / layout.WORK / kind).glob("*"):
+                if made.name not in current:
+                    folder.remove(made)
+        if on_cluster:
+            (self.out / lock.CLUSTER_MARK).touch()
+
+    def end(self) -> None:
+        folder.remove(self.out / lock.CLUSTER_MARK)
+        if lock.CLAIMED not in os.environ and (failure := problems.collect(self.out)):
+            print(f"Error: {failure}", file=sys.stderr)
+
+
+def plan_for(workflow: Any) -> Plan:
+    """Read the config from Snakemake's command line, as `tbprev run` would read it."""
+    files = [Path(path) for path in workflow.overwrite_configfiles]
+    if len(files) > 1:
+        sys.exit("Error: give one --configfile. To build on a preset, name it under `preset`.")
+    named = [argument.partition("=")[0] for argument in workflow.config_settings.config_args or ()]
+    overrides = {key: workflow.config[key] for key in named}
+    if "out" in overrides:
+        overrides["out"] = Path(str(overrides["out"])).absolute()
+    if "inputs" in overrides:
+        inputs = overrides["inputs"]
+        inputs = inputs if isinstance(inputs, list) else [inputs]
+        overrides["inputs"] = [Path(str(path)).absolute() for path in inputs]
+    try:
+        return _plan(files[0] if files else None, overrides, workflow.is_main_process)
+    except (InputError, RunError) as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)
+
+
+def _plan(path: Path | None, overrides: dict[str, Any], controlling: bool) -> Plan:
+    if controlling and lock.CLAIMED not in os.environ:
+        config, out = request.accept(path, overrides)
+    else:
+        config, out = request.resolve(path, overrides)
+    if controlling:
+        lock.join(out)
+    else:
+        # A cluster job keeps to the files that the run began with.
+        config = load_config(out / layout.SETTINGS)
+    os.umask(0o077)
+    return Plan(config, out)
+
+
+def _job_name(path: Path) -> str:
+    readable = re.sub(r"[^A-Za-z0-9.]+", "_", path.name)[:40].lstrip(".")
+    return f"{readable}-{hashlib.sha256(os.fsencode(path.resolve())).hexdigest()[:8]}"
