@@ -1,0 +1,71 @@
+"""How much the likeness of one facility's cases inflates a variance.
+
+Counts holds no table of facility by period by stratum. The inflation is therefore measured on
+the two facility tables that it does hold, and multiplies the variance taken from the cells.
+"""
+
+import numpy as np
+import pandas as pd
+
+from tbprev.counts import ALL, Counts
+from tbprev.estimators.grid import combine, key_of, summed
+from tbprev.estimators.intervals import ratio
+from tbprev.estimators.weights import POOL_TESTED
+
+
+def design_effects(counts: Counts) -> tuple[np.ndarray, np.ndarray]:
+    """For each scope the design effect, at least 1, and the degrees of freedom behind it."""
+    found = np.tile([1.0, np.inf], (len(counts.scopes), 1))
+    by_history = _Residuals.of(counts.facility_strata, "history")
+    by_period = _Residuals.of(counts.facility_periods, "period")
+    for position, scope in enumerate(counts.scopes):
+        key, _, name = scope.group.partition("=")
+        if scope.period != ALL and by_period:
+            levels = [label.startswith(scope.period) for label in by_period.levels]
+            found[position] = by_period.effect(levels, None)
+        elif scope.period == ALL and by_history:
+            levels = [key != "history" or label == name for label in by_history.levels]
+            found[position] = by_history.effect(levels, name if key == "region" else None)
+    return found[:, 0], found[:, 1]
+
+
+class _Residuals:
+    """Facilities by the levels of one key: weighted resistant cases beyond the region's rate,
+    and the variance that this excess would have if cases were independent.
+    """
+
+    @classmethod
+    def of(cls, table: pd.DataFrame | None, key: str) -> "_Residuals | None":
+        return None if table is None or table.empty else cls(table, key)
+
+    def __init__(self, table: pd.DataFrame, key: str) -> None:
+        region, level = key_of(table, "region"), key_of(table, key)
+        facility, examples = combine([region, key_of(table, "facility")], len(table))
+        self.levels, self.region = level.levels, region.take(examples)
+        shape = (len(examples), len(level.levels))
+        sums = summed(table, facility * shape[1] + level.codes, shape[0] * shape[1])
+        cases, tested, resistant = (tally.reshape(shape) for tally in sums)
+        starts = np.searchsorted(self.region.codes, np.arange(len(region.levels)))
+        all_cases, all_tested, all_resistant = (
+            np.add.reduceat(tally, starts)[self.region.codes]
+            for tally in (cases, tested, resistant)
+        )
+        weight = 1 + (all_cases - all_tested) / np.maximum(all_tested, POOL_TESTED)
+        rate = ratio(all_resistant, all_tested, 0)
+        self.excess = weight * (resistant - tested * rate)
+        hypergeometric = ratio(tested * (all_tested - tested), all_tested - 1, 0)
+        self.variance = weight**2 * hypergeometric * rate * (1 - rate)
+
+    def effect(self, levels: list[bool], region: str | None) -> tuple[float, float]:
+        rows = slice(None)
+        if region is not None:
+            code = self.region.levels.index(region)
+            rows = slice(*np.searchsorted(self.region.codes, [code, code + 1]))
+        clustered = (self.excess[rows, levels].sum(axis=1) ** 2).sum()
+        independent = self.variance[rows, levels].sum(axis=1)
+        if not 0 < independent.sum() < clustered:
+            return 1.0, np.inf
+        effect = clustered / independent.sum()
+        facilities = independent.sum() ** 2 / (independent @ independent)
+        # Satterthwaite: only the part of the variance beyond independence rests on the facilities.
+        return effect, max(facilities - 1, 1) * (effect / (effect - 1)) ** 2
