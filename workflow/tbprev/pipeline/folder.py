@@ -3,7 +3,7 @@
 import json
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -58,17 +58,20 @@ def prepare(out: Path) -> None:
 def retire(out: Path) -> None:
     """Move the published results aside, so that they cannot pass for the coming run's."""
     complete = (out / layout.SUMMARY).exists()
+    if complete and not (out / layout.LAST_GOOD).exists():
+        (out / layout.SPARE).mkdir(exist_ok=True)
+        (out / layout.SPARE).replace(out / layout.LAST_GOOD)
     for name in layout.PUBLISHED:
         if complete and (out / name).exists():
-            (out / layout.LAST_GOOD).mkdir(exist_ok=True)
             remove(out / layout.LAST_GOOD / name)
             (out / name).replace(out / layout.LAST_GOOD / name)
         else:
             remove(out / name)
-    (out / layout.UNFINISHED).write_text(
-        f"The run started at {datetime.now():%Y-%m-%d %H:%M} is still going, or it failed.\n"
-        f"See {layout.LOGS}/. Any results of the last finished run are in {layout.LAST_GOOD}/.\n"
-    )
+    with suppress(OSError):  # On a full disk the missing report must say it alone.
+        (out / layout.UNFINISHED).write_text(
+            f"The run started at {datetime.now():%Y-%m-%d %H:%M} is still going, or it failed.\n"
+            f"See {layout.LOGS}/. The last finished run, if any, is in {layout.LAST_GOOD}/.\n"
+        )
 
 
 def _check_ours(out: Path) -> None:

@@ -25,5 +25,7 @@ PRIVATE_LOGS = PRIVATE / "logs"
 WORK = PRIVATE / "work"
 REQUEST = WORK / "request.json"
 SETTINGS = WORK / "settings.json"
+# An empty folder kept ready, because a full disk allows renaming one but not making one.
+SPARE = WORK / "spare"
 
 MANAGED = (*PUBLISHED, HISTORY, LAST_GOOD, UNFINISHED, LOGS, SNAKEMAKE_STATE, PRIVATE)

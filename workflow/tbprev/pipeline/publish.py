@@ -21,7 +21,8 @@ def publish(results: Path, page: Path, workbook: Path) -> None:
     for name in layout.PUBLISHED:
         folder.remove(name)
         (staging / name).replace(name)
-    for leftover in (staging, layout.UNFINISHED, layout.LAST_GOOD):
+    staging.replace(layout.SPARE)
+    for leftover in (layout.UNFINISHED, layout.LAST_GOOD):
         folder.remove(leftover)
 
 
