@@ -20,12 +20,14 @@ def design_effects(counts: Counts) -> tuple[np.ndarray, np.ndarray]:
     by_period = _Residuals.of(counts.facility_periods, "period")
     for position, scope in enumerate(counts.scopes):
         key, _, name = scope.group.partition("=")
+        untested = 1 - scope.tested / max(scope.cases, 1)
         if scope.period != ALL and by_period:
             levels = [label.startswith(scope.period) for label in by_period.levels]
-            found[position] = by_period.effect(levels, None)
+            found[position] = by_period.effect(levels, None, untested)
         elif scope.period == ALL and by_history:
             levels = [key != "history" or label == name for label in by_history.levels]
-            found[position] = by_history.effect(levels, name if key == "region" else None)
+            region = name if key == "region" else None
+            found[position] = by_history.effect(levels, region, untested)
     return found[:, 0], found[:, 1]
 
 
@@ -56,16 +58,19 @@ class _Residuals:
         hypergeometric = ratio(tested * (all_tested - tested), all_tested - 1, 0)
         self.variance = weight**2 * hypergeometric * rate * (1 - rate)
 
-    def effect(self, levels: list[bool], region: str | None) -> tuple[float, float]:
+    def effect(
+        self, levels: list[bool], region: str | None, untested_share: float
+    ) -> tuple[float, float]:
         rows = slice(None)
         if region is not None:
             code = self.region.levels.index(region)
             rows = slice(*np.searchsorted(self.region.codes, [code, code + 1]))
         clustered = (self.excess[rows, levels].sum(axis=1) ** 2).sum()
         independent = self.variance[rows, levels].sum(axis=1)
-        if not 0 < independent.sum() < clustered:
+        if not (untested_share and 0 < independent.sum() < clustered):
             return 1.0, np.inf
-        effect = clustered / independent.sum()
+        # The target is these facilities' own cases, so a finite population correction applies.
+        effect = 1 + (clustered / independent.sum() - 1) * untested_share
         facilities = independent.sum() ** 2 / (independent @ independent)
         # Satterthwaite: only the part of the variance beyond independence rests on the facilities.
-        return effect, max(facilities - 1, 1) * (effect / (effect - 1)) ** 2
+        return effect, max(facilities - 1, 2) * (effect / max(effect - 1, 1e-9)) ** 2

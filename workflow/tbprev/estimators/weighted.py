@@ -6,6 +6,7 @@ This is the augmented inverse probability estimate, with weights of 1 + stands_f
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -44,17 +45,19 @@ def estimate(counts: Counts, settings: IntervalConfig | None = None) -> Findings
         "weighting": scope_table(counts.scopes).assign(**fit.diagnostics),
         "balance": balance_table(grid_of(counts), fit.weights),
     }
-    return Findings(fit.rows, tables)
+    return Findings(list(fit.rows), tables)
 
 
 def weighted_rows(counts: Counts, confidence: float) -> list[Estimate]:
     """One row for each of `counts.scopes`, in their order."""
     if counts.scopes[0].tested:
-        return _fit(counts, confidence).rows
+        return list(_fit(counts, confidence).rows)
     return [Estimate("weighted", s, status="skipped", note=NOBODY_TESTED) for s in counts.scopes]
 
 
+@lru_cache(maxsize=1)
 def _fit(counts: Counts, confidence: float) -> _Fit:
+    """Kept for the bounds, which ask for the same fit next."""
     grid = grid_of(counts)
     weights = fit_weights(grid)
     sums = _ScopeSums(grid, weights)

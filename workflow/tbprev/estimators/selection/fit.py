@@ -1,0 +1,157 @@
+"""The two ways to fit the model: maximum likelihood, and the two-step method of moments.
+
+Both are least squares: of deviance residuals, and of whitened moments.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import optimize, special
+
+from tbprev.estimators.selection.curve import curve
+from tbprev.estimators.selection.model import Model
+from tbprev.estimators.selection.pools import CannotFit, Pools
+
+# Negative strengths are allowed, so that random testing lies inside the range, not on its edge.
+SIGNAL_RANGE = (-2.0, 5.0)
+_SIGNAL_GRID = np.array([-1.5, -0.75, -0.25, 0, 0.25, 0.5, 0.75, 1, 1.25, 1.5, 2, 2.5, 3, 4])
+
+Residuals = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """`covariance` is NaN when the data cannot tell the parameters apart.
+
+    `misfit` is chi-squared if the model is true: Pearson's statistic, or Hansen's J.
+    """
+
+    model: Model
+    parameters: np.ndarray
+    covariance: np.ndarray
+    converged: bool
+    misfit: float
+    misfit_df: int
+
+
+def fit_ml(model: Model) -> Fit:
+    """The binomial likelihood of each pool's resistant cases, given its tested cases."""
+    pools = model.pools
+    parameters, converged = _least_squares(lambda p: deviance_residuals(model, p), _start(model))
+    positivity, jacobian = model.positivity(parameters)
+    binomial, variance = positivity * (1 - positivity), residual_variance(pools, positivity)
+    scores = jacobian / binomial[:, None]
+    bread = _inverse((scores.T * pools.tested) @ jacobian)
+    covariance = bread @ (scores.T * variance) @ scores @ bread
+    pearson = ((pools.resistant - pools.tested * positivity) ** 2 / variance).sum()
+    return Fit(model, parameters, covariance, converged, pearson, len(positivity) - len(parameters))
+
+
+def fit_gmm(model: Model, by_policies: bool) -> Fit:
+    """E[z (y − p)] = 0 over tested cases. z is the periods, or the policies and the trend."""
+    pools = model.pools
+    instruments = None
+    if by_policies:
+        instruments = column_basis(np.hstack([model.design, pools.exposure]))
+        if instruments.shape[1] < len(model.terms):
+            raise CannotFit("No policy began within the periods that can be fitted.")
+    # The first step weighs as two-stage least squares does, the second by the first's residuals.
+    overall = pools.resistant.sum() / pools.tested.sum()
+    residuals = moments(model, instruments, pools.tested * overall * (1 - overall))
+    first, _ = _least_squares(residuals, _start(model))
+    residuals = moments(model, instruments, residual_variance(pools, model.positivity(first)[0]))
+    parameters, converged = _least_squares(residuals, first)
+    whitened, jacobian = residuals(parameters)
+    covariance = _inverse(jacobian.T @ jacobian)
+    spare = len(whitened) - len(parameters)
+    return Fit(model, parameters, covariance, converged, whitened @ whitened, spare)
+
+
+def deviance_residuals(model: Model, parameters: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    tested, resistant = model.pools.tested, model.pools.resistant
+    p, jacobian = model.positivity(parameters)
+    excess = resistant - tested * p
+    half = special.kl_div(resistant, tested * p) + special.kl_div(
+        tested - resistant, tested * (1 - p)
+    )
+    pearson = excess / np.sqrt(tested * p * (1 - p))
+    # Near zero the deviance is lost in rounding, and equals Pearson's residual.
+    small = np.abs(pearson) < 1e-3
+    deviance = np.where(small, pearson, np.sign(excess) * np.sqrt(2 * np.abs(half)))
+    stretch = np.divide(pearson, deviance, out=np.ones_like(p), where=~small)
+    return deviance, -jacobian * (stretch * np.sqrt(tested / (p * (1 - p))))[:, None]
+
+
+def moments(model: Model, instruments: np.ndarray | None, variance: np.ndarray) -> Residuals:
+    """The moments, scaled to unit covariance. Without instruments each pool is its own."""
+    pools, spread = model.pools, np.sqrt(variance)
+    basis = None if instruments is None else np.linalg.qr(instruments * spread[:, None])[0].T
+
+    def residuals(parameters: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        positivity, jacobian = model.positivity(parameters)
+        excess = (pools.resistant - pools.tested * positivity) / spread
+        jacobian = -jacobian * (pools.tested / spread)[:, None]
+        return (excess, jacobian) if basis is None else (basis @ excess, basis @ jacobian)
+
+    return residuals
+
+
+def residual_variance(pools: Pools, positivity: np.ndarray) -> np.ndarray:
+    """Of each pool's resistant cases. Few clusters can understate it, so binomial is the floor."""
+    binomial = pools.tested * positivity * (1 - positivity)
+    if pools.cluster_sums is None:
+        return binomial
+    squares, products, tested_squares = pools.cluster_sums
+    clustered = squares - 2 * positivity * products + positivity**2 * tested_squares
+    return np.maximum(binomial, clustered)
+
+
+def column_basis(columns: np.ndarray) -> np.ndarray:
+    """Orthonormal columns with the same span."""
+    left, sizes, _ = np.linalg.svd(columns, full_matrices=False)
+    return left[:, sizes > 1e-9 * sizes[0]]
+
+
+def _start(model: Model) -> np.ndarray:
+    """The best of a grid of signal strengths, each with the prevalence that fits the total."""
+    pools, signal = model.pools, _SIGNAL_GRID[:, None]
+    tested, resistant = pools.tested, pools.resistant
+    if len(tested) < len(model.terms):
+        raise CannotFit("Too few periods have enough cases to tell the parameters apart.")
+    if not 0 < resistant.sum() < tested.sum():
+        raise CannotFit("Every tested case has the same result, so positivity cannot move.")
+    prevalence = np.full_like(signal, resistant.sum() / tested.sum())
+    for _ in range(3):
+        fitted = curve(prevalence, signal, pools.testing_share)
+        step = (resistant.sum() - fitted.positivity @ tested) / (fitted.by_prevalence @ tested)
+        prevalence = np.clip(prevalence + step[:, None], prevalence / 20, (1 + prevalence) / 2)
+    p = np.clip(curve(prevalence, signal, pools.testing_share).positivity, 1e-10, 1 - 1e-10)
+    best = np.argmax(np.log(p) @ resistant + np.log1p(-p) @ (tested - resistant))
+    start = np.zeros(len(model.terms))
+    start[0], start[-1] = model.to_link(prevalence[best, 0]), _SIGNAL_GRID[best]
+    return start
+
+
+def _least_squares(residuals: Residuals, start: np.ndarray) -> tuple[np.ndarray, bool]:
+    latest: dict[bytes, tuple[np.ndarray, np.ndarray]] = {}
+
+    def at(parameters: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        if parameters.tobytes() not in latest:
+            latest.clear()
+            latest[parameters.tobytes()] = residuals(parameters)
+        return latest[parameters.tobytes()]
+
+    lower, upper = np.full(len(start), -np.inf), np.full(len(start), np.inf)
+    lower[-1], upper[-1] = SIGNAL_RANGE
+    found = optimize.least_squares(
+        lambda p: at(p)[0], start, lambda p: at(p)[1], (lower, upper), ftol=1e-10, max_nfev=100
+    )
+    return found.x, found.status > 0
+
+
+def _inverse(information: np.ndarray) -> np.ndarray:
+    scale = np.sqrt(np.diag(information))
+    if (scale > 1e-8).all() and np.linalg.cond(information / np.outer(scale, scale)) < 1e12:
+        return np.linalg.inv(information)
+    return np.full_like(information, np.nan)
