@@ -33,7 +33,8 @@ class Plan:
     def tracked(self, stage: str) -> str:
         """A rule's settings and code as one string, which is what Snakemake compares reliably."""
         keys = STAGES[stage].settings.model_fields.keys() - {"inputs", "out"}
-        settings = json.dumps({key: self._dumped[key] for key in sorted(keys)})
+        values = self.config.for_reading() if stage == "ingest" else self._dumped
+        settings = json.dumps({key: values[key] for key in sorted(keys)})
         return f"{hashlib.sha256(settings.encode()).hexdigest()} {code_digest(STAGES[stage])}"
 
     def stamp(self, extract: str) -> str:
