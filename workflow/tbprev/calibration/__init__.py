@@ -1,0 +1,1 @@
+"""The simulation study: every method against a known truth, in every scenario."""
