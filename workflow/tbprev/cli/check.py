@@ -1,0 +1,40 @@
+"""`tbprev check`: what tbprev understands of the files."""
+
+import json
+from pathlib import Path
+
+import click
+
+from tbprev.cli.options import config_option, json_option, preset_option
+from tbprev.errors import InputError
+
+
+@click.command("check")
+@click.argument("files", nargs=-1, type=click.Path(path_type=Path), metavar="FILE...")
+@config_option
+@preset_option
+@json_option
+def command(
+    files: tuple[Path, ...], config: Path | None, preset: str | None, as_json: bool
+) -> None:
+    """Read and validate extracts, and print what was understood.
+
+    Nothing is written. A FILE may be a folder; with none, the config's `inputs` are read.
+    The counts are exact, so the output is not fit to publish.
+    """
+    from tbprev.cohort import in_memory, readout
+    from tbprev.config.load import load_config
+
+    settings = load_config(config, preset)
+    if not (inputs := files or settings.inputs):
+        raise InputError("There is no file to check. Name one, as in `tbprev check register.csv`.")
+    extracts = in_memory.read_extracts(inputs, settings)
+    census = in_memory.census_of(extracts, settings)
+    attention = readout.needing_attention(census, extracts)
+    if as_json:
+        click.echo(json.dumps(census.summary, indent=2))
+        if attention:
+            click.echo(attention, err=True)
+    else:
+        click.echo(readout.understood(census, extracts, settings))
+        click.echo(f"\n{attention or 'Nothing needs attention.'}")

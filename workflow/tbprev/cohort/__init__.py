@@ -1,0 +1,1 @@
+"""From clean records to cases, and from cases to counts."""

@@ -1,0 +1,108 @@
+"""From the partitions' tallies to the census."""
+
+from typing import Any
+
+import pandas as pd
+
+from tbprev.cohort import drug_tables, quality_tables
+from tbprev.cohort.census import Census, CountsByOutcome, Recipe
+from tbprev.cohort.database import Database
+from tbprev.cohort.decoding import blank_level, decode_keys
+from tbprev.cohort.findings import findings
+from tbprev.cohort.plan import Plan
+from tbprev.cohort.tallies import ISONIAZID_AMONG_RR, denominator, tallied_outcomes, tallies
+from tbprev.counts import TALLIES
+from tbprev.errors import InputError
+from tbprev.storage import Tables
+
+
+def assemble(database: Database, plan: Plan, partitions: dict[str, str]) -> Census:
+    """`partitions` says, for each tally, where to read its partitions' rows."""
+    sums = {}
+    for name, tally in tallies(plan).items():
+        table = database.execute(tally.of_whole(partitions[name])).df()
+        sums[name] = decode_keys(plan, table, plan.keys(*tally.keys))
+    fates, patterns = sums.pop("flow"), sums.pop("patterns")
+    flow = quality_tables.flow(plan, fates)
+    if patterns.empty:
+        raise InputError(_why_no_cases(flow))
+
+    reporting = quality_tables.reporting(plan, patterns)
+    tables = {
+        "flow": flow,
+        "files": quality_tables.files(plan),
+        "missingness": quality_tables.missingness(sums),
+        "unmapped": quality_tables.unmapped(plan),
+        "reporting": reporting,
+        "linkage": quality_tables.linkage(plan, fates),
+        "drugs": drug_tables.drugs(plan, patterns),
+        "assay_mix": drug_tables.assay_mix(plan, patterns),
+        "isoniazid_testing": drug_tables.isoniazid_testing(plan, patterns),
+        "who_annual": drug_tables.who_annual(plan, patterns),
+    }
+    caveat = drug_tables.reflex_caveat(tables["isoniazid_testing"])
+    tables["findings"] = findings(plan, tables, fates, patterns, caveat)
+    provisional = reporting.loc[reporting["provisional"], "period"].tolist()
+    counts = _counts(plan, _without_blank_keys(sums), provisional, caveat)
+    return Census(
+        _summary(plan, tables, counts),
+        {name: table for name, table in tables.items() if len(table) or name == "findings"},
+        [notes.model_dump(include={"name", "bytes", "sha256"}) for notes in plan.files],
+        counts,
+    )
+
+
+def _why_no_cases(flow: pd.DataFrame) -> str:
+    lost = flow[flow["fate"].isin(["excluded", "rejected"])]
+    why = "; ".join(f"{row.reason} ({row.rows:,})" for row in lost.itertuples())
+    if not why:
+        return "There are no cases to count."
+    return f"No case is left to count. Rows left out: {why}. See `cohort`, `exclude` and `role`."
+
+
+def _without_blank_keys(sums: Tables) -> Tables:
+    """A column that is blank for every case is as good as absent."""
+    kept = {}
+    for name, table in sums.items():
+        keys = table.select_dtypes("category")
+        blank = [key for key in keys if list(keys[key].cat.categories) == [blank_level(key)]]
+        if "facility" not in blank:
+            kept[name] = table.drop(columns=blank)
+    return kept
+
+
+def _counts(plan: Plan, sums: Tables, provisional: list[str], caveat: str) -> CountsByOutcome:
+    recipes = {}
+    for name, outcome in tallied_outcomes(plan).items():
+        needs_both = {"rifampicin", "isoniazid"} <= set(outcome.drugs)
+        biased = bool(caveat) and needs_both and not outcome.among
+        standard_mdr = name == "mdr" and not {"rr", "mdr"} & set(plan.settings.outcome_definitions)
+        recipes[name] = Recipe(
+            tallies=[denominator(outcome), f"{name}:tested", f"{name}:resistant"],
+            caveat=caveat if biased else "",
+            steps=["rr", ISONIAZID_AMONG_RR] if biased and standard_mdr else [],
+        )
+    factors = [name for name in plan.factors if name in sums["cells"]]
+    return CountsByOutcome(sums, plan.outcomes, recipes, factors, provisional)
+
+
+def _summary(plan: Plan, tables: Tables, counts: CountsByOutcome) -> dict[str, Any]:
+    rows = tables["flow"].groupby("fate")["rows"].sum()
+    totals = counts.tables["cells"].select_dtypes("number").sum()
+    reported, found = tables["reporting"].query("cases > 0"), tables["findings"]
+    return {
+        "format": 1,
+        "records": int(rows.sum()),
+        **{fate: int(rows.get(fate, 0)) for fate in ("rejected", "excluded", "merged")},
+        "cases": int(totals["cases"]),
+        "outcomes": {
+            name: dict(zip(TALLIES, totals[counts.recipes[name]["tallies"]].tolist(), strict=True))
+            for name in counts
+        },
+        "by_period": dict(zip(reported["period"], reported["cases"].tolist(), strict=True)),
+        "files": [notes.name for notes in plan.files],
+        "first_date": plan.first_date and plan.first_date.isoformat(),
+        "last_date": plan.last_date and plan.last_date.isoformat(),
+        "provisional": counts.provisional,
+        "warnings": found.loc[found["level"] == "warning", "message"].tolist(),
+    }

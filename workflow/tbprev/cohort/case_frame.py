@@ -1,0 +1,110 @@
+"""The DataFrame of cases that Python users get, and its way back into the queries."""
+
+from datetime import date
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from tbprev.cohort.cases import call
+from tbprev.cohort.census import Census
+from tbprev.cohort.database import Database, column, quoted
+from tbprev.cohort.decoding import decode
+from tbprev.cohort.plan import STANDARD_FACTORS, Plan
+from tbprev.cohort.refusals import BLANK_LEVELS
+from tbprev.config.cohort import CohortFilter
+from tbprev.config.model import Config
+from tbprev.errors import InputError
+from tbprev.ingest.records import FIXED_COLUMNS, Extract, Notes, ResultSource
+
+RESULT = pd.CategoricalDtype(["S", "R"])
+
+
+def from_database(database: Database, plan: Plan, census: Census, config: Config) -> pd.DataFrame:
+    text = plan.keys("period", "region", "facility", *STANDARD_FACTORS, *plan.available)
+    plain = {"patient_id": plan.any_file_has("patient_id"), "date": plan.grain}
+    selected = [
+        *(name for name, had in plain.items() if had),
+        *(f"{column(name)} AS {quoted(name)}" for name in text),
+        *(["age"] if plan.has_age else []),
+        *(f"coalesce({call(drug)}::TINYINT, -1) AS {quoted(drug)}" for drug in plan.drugs),
+        "cases::BIGINT AS cases",
+    ]
+    # The records of one row of totals share an origin.
+    order = ", ".join(["origin", *(str(place + 1) for place in range(len(selected)))])
+    frame = database.execute(f"SELECT {', '.join(selected)} FROM cases ORDER BY {order}").df()
+    for name in text:
+        frame[name] = decode(plan, name, frame[name], BLANK_LEVELS.get(name))
+    for drug in plan.drugs:
+        frame[drug] = pd.Categorical.from_codes(frame[drug], dtype=RESULT)
+    frame.attrs = {
+        "config": config.model_dump(mode="json", exclude_unset=True),
+        "summary": census.summary,
+        "drugs": plan.drugs,
+        "date_grain": plan.grain,
+        "results_until": plan.results_until and plan.results_until.isoformat(),
+    }
+    return frame
+
+
+def came_from_read_cases(frame: pd.DataFrame) -> bool:
+    return {"config", "drugs", "date_grain", "results_until"} <= set(frame.attrs)
+
+
+def results_until(frame: pd.DataFrame) -> date | None:
+    """Dropping the newest cases does not make the ones before them provisional."""
+    until = frame.attrs["results_until"]
+    return date.fromisoformat(until) if until else None
+
+
+def still_to_apply(frame: pd.DataFrame, config: Config) -> Config:
+    """The settings, less those that reading has applied and that name what may now be gone."""
+    episodes = config.episodes.model_copy(update={"source_ranking": []})
+    changes: dict[str, object] = {"file_order": [], "episodes": episodes}
+    if config.cohort == CohortFilter.model_validate(frame.attrs["config"].get("cohort", {})):
+        changes["cohort"] = CohortFilter()
+    return config.model_copy(update=changes)
+
+
+def as_extract(frame: pd.DataFrame, config: Config) -> Extract:
+    """The cases as a register with no identifiers, so that they are not linked a second time."""
+    size = len(frame)
+    drugs = [drug for drug in frame.attrs["drugs"] if drug in frame]
+    wanted = ["region", "facility", "confirmed", "sector", *STANDARD_FACTORS]
+    wanted += [*(config.factors or []), *config.cohort.only]
+    factors = [name for name in dict.fromkeys(wanted) if name in frame and name != "age"]
+    columns = {field.name: pa.nulls(size, field.type) for field in FIXED_COLUMNS} | {
+        "line": pa.array(np.arange(size)),
+        "cases": pa.array(frame["cases"] if "cases" in frame else np.ones(size), pa.int32()),
+        "resistant": _bits(frame, drugs, "R"),
+        "susceptible": _bits(frame, drugs, "S"),
+    }
+    for name in factors:
+        levels = frame[name].astype("str")
+        columns[name] = pa.array(levels.mask(levels == BLANK_LEVELS.get(name)), pa.string())
+    if "age" in frame:
+        columns["age"] = pa.array(frame["age"], from_pandas=True)
+    notes = Notes(
+        name="the DataFrame",
+        rows=size,
+        columns={name: name for name in ("age", "date") if name in frame},
+        factors=factors,
+        results=[ResultSource(drug=drug, source=drug) for drug in drugs],
+    )
+    if "date" in frame and frame.attrs["date_grain"] and size:
+        if frame["date"].isna().any():
+            raise InputError("Some cases have no `date`. Drop those rows, or the column.")
+        columns["date"] = pa.array(frame["date"]).cast(pa.date32())
+        notes.grain = frame.attrs["date_grain"]
+        notes.first_date = frame["date"].min().date()
+        notes.last_date = frame["date"].max().date()
+    return Extract(notes, pa.table(columns), pa.table({}))
+
+
+def _bits(frame: pd.DataFrame, drugs: list[str], result: str) -> pa.Array:
+    mask = np.zeros(len(frame), np.int64)
+    for bit, drug in enumerate(drugs):
+        if not frame[drug].dropna().isin(RESULT.categories).all():
+            raise InputError(f"Column `{drug}` of the cases may hold only `R`, `S` and blanks.")
+        mask |= frame[drug].isin([result]).to_numpy(np.int64) << bit
+    return pa.array(mask)

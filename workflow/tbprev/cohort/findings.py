@@ -1,0 +1,252 @@
+"""Warnings, and notes of what was inferred. They are published, so they quote no counts."""
+
+from collections.abc import Iterable, Iterator
+from itertools import combinations
+
+import pandas as pd
+
+from tbprev.cohort import drug_tables, quality_tables, reasons
+from tbprev.cohort.plan import Plan, file_has, last_day_covered
+from tbprev.cohort.validation import can_replace
+from tbprev.ingest.records import Notes
+from tbprev.storage import Tables
+
+Finding = tuple[str, str, str]  # level, topic, message
+WARNING, NOTE = "warning", "note"
+
+NEARLY_ALL = 0.9
+FEW_TO_JUDGE = 5
+POORLY_MATCHED = 0.2  # of the laboratory's episodes
+MIXED_SEXES = 0.1  # of the episodes that have several records
+MIX_SHIFT = 0.15  # in a source's share of the tests
+TESTING_SHIFT = 1.2  # the ratio of testing shares
+
+
+def findings(
+    plan: Plan, tables: Tables, fates: pd.DataFrame, patterns: pd.DataFrame, reflex: str
+) -> pd.DataFrame:
+    found = [
+        *_results(plan, tables["drugs"], patterns),
+        *_linkage(plan, tables["linkage"]),
+        *_identifiers(fates),
+        *_overlap(plan),
+        *([(WARNING, "isoniazid", reflex)] if reflex else []),
+        *_assay_shift(tables["assay_mix"], patterns),
+        *_reporting(plan, tables["reporting"]),
+        *_blanks(tables["missingness"]),
+        *_reading(plan),
+        *_counting(plan, fates),
+    ]
+    found.sort(key=lambda finding: finding[0] != WARNING)
+    return pd.DataFrame(found, columns=["level", "topic", "message"], dtype="str")
+
+
+def listed(names: Iterable[str], most: int = 6) -> str:
+    names = list(dict.fromkeys(names))
+    return ", ".join(names[:most]) + (" and others" if len(names) > most else "")
+
+
+def _results(plan: Plan, drugs: pd.DataFrame, patterns: pd.DataFrame) -> Iterator[Finding]:
+    if ((patterns["resistant"] | patterns["susceptible"]) != 0).all():
+        message = (
+            "Every case has a drug result, so the untested seem to be absent, and the estimates "
+            "speak of tested patients alone. A notification file can supply the untested."
+        )
+        yield WARNING, "untested", message
+    for row in drugs.itertuples():
+        if row.tested >= FEW_TO_JUDGE and row.resistant >= NEARLY_ALL * row.tested:
+            message = (
+                f"Nearly every case tested for {row.drug} is resistant. Susceptible results seem "
+                "not to be recorded; if so, its estimates are far too high."
+            )
+            yield WARNING, "susceptible", message
+    late = drugs[(drugs["late_results"] > drugs["tested"]) & (drugs["tested"] < drugs["cases"] / 2)]
+    if (late["late_results"] >= FEW_TO_JUDGE).any():
+        message = (
+            f"More cases have a late result than a baseline one for {listed(late['drug'])}. Check "
+            "that dates are those of specimens, not of reports, or see `episodes.baseline_days`."
+        )
+        yield WARNING, "late results", message
+
+
+def _linkage(plan: Plan, linkage: pd.DataFrame) -> Iterator[Finding]:
+    if not plan.joined:
+        bare = [notes.name for notes in plan.files if not notes.results]
+        if bare:
+            message = (
+                f"{listed(bare)}: no drug results. If another file holds these patients' results, "
+                "give it `role: laboratory`, or patients found only there count as cases."
+            )
+            yield WARNING, "linkage", message
+        return
+    required = plan.settings.episodes.require_notification
+    fate = "are left out" if required else "count as cases too"
+    message = (
+        "Laboratory records were joined to the register by patient and date. Laboratory episodes "
+        f"with no notification {fate} (`episodes.require_notification`)."
+    )
+    yield NOTE, "linkage", message
+    matched, _, unmatched = linkage["cases"]
+    if unmatched > POORLY_MATCHED * (matched + unmatched):
+        message = (
+            "Many laboratory episodes match no notification. Check that both files write "
+            "identifiers alike and cover the same dates and places; private/review.csv lists them."
+        )
+        yield WARNING, "linkage", message
+
+
+def _identifiers(fates: pd.DataFrame) -> Iterator[Finding]:
+    mixed = fates["sexes_differ"].sum()
+    if fates["crowded"].any():
+        message = (
+            "Very many records share one `patient_id`, and were merged. If it stands for an "
+            "unknown patient, blank it; private/review.csv says where it is."
+        )
+        yield WARNING, "identifiers", message
+    if mixed >= FEW_TO_JUDGE and mixed > MIXED_SEXES * fates["linked"].sum():
+        message = (
+            "Records that share a `patient_id` often differ in sex, so different patients seem to "
+            "have been merged. An identifier must be unique across facilities and years."
+        )
+        yield WARNING, "identifiers", message
+
+
+def _overlap(plan: Plan) -> Iterator[Finding]:
+    unlinked = [
+        notes.name
+        for pair in combinations(plan.files, 2)
+        if pair[0].role == pair[1].role and _share_dates(*pair)
+        if not any(all(file_has(n, key) for n in pair) for key in ("record_id", "patient_id"))
+        for notes in pair
+    ]
+    if unlinked:
+        message = (
+            f"{listed(unlinked)} may overlap, and no `record_id` or `patient_id` links them. "
+            "A record that is in more than one is counted each time."
+        )
+        yield WARNING, "overlap", message
+    if plan.repeating:
+        message = (
+            f"{listed(plan.repeating)}: a `record_id` comes more than once within the file, and "
+            "each row is counted. If such rows are one case, name it as `columns.patient_id` too."
+        )
+        yield WARNING, "repeats", message
+
+
+def _share_dates(one: Notes, other: Notes) -> bool:
+    first, last = (
+        [one.first_date, other.first_date],
+        [last_day_covered(one), last_day_covered(other)],
+    )
+    if None in first:
+        return first == [None, None]
+    return max(filter(None, first)) <= min(filter(None, last))
+
+
+def _assay_shift(mix: pd.DataFrame, patterns: pd.DataFrame) -> Iterator[Finding]:
+    """Compares the half of the tests made when testing was scarcest with the other half."""
+    for drug in mix["drug"].unique() if len(mix) else []:
+        tested = drug_tables.is_tested(patterns, drug)
+        whole = drug_tables.sum_by(patterns, patterns["period"], tested=tested).set_index("period")
+        whole = whole.loc[(whole["tested"] / whole["cases"]).sort_values(kind="stable").index]
+        scarce = whole["tested"].cumsum() - whole["tested"] / 2 < whole["tested"].sum() / 2
+        low, high = whole[scarce].sum(), whole[~scarce].sum()
+        if not (low["tested"] and high["tested"]):
+            continue
+        if high["tested"] / high["cases"] < TESTING_SHIFT * low["tested"] / low["cases"]:
+            continue
+        for _, rows in mix[mix["drug"] == drug].groupby("source"):
+            early = rows["tested"][rows["period"].map(scarce)].sum()
+            later = rows["tested"].sum() - early
+            shift = abs(early / low["tested"] - later / high["tested"])
+            real = drug_tables.shares_differ(early, low["tested"], later, high["tested"])
+            if shift > MIX_SHIFT and real:
+                message = (
+                    f"The mix of tests for {drug} shifts along with the testing share. If they "
+                    "differ in accuracy, models will mistake that for selection."
+                )
+                yield WARNING, "assay mix", message
+                break
+
+
+def _reporting(plan: Plan, reporting: pd.DataFrame) -> Iterator[Finding]:
+    sentences = {
+        "gap": "No case is dated in {}. Is a file missing, or are a few dates wrong?",
+        "jump": "Cases rise suddenly in {}. Did more places report, or are records repeated?",
+        "drop": "Cases fall suddenly in {}. Are reports missing?",
+        "incomplete": "Reporting looks incomplete in {}.",
+    }
+    for flag, sentence in sentences.items():
+        if flagged := reporting.loc[reporting["flag"] == flag, "period"].tolist():
+            yield WARNING, "reporting", sentence.format(listed(flagged))
+    lag = f"{plan.settings.reporting_lag_days} days of the last date (`reporting_lag_days`)"
+    if provisional := reporting.loc[reporting["provisional"], "period"].tolist():
+        message = f"Provisional, as results may still arrive within {lag}: {listed(provisional)}."
+        yield NOTE, "provisional", message
+    elif len(reporting) and set(reporting["period"]) <= set(plan.awaiting_results):
+        message = f"Every period ends within {lag}, so some results may still be on their way."
+        yield WARNING, "provisional", message
+
+
+def _blanks(missingness: pd.DataFrame) -> Iterator[Finding]:
+    for row in missingness.itertuples():
+        if row.missing == row.cases:
+            yield NOTE, "missing", f"`{row.factor}` is blank throughout, so it is not used."
+        elif row.missing > row.cases / 2:
+            yield WARNING, "missing", f"`{row.factor}` is missing for most cases."
+
+
+def _reading(plan: Plan) -> Iterator[Finding]:
+    if columns := [value.column for notes in plan.files for value in notes.unmapped]:
+        message = (
+            f"Some values of {listed(columns)} have no known meaning, and were read as missing. "
+            "`tbprev check` lists them, each with the config line that maps it."
+        )
+        yield WARNING, "unmapped", message
+    if names := [notes.name for notes in plan.files if notes.rejected]:
+        message = (
+            f"{listed(names)}: some rows could not be read, and are not counted. "
+            "A run lists them in private/rejected.csv."
+        )
+        yield WARNING, "rejected", message
+    for level, field in ((WARNING, "warnings"), (NOTE, "inferred")):
+        files_by_message: dict[str, list[str]] = {}
+        for notes in plan.files:
+            for message in getattr(notes, field):
+                files_by_message.setdefault(message, []).append(notes.name)
+        for message, names in files_by_message.items():
+            yield level, "reading", f"{listed(names)}: {message}"
+
+
+def _counting(plan: Plan, fates: pd.DataFrame) -> Iterator[Finding]:
+    if plan.infers_history:
+        message = (
+            "History was inferred: a patient's first episode is `new`, and later ones `previous`. "
+            "Treatment before the extract is unseen, so its first year above all undercounts it."
+        )
+        yield NOTE, "history", message
+    nameless = [
+        n.name for n in plan.files if n.role == "laboratory" and not file_has(n, "patient_id")
+    ]
+    if nameless:
+        message = (
+            f"{listed(nameless)}: with no `patient_id`, every test that found TB is a case of its "
+            "own. Name the column in `columns.patient_id`."
+        )
+        yield WARNING, "episodes", message
+    elif not plan.any_file_has("patient_id"):
+        if not plan.any_file_has("cases"):
+            yield NOTE, "episodes", "There is no `patient_id`, so records are not linked."
+    elif plan.grain is None:
+        yield WARNING, "episodes", "There are no dates, so all of a patient's records are one case."
+    elif plan.grain != "day":
+        message = f"Dates give only the {plan.grain}, so episodes and baselines are approximate."
+        yield WARNING, "episodes", message
+    if plan.grain not in (None, "day", "month", "quarter") and not plan.settings.period:
+        yield NOTE, "period", f"Dates give only the {plan.grain}, so that is the period."
+    if can_replace(plan):
+        order = " < ".join(notes.name for notes in plan.files)
+        yield NOTE, "order", f"A `record_id` in a later file replaces an earlier one: {order}."
+    in_part = quality_tables.reason_text(plan, fates)[fates["first_rows"] == 0]
+    if why := sorted(set(in_part) - {"", reasons.REPLACED}):
+        yield NOTE, "totals", f"Some rows of totals are counted only in part: {'; '.join(why)}."

@@ -1,0 +1,158 @@
+"""What all the files together allow: their order, the period, the keys and the outcomes."""
+
+import re
+from datetime import date
+from functools import cached_property
+from itertools import pairwise
+
+from pydantic import BaseModel
+
+from tbprev import periods
+from tbprev.config.cohort import CohortConfig, PeriodLength
+from tbprev.config.outcomes import STANDARD_OUTCOMES
+from tbprev.ingest.records import Notes, ResultSource
+
+STANDARD_FACTORS = ["sex", "age_group", "history", "hiv", "alcohol", "drug_use", "foreign_born"]
+GRAINS = ["day", "month", "quarter", "half", "year"]
+
+
+class Plan(BaseModel):
+    """Queries see a level as its position in `levels`, and a file as its position in `files`."""
+
+    settings: CohortConfig
+    files: list[Notes]
+    levels: dict[str, list[str]] = {}
+    exclusions: list[str] = []  # the reasons for which reading excluded rows
+    repeating: list[str] = []  # files with no patient_id in which a record_id comes twice
+    results_until: date | None = None  # the last date of any file that has results
+
+    def any_file_has(self, name: str) -> bool:
+        return any(file_has(notes, name) for notes in self.files)
+
+    @cached_property
+    def joined(self) -> bool:
+        """Whether a register is joined to a laboratory file."""
+        return len({notes.role for notes in self.files}) > 1
+
+    @cached_property
+    def describing_files(self) -> list[Notes]:
+        """What only a laboratory records is known of the tested alone, so it is no factor."""
+        return [notes for notes in self.files if notes.role == "register"] or self.files
+
+    @cached_property
+    def infers_history(self) -> bool:
+        recorded = any("history" in notes.factors for notes in self.describing_files)
+        linked = self.any_file_has("patient_id") and self.grain is not None
+        return self.settings.episodes.infer_history and linked and not recorded
+
+    @cached_property
+    def has_age(self) -> bool:
+        return any(file_has(notes, "age") for notes in self.describing_files)
+
+    @cached_property
+    def available(self) -> list[str]:
+        """The text columns that describe a case."""
+        names = {name for notes in self.describing_files for name in notes.factors}
+        derived = {"age_group": self.has_age, "history": self.infers_history}
+        return sorted(names | {name for name, possible in derived.items() if possible})
+
+    @cached_property
+    def factors(self) -> list[str]:
+        if self.settings.factors is None:
+            return [name for name in STANDARD_FACTORS if name in self.available]
+        named = ["age_group" if name == "age" else name for name in self.settings.factors]
+        return list(dict.fromkeys(named))
+
+    def keys(self, *wanted: str) -> list[str]:
+        """Those of the columns that the data have, each once."""
+        had = [*self.available, *(["period"] if self.grain else [])]
+        return [name for name in dict.fromkeys(wanted) if name in had]
+
+    @cached_property
+    def age_bands(self) -> list[str]:
+        starts = self.settings.age_groups
+        closed = [f"{a}-{b - 1}" if b - a > 1 else str(a) for a, b in pairwise(starts)]
+        return [*closed, f"{starts[-1]}+"]
+
+    @cached_property
+    def results(self) -> list[ResultSource]:
+        """Result i is bit i of the masks in queries, whichever file it came from."""
+        return list(dict.fromkeys(result for notes in self.files for result in notes.results))
+
+    @cached_property
+    def drugs(self) -> list[str]:
+        return sorted({result.drug for result in self.results})
+
+    def mask(self, drug: str, source: str | None = None) -> int:
+        return Notes(name="", results=self.results).mask(drug, source)
+
+    @cached_property
+    def outcomes(self) -> list[str]:
+        settings = self.settings
+        if settings.outcomes:
+            return list(dict.fromkeys(settings.outcomes))
+        known = STANDARD_OUTCOMES | settings.outcome_definitions
+        allowed = [name for name in known if set(settings.drugs_for(name)) <= set(self.drugs)]
+        return allowed or [drug for drug in self.drugs if re.fullmatch(r"[a-z][a-z0-9_]*", drug)]
+
+    @cached_property
+    def grain(self) -> str | None:
+        """How exact the coarsest dates are; None without dates."""
+        grains = [notes.grain for notes in self.files if notes.grain]
+        return max(grains, key=GRAINS.index, default=None)
+
+    @cached_property
+    def period(self) -> PeriodLength:
+        own: dict[str | None, PeriodLength] = {"year": "year", "half": "half"}
+        return self.settings.period or own.get(self.grain, "quarter")
+
+    @cached_property
+    def first_date(self) -> date | None:
+        return min((notes.first_date for notes in self.files if notes.first_date), default=None)
+
+    @cached_property
+    def last_date(self) -> date | None:
+        return max(filter(None, map(last_day_covered, self.files)), default=None)
+
+    @cached_property
+    def periods(self) -> list[str]:
+        if not (self.first_date and self.last_date):
+            return []
+        first, last = (periods.label(day, self.period) for day in (self.first_date, self.last_date))
+        return periods.span(first, last)
+
+    @cached_property
+    def awaiting_results(self) -> list[str]:
+        """Periods that end within the reporting lag of the last results."""
+        last, lag = self.results_until, self.settings.reporting_lag_days
+        # Annual figures are compiled well after their year, and carry no date to count back from.
+        if not last or not lag or self.grain == "year":
+            return []
+        return [name for name in self.periods if (last - periods.last_day(name)).days < lag]
+
+
+def file_has(notes: Notes, name: str) -> bool:
+    return name in notes.columns or name in notes.factors
+
+
+def last_day_covered(notes: Notes) -> date | None:
+    """A bare year or quarter is stored as its first day, but reaches to its last."""
+    if notes.last_date and notes.grain in periods.PERIODS_A_YEAR:
+        return periods.last_day(periods.label(notes.last_date, notes.grain))
+    return notes.last_date
+
+
+def file_rank(notes: Notes, listed: list[str]) -> tuple[int, date, str, str]:
+    """Sorts files oldest first."""
+    place = listed.index(notes.name) if notes.name in listed else len(listed)
+    return place, notes.last_date or date.min, notes.name, notes.sha256
+
+
+def in_natural_order(levels: set[str]) -> list[str]:
+    """So that the age group 5-9 comes before 10-14, and <5 before both."""
+
+    def rank(level: str) -> tuple[int, bool, str]:
+        number = re.search(r"[0-9]{1,3}", level)
+        return int(number[0]) if number else 1000, not level.startswith("<"), level
+
+    return sorted(levels, key=rank)

@@ -1,0 +1,139 @@
+"""The census as plain text, for `tbprev check`."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+import pandas as pd
+
+from tbprev import periods
+from tbprev.cohort.census import Census
+from tbprev.cohort.plan import last_day_covered
+from tbprev.cohort.validation import in_order
+from tbprev.config.cohort import CohortConfig
+from tbprev.config.outcomes import describe
+from tbprev.ingest.records import Extract, Notes
+
+MOST_LISTED = 15
+Row = Sequence[object]
+
+
+def understood(census: Census, extracts: list[Extract], settings: CohortConfig) -> str:
+    tables = census.tables
+    flow = [*_rows(tables["flow"], "fate", "rows", "reason"), ("in all", census.summary["records"])]
+    drugs = ["drug", "tested", "resistant", "conflicts", "late_results"]
+    return _joined(
+        *_files([extract.notes for extract in in_order(extracts, settings)]),
+        _section("Where the rows went", flow),
+        _section("Register and laboratory", _rows(tables.get("linkage"), "status", "cases")),
+        _section("Outcomes", _outcomes(census, settings)),
+        _section(
+            "Drugs", [[name.replace("_", " ") for name in drugs], *_rows(tables["drugs"], *drugs)]
+        ),
+        _section("Cases by period", _periods(tables.get("reporting"))),
+        _section("Missing values, among cases", _missing(census)),
+        _section("Notes", [[f"- {message}"] for message in _messages(census, "note")]),
+    )
+
+
+def needing_attention(census: Census, extracts: list[Extract]) -> str:
+    unmapped = _rows(census.tables.get("unmapped"), "file", "column", "value", "rows", "mend")
+    unmapped.sort(key=lambda row: -row[3])
+    values = [
+        [f"{file}, column {column}: `{value}` in {_count(rows, 'row')}. {mend}"]
+        for file, column, value, rows, mend in unmapped
+    ]
+    rejected = [
+        [f"{row['file']}, line {row['line']}: {row['reason']}"]
+        for extract in extracts
+        for row in extract.rejected.slice(0, MOST_LISTED).to_pylist()
+    ]
+    return _joined(
+        _section(
+            "Unmapped values, read as missing", _first(values, len(values), "tables/unmapped")
+        ),
+        _section("Rejected rows", _first(rejected, census.summary["rejected"], "private/rejected")),
+        "\n".join(f"Warning: {_printable(message)}" for message in _messages(census, "warning")),
+    )
+
+
+def _files(files: list[Notes]) -> Iterator[str]:
+    """Columns are shown once for a run of files that are read alike."""
+    before = None
+    for place, notes in enumerate(files, start=1):
+        title = f"File {place} of {len(files)}" if len(files) > 1 else "File"
+        dates = f", {notes.first_date} to {last_day_covered(notes)}" if notes.first_date else ""
+        kind = {"register": "a register", "laboratory": "a laboratory file"}[notes.role]
+        heading = f"{title}: {notes.name}, {kind} of {_count(notes.rows, 'row')}{dates}"
+        same = [name for name, header in notes.columns.items() if name == header]
+        rows = [(name, f"from {own}") for name, own in notes.columns.items() if name != own]
+        rows += [("as named", ", ".join(same))] if same else []
+        yield _section(heading, [["columns as above"]] if rows == before else rows or [["-"]])
+        before = rows
+
+
+def _outcomes(census: Census, settings: CohortConfig) -> Iterator[Row]:
+    yield "outcome", "cases", "tested", "resistant"
+    for name, counted in census.summary["outcomes"].items():
+        share = f"{counted['tested'] / counted['cases']:.1%} tested" if counted["cases"] else ""
+        yield f"{name} ({describe(name, settings)})", *counted.values(), share
+
+
+def _periods(reporting: pd.DataFrame | None) -> list[Row]:
+    """A line a year."""
+    years: dict[str, dict[str, int]] = {}
+    remarks: dict[str, list[str]] = {}
+    for period, cases, provisional, flag in _rows(reporting):
+        year, part = periods.year_of(period), period[4:] or "cases"
+        years.setdefault(year, {})[part] = cases
+        if said := " and ".join(filter(None, [flag, "provisional" * provisional])):
+            remarks.setdefault(year, []).append(f"{period[4:]} {said}".strip())
+    parts = sorted({part for cases in years.values() for part in cases})
+    rows = [
+        [year, *(cases.get(part, "") for part in parts), ", ".join(remarks.get(year, []))]
+        for year, cases in years.items()
+    ]
+    return [["year", *parts], *rows] if rows else []
+
+
+def _missing(census: Census) -> Iterator[Row]:
+    for factor, cases, missing in _rows(census.tables.get("missingness")):
+        yield factor, missing, f"({missing / cases:.1%})"
+
+
+def _messages(census: Census, level: str) -> list[str]:
+    findings = census.tables["findings"]
+    return findings.loc[findings["level"] == level, "message"].tolist()
+
+
+def _first(rows: list[list[str]], of: int, listed_in: str) -> list[list[str]]:
+    rest = f"and {of - MOST_LISTED:,} more, which `tbprev run` lists in {listed_in}.csv"
+    return rows[:MOST_LISTED] + ([[rest]] if of > MOST_LISTED else [])
+
+
+def _rows(table: pd.DataFrame | None, *columns: str) -> list[list]:
+    return [] if table is None else table[list(columns or table)].to_dict("split")["data"]
+
+
+def _section(title: str, given: Iterable[Row]) -> str:
+    """Columns that hold a number are set to the right. With no rows there is no section."""
+    rows = list(given)
+    lines = [" "] * len(rows)
+    for place in range(max(map(len, rows), default=0)):
+        values = [row[place] if place < len(row) else "" for row in rows]
+        texts = [f"{value:,}" if isinstance(value, int) else _printable(value) for value in values]
+        align = str.rjust if any(isinstance(value, int) for value in values) else str.ljust
+        width = max(map(len, texts))
+        lines = [f"{line} {align(text, width)} " for line, text in zip(lines, texts, strict=True)]
+    return "\n".join([_printable(title), *map(str.rstrip, lines)]) if rows else ""
+
+
+def _printable(value: object) -> str:
+    """A file's text must not steer the terminal."""
+    return "".join(sign if sign.isprintable() else repr(sign)[1:-1] for sign in str(value))
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def _joined(*sections: str) -> str:
+    return "\n\n".join(filter(None, sections))

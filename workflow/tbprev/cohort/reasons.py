@@ -1,0 +1,24 @@
+"""Why a row is not counted. Queries hold a reason as its position in `all_reasons`."""
+
+from tbprev.cohort.plan import Plan
+
+REPLACED = "replaced by the same record_id in a later file"
+NO_TB = "no TB found, and not within an episode"
+NOT_NOTIFIED = "laboratory episode with no notification in the register"
+OUTSIDE_DATES = "outside the cohort's dates"
+OUTSIDE_AGES = "outside the cohort's ages, or of unknown age"
+
+
+def not_chosen(name: str) -> str:
+    return f"not in the cohort by {name}"
+
+
+def all_reasons(plan: Plan) -> list[str]:
+    own = [REPLACED, NO_TB, NOT_NOTIFIED, OUTSIDE_DATES, OUTSIDE_AGES]
+    return list(
+        dict.fromkeys([*plan.exclusions, *own, *map(not_chosen, plan.settings.cohort.only)])
+    )
+
+
+def code(plan: Plan, reason: str) -> str:
+    return f"{all_reasons(plan).index(reason)}::SMALLINT"
