@@ -1,7 +1,13 @@
 """Settings for the report and for disclosure control."""
 
+from pydantic import Field
+
 from tbprev.config.base import Settings
 
 
 class ReportConfig(Settings):
-    pass
+    title: str | None = None
+    """The report's heading, such as the programme's name."""
+    hide_counts_below: int = Field(default=5, ge=0)
+    """Counts from 1 up to one less than this are hidden in the report, its figures and the
+    workbook, with whatever would give them back. 0 hides nothing, for internal use."""

@@ -1,0 +1,32 @@
+"""Columns that many tables share."""
+
+from tbprev.report import words
+from tbprev.report.blocks import Column
+from tbprev.report.published import Published, Row
+
+CASES = Column("cases", "Cases", "count")
+TESTED = Column("tested", "Tested", "count")
+TESTING_SHARE = Column("testing_share", "Share tested", "share")
+RESISTANT = Column("resistant", "Resistant", "count")
+POSITIVITY = Column("positivity", "Resistant among tested", "estimate")
+COUNTS = [CASES, TESTED, TESTING_SHARE, RESISTANT, POSITIVITY]
+
+
+def estimate(report: Published, heading: str = "Resistant among all") -> list[Column]:
+    """With its interval, and beside it the true value of synthetic data."""
+    truth = [Column("truth", "True value", "share")] if report.synthetic else []
+    return [Column("estimate", heading, "estimate", ("lower", "upper")), *truth]
+
+
+def headline(report: Published) -> list[Column]:
+    return [*COUNTS, *estimate(report), Column("verdict", "Verdict")]
+
+
+def headline_rows(rows: list[Row]) -> list[Row]:
+    """With the verdict in words; a doubted headline is greyed."""
+    return [
+        row | {"verdict": "Unreliable", "status": "unreliable"}
+        if row["caveat"]
+        else row | {"verdict": words.VERDICTS.get(row["verdict"], "")}
+        for row in rows
+    ]

@@ -1,0 +1,74 @@
+"""The report's heading, and its sections in order."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from tbprev.config.report import ReportConfig
+from tbprev.report import words
+from tbprev.report.blocks import Section
+from tbprev.report.published import Published
+from tbprev.report.sections import (
+    alerts,
+    cascade,
+    changes,
+    estimates,
+    methods,
+    over_time,
+    predictors,
+    provenance,
+    quality,
+    regions,
+    selection,
+    sensitivity,
+    strata,
+)
+
+SECTIONS: list[Callable[[Published], Section | None]] = [
+    changes.section,
+    alerts.section,
+    estimates.section,
+    quality.section,
+    cascade.section,
+    over_time.section,
+    regions.section,
+    predictors.section,
+    strata.section,
+    selection.section,
+    sensitivity.section,
+    methods.section,
+    provenance.section,
+]
+
+
+@dataclass(frozen=True)
+class Heading:
+    """`synthetic` is blank for real data. `hiding` says what was done about small counts."""
+
+    title: str
+    dates: str
+    synthetic: str
+    hiding: str
+    safe: bool
+
+
+def sections(report: Published) -> list[Section]:
+    return [section for make in SECTIONS if (section := make(report))]
+
+
+def heading(report: Published, settings: ReportConfig) -> Heading:
+    names = [row["name"] for row in report.periods]
+    span = " to ".join(dict.fromkeys(names[:1] + names[-1:]))
+    made = words.day(report.provenance["made"])
+    synthetic = "No real patient or place is in this report, so the true values can be shown."
+    safe = report.hide_below > 1
+    hiding = (
+        f"Counts of {words.small_counts(report.hide_below)} are hidden to protect patients, with "
+        "whatever would give them back. So “hidden” can stand for any number, and 0 is a true zero."
+    )
+    return Heading(
+        title=settings.title or "Drug resistance among all TB cases",
+        dates=f"Cases of {span} · report made {made}" if span else f"Report made {made}",
+        synthetic=synthetic if report.synthetic else "",
+        hiding=hiding if safe else "Small counts are not hidden, and could identify patients.",
+        safe=safe,
+    )

@@ -1,0 +1,1 @@
+"""Disclosure control: pure functions from exact results to what may be passed along."""

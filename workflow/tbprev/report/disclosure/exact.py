@@ -1,0 +1,50 @@
+"""The exact results, with how much of each group may be shown: what every rule starts from."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import pandas as pd
+
+from tbprev.counts import ALL
+from tbprev.report.disclosure.partitions import NOTHING
+from tbprev.storage import Tables
+
+
+@dataclass(frozen=True, eq=False)
+class Exact:
+    """`scopes` has a row for each group or period that is published, with its `depth`."""
+
+    tables: Tables
+    outcome: str
+    below: int
+    scopes: pd.DataFrame
+
+    def table(self, name: str, **equal_to: object) -> pd.DataFrame:
+        """The leading outcome's rows with the given values; empty if there is no such table."""
+        table = self.tables.get(name, pd.DataFrame())
+        if "outcome" in table:
+            equal_to = {"outcome": self.outcome} | equal_to
+        for column, value in equal_to.items():
+            table = table[table[column] == value] if len(table) else table
+        return table.reset_index(drop=True)
+
+    @cached_property
+    def leading(self) -> pd.DataFrame:
+        return self.scopes[self.scopes["outcome"] == self.outcome]
+
+    def depth(self, by: str = ALL, name: str = ALL) -> int:
+        """Of all cases, or of one `history`, `confirmed`, `region`, `year` or `period`."""
+        return self._depths.get((by, name), NOTHING)
+
+    def period_depth(self, period: str) -> int:
+        return self.depth("year" if len(period) == 4 else "period", period)
+
+    def group_depth(self, group: str) -> int:
+        """Of a group as estimates.csv names it, such as `history=new`."""
+        by, _, name = group.partition("=")
+        return self.depth(by, name or ALL)
+
+    @cached_property
+    def _depths(self) -> dict[tuple[str, str], int]:
+        rows = self.leading
+        return dict(zip(zip(rows["by"], rows["name"], strict=True), rows["depth"], strict=True))

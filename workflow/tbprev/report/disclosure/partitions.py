@@ -1,0 +1,63 @@
+"""The one rule of disclosure control, for groups that are separate parts of a published whole.
+
+A group has three tallies, each within the last: cases, tested, resistant. Its *depth* is how many
+of them are shown, from 0 to 3. Showing `tested` shows the untested too, and showing `resistant`
+shows the susceptible, so those complements must not be small either.
+
+Subtracting the shown groups from the whole gives the sum of the hidden ones, and nothing more.
+Groups are hidden until that pool is too large to be any one small count.
+"""
+
+import numpy as np
+
+NOTHING, CASES, TESTED, EVERYTHING = range(4)
+
+
+def is_small(count: np.ndarray | float, below: int) -> np.ndarray:
+    return (np.abs(count) > 0) & (np.abs(count) < below)
+
+
+def revealed_by(tallies: np.ndarray, depth: int) -> np.ndarray:
+    """What the tally at this depth adds to what is known: itself and its complement."""
+    tally = tallies[..., depth - 1]
+    complement = tallies[..., depth - 2] - tally if depth > CASES else tally
+    return np.stack([tally, complement], axis=-1)
+
+
+def depth_alone(tallies: np.ndarray, below: int) -> np.ndarray:
+    """How much of each group could be shown if nothing else were."""
+    depths = np.full(tallies.shape[:-1], EVERYTHING)
+    for depth in (EVERYTHING, TESTED, CASES):
+        small = is_small(revealed_by(tallies, depth), below).any(axis=-1)
+        depths = np.where(small, depth - 1, depths)
+    return depths
+
+
+def protect(
+    groups: np.ndarray, whole: np.ndarray, below: int, at_most: np.ndarray | int = EVERYTHING
+) -> np.ndarray:
+    """The depth of each group. Cases of the whole that are in no group count as a hidden one.
+
+    Pass the whole's own depth as `at_most`: the parts of a hidden total would add up to it.
+    """
+    depths = np.minimum(depth_alone(groups, below), at_most)
+    rest = whole - groups.sum(axis=0)
+    for depth in (CASES, TESTED, EVERYTHING):
+        counts = revealed_by(np.vstack([groups, rest]), depth)
+        while (depths >= depth).any():
+            hidden = np.append(depths < depth, True)
+            exposed = _exposed(counts[hidden], below)
+            if not exposed.any():
+                break
+            cover = np.where(hidden, 0, counts[:, exposed.argmax()])[:-1]
+            if cover.any():
+                depths[np.where(cover > 0, cover, np.inf).argmin()] = depth - 1
+            else:
+                depths = np.minimum(depths, depth - 1)
+    return depths
+
+
+def _exposed(hidden: np.ndarray, below: int) -> np.ndarray:
+    """Whether each pool is small, or so thin that every count in it must be 1."""
+    pool = hidden.sum(axis=0)
+    return is_small(pool, below) | ((pool > 0) & (pool == (hidden > 0).sum(axis=0)) & (below > 1))

@@ -1,0 +1,56 @@
+"""The first screen's answers for groups whose counts are hidden.
+
+An exact interval gives its count back. So it is stretched to what it would be for any count that
+the hidden cell could hold, given the published ones, and no longer says which it does hold.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import pandas as pd
+
+from tbprev.counts import ALL
+from tbprev.report.disclosure.partitions import EVERYTHING
+from tbprev.report.published import FEW_TESTED
+
+# A single figure is kept while the doubt about its count is at most this share of the count.
+NEAR_ENOUGH = 0.1
+
+Answer = tuple[float, float, float]
+
+
+def widened_answers(scopes: pd.DataFrame, below: int) -> Iterator[tuple[Any, Answer]]:
+    """By row label: the estimate, lower and upper end of overall and history groups."""
+    withheld = scopes[(scopes["depth"] < EVERYTHING) & scopes["by"].isin([ALL, "history"])]
+    for _, groups in withheld.groupby(["outcome", "by"]):
+        few = groups["resistant"] < below
+        for row in groups.itertuples():
+            susceptible = row.tested - row.resistant
+            if row.tested < FEW_TESTED or math.isnan(row.upper) or susceptible < 2 * below:
+                continue
+            if row.resistant < below:
+                fewest, most = 0, below - 1
+            else:
+                # Subtraction tells how many this group and the small ones have together.
+                most = row.resistant + groups["resistant"][few].sum()
+                fewest = max(most - (below - 1) * few.sum(), 0)
+            yield row.Index, _stretched(row, fewest, most)
+
+
+def _stretched(row: Any, fewest: int, most: int) -> Answer:
+    from tbprev.estimators.intervals import binomial_interval
+
+    lowers, uppers = binomial_interval([row.resistant, fewest, most], row.tested, 0.95)
+    upper = min(_two_digits(row.upper * uppers[2] / uppers[0], math.ceil), 1)
+    if not fewest:
+        return math.nan, math.nan, upper
+    lower = _two_digits(row.lower * lowers[1] / lowers[0], math.floor)
+    if math.isnan(row.estimate) or most - fewest > NEAR_ENOUGH * most:
+        return math.nan, lower, upper
+    return _two_digits(row.estimate * (fewest + most) / 2 / row.resistant, round), lower, upper
+
+
+def _two_digits(share: float, towards: Callable[[float], int]) -> float:
+    scale = 100 if share >= 0.1 else 1000
+    return towards(round(share * scale, 9)) / scale

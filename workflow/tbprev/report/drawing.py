@@ -1,0 +1,100 @@
+"""Turning a chart into SVG and PNG. The one module that imports matplotlib."""
+
+import io
+import re
+import warnings
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+from matplotlib.figure import Figure
+from matplotlib.font_manager import fontManager
+from PIL import Image
+
+from tbprev.report.blocks import Chart
+from tbprev.report.plots import GREY, INK, RULE, WIDTH
+
+BOTTOM, RIGHT = 44, 14
+PNG_SCALE = 3
+# Fonts for the scripts that matplotlib's own lacks, used where the machine has them.
+FALLBACK_FONTS = (
+    *("Noto Sans CJK SC", "Droid Sans Fallback", "Microsoft YaHei", "Arial Unicode MS"),
+    *("Noto Sans Devanagari", "Noto Sans Bengali", "Noto Sans Thai", "Noto Sans Ethiopic"),
+)
+STYLE: dict[Any, Any] = {
+    "font.size": 12.5,
+    "text.parse_math": False,
+    "text.hinting": "none",
+    "text.color": INK,
+    "svg.fonttype": "none",
+    "axes.edgecolor": GREY,
+    "axes.labelcolor": INK,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.spines.left": False,
+    "axes.axisbelow": True,
+    "axes.titley": 1.0,  # a fixed place spares a measuring pass
+    "axes.formatter.useoffset": False,
+    "grid.color": RULE,
+    "xtick.color": GREY,
+    "xtick.labelcolor": INK,
+    "ytick.labelcolor": INK,
+    "ytick.major.size": 0,
+    "ytick.minor.size": 0,
+    "lines.linewidth": 2,
+    "legend.frameon": False,
+}
+
+
+def save_chart(chart: Chart, folder: Path, synthetic: bool) -> str:
+    """Writes NAME.svg and NAME.png, and returns the SVG element for the page."""
+    installed = {font.name for font in fontManager.ttflist}
+    fonts = ["DejaVu Sans", *(font for font in FALLBACK_FONTS if font in installed), "sans-serif"]
+    settings = STYLE | {"font.family": fonts, "svg.hashsalt": chart.name}
+    with matplotlib.rc_context(), warnings.catch_warnings():
+        matplotlib.rcdefaults()  # a user's own style must not change the report
+        matplotlib.rcParams.update(settings)
+        # The browser draws the text of the SVG with its own fonts.
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        figure = _figure(chart, synthetic)
+        buffer = io.StringIO()
+        figure.savefig(
+            buffer, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type"))
+        )
+        _save_png(figure, folder / f"{chart.name}.png")
+    # XML allows no control characters, which a user's label may hold.
+    svg = re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f]", "\ufffd", buffer.getvalue())
+    (folder / f"{chart.name}.svg").write_text(svg, encoding="utf-8")
+    return _inline(svg)
+
+
+def _figure(chart: Chart, synthetic: bool) -> Figure:
+    """Margins are fixed in points, so nothing is laid out twice."""
+    footer = 16 if synthetic else 0
+    height = chart.height + footer
+    figure = Figure(figsize=(WIDTH / 72, height / 72), dpi=72 * PNG_SCALE)
+    left, bottom = chart.left / WIDTH, (BOTTOM + footer) / height
+    axes = figure.add_axes(
+        (left, bottom, 1 - left - RIGHT / WIDTH, 1 - bottom - chart.top / height)
+    )
+    axes.xaxis.set_label_coords(0.5, -26 / (chart.height - BOTTOM - chart.top))
+    chart.draw(axes)
+    if synthetic:  # a figure may travel alone, on a slide
+        figure.text(1 - RIGHT / WIDTH, 4 / height, "Synthetic data", ha="right", size=11.5, c=GREY)
+    return figure
+
+
+def _save_png(figure: Figure, path: Path) -> None:
+    pixels = io.BytesIO()
+    figure.savefig(pixels, format="rgba")
+    width = WIDTH * PNG_SCALE
+    size = (width, pixels.getbuffer().nbytes // (4 * width))
+    Image.frombytes("RGBA", size, pixels.getvalue()).convert("RGB").save(path, compress_level=3)
+
+
+def _inline(svg: str) -> str:
+    """Without the prolog, a style sheet that would leak into the page, and repeated ids."""
+    svg = svg[svg.index("<svg") :]
+    svg = re.sub(r"<style.*?</style>", "", svg, count=1, flags=re.DOTALL)
+    svg = re.sub(r'<g id="[^"]*"', "<g", svg)
+    return re.sub(r">\s*\n\s*<", "><", svg).replace("<svg", '<svg aria-hidden="true"', 1)

@@ -1,0 +1,71 @@
+"""What disclosure control lets through: all that the page, figures and workbook ever see."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from tbprev.counts import ALL
+from tbprev.storage import Tables
+
+# A withheld cell holds this word. A blank (NaN) means that there is no such figure.
+HIDDEN = "hidden"
+FEW_TESTED = 30
+
+Row = dict[str, Any]
+
+
+def is_number(cell: object) -> bool:
+    return isinstance(cell, int | float) and cell == cell
+
+
+def numbers(column: pd.Series) -> pd.Series:
+    """The column as floats to draw, with hidden cells as gaps."""
+    return pd.to_numeric(column, errors="coerce").astype(float)
+
+
+@dataclass(frozen=True, eq=False)
+class Published:
+    """`outcome` is the leading outcome, the only one that is broken down by group and period."""
+
+    outcome: str
+    labels: dict[str, str]  # each outcome as an adjective
+    tables: Tables
+    hide_below: int
+    synthetic: bool
+    provisional: tuple[str, ...]
+    provenance: dict[str, Any]
+
+    def table(self, name: str, **equal_to: object) -> pd.DataFrame:
+        """The rows with the given values; empty, and false in `len`, if there is no such table."""
+        table = self.tables.get(name, pd.DataFrame())
+        for column, value in equal_to.items():
+            table = table[table[column] == value] if len(table) else table
+        return table
+
+    def rows(self, name: str, **equal_to: object) -> list[Row]:
+        return self.table(name, **equal_to).to_dict("records")
+
+    @property
+    def label(self) -> str:
+        return self.labels[self.outcome]
+
+    @property
+    def overall(self) -> Row:
+        """The leading outcome's headline for all cases."""
+        return self.headlines(ALL)[0]
+
+    def headlines(self, by: str) -> list[Row]:
+        """The leading outcome by `history`, `confirmed`, `region`, `year` or `period`."""
+        rows = self.rows("headlines", outcome=self.outcome, by=by)
+        return sorted(rows, key=lambda row: row["name"])
+
+    @property
+    def periods(self) -> list[Row]:
+        """The headlines of the shortest periods there are."""
+        return self.headlines("period") or self.headlines("year")
+
+    @property
+    def interval_name(self) -> str:
+        confidence = self.provenance["settings"].get("confidence", 0.95)
+        return f"{confidence * 100:g}% interval"

@@ -1,0 +1,84 @@
+"""The headline of each group and outcome, and every method's answer with its status."""
+
+from tbprev.counts import ALL
+from tbprev.report import columns, words
+from tbprev.report.blocks import Block, Bullets, Column, Section, Table
+from tbprev.report.published import Published, Row, is_number
+
+MISSED = Column("missed", "Resistant cases missed", "count", ("missed_lower", "missed_upper"))
+REMARK = Column("remark", "Note", "prose")
+
+
+def section(report: Published) -> Section:
+    groups = [report.overall, *report.headlines("history"), *report.headlines("confirmed")]
+    rows = [row | {"name": words.group_name(row["group"])} for row in groups]
+    shown = [
+        *(Column("name", "Group"), columns.CASES, columns.TESTED, columns.RESISTANT),
+        *(*columns.estimate(report), MISSED, Column("verdict", "Verdict")),
+    ]
+    note = f"In brackets is the {report.interval_name}. A range has no single figure."
+    blocks: list[Block] = [
+        Table("Headlines", "The headline for each group", shown, columns.headline_rows(rows), note),
+        _methods(report),
+        _methods_by_history(report),
+        *_other_outcomes(report),
+    ]
+    return Section("estimates", "The estimates", _lead(report.overall), blocks)
+
+
+def _lead(overall: Row) -> str:
+    if not is_number(overall["positivity"]):
+        return "Here is each group's answer, and each method's."
+    crude = words.percent(overall["positivity"])
+    lead = f"Of the cases that were tested, {crude} were resistant."
+    if overall["tested"] == overall["cases"]:
+        return lead
+    return f"{lead} That holds for all cases only if the untested are like the tested."
+
+
+def _method_rows(report: Published, by: str) -> list[Row]:
+    order = list(words.METHODS)
+    rows = report.rows("estimates", outcome=report.outcome, by=by)
+    rows.sort(key=lambda row: (row["group"], order.index(row["method"])))
+    return [
+        row
+        | {"method": words.method_name(row["method"]), "remark": words.remark(row)}
+        | {"group": words.group_name(row["group"])}
+        for row in rows
+    ]
+
+
+def _methods(report: Published) -> Table:
+    shown = [Column("method", "Method"), *columns.estimate(report), REMARK]
+    note = "Grey rows are not to be quoted."
+    if bounds := report.rows("no_assumption_bounds"):
+        lower, upper = (words.percent(bounds[0][end]) for end in ("lower", "upper"))
+        note += f" With no assumption at all, the share lies between {lower} and {upper}."
+    return Table("Methods", "Every method, for all cases", shown, _method_rows(report, ALL), note)
+
+
+def _methods_by_history(report: Published) -> Table:
+    shown = [
+        Column("group", "Group"),
+        Column("method", "Method"),
+        *columns.estimate(report),
+        REMARK,
+    ]
+    title = "Every method, by treatment history"
+    return Table(
+        "Methods by history", title, shown, _method_rows(report, "history"), place="folded"
+    )
+
+
+def _other_outcomes(report: Published) -> list[Block]:
+    totals = {row["outcome"]: row for row in report.rows("headlines", by=ALL)}
+    rows = [totals[name] | {"name": words.capital(label)} for name, label in report.labels.items()]
+    if len(rows) < 2:
+        return []
+    shown = [Column("name", "Outcome"), *columns.headline(report)]
+    note = "Pre-XDR and XDR are shares of rifampicin-resistant cases."
+    note = note if {"pre_xdr", "xdr"} & set(totals) else ""
+    return [
+        Table("Outcomes", "Other kinds of resistance", shown, columns.headline_rows(rows), note),
+        Bullets([f"{r['name']}: {r['caveat']}" for r in rows[1:] if r["caveat"]], tone="warning"),
+    ]

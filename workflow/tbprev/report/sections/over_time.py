@@ -1,0 +1,157 @@
+"""Counts, the testing share, positivity and the headline, period by period."""
+
+from typing import TYPE_CHECKING
+
+from tbprev import periods
+from tbprev.report import columns, plots, words
+from tbprev.report.blocks import Block, Chart, Column, Section, Table
+from tbprev.report.published import HIDDEN, Published, Row, is_number
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+FLAGS = {"jump": "Sudden rise", "drop": "Sudden fall", "incomplete": "Looks incomplete"}
+MOST_HIDDEN = 0.25  # of a chart's periods; with more, years are drawn instead
+
+
+def section(report: Published) -> Section | None:
+    if not report.periods:
+        return None
+    years = report.headlines("year")
+    charts = [_counts(report), _testing_share(report), _positivity(report), _headlines(report)]
+    by_year = [Column("name", "Year"), *columns.headline(report)]
+    blocks: list[Block] = [
+        *filter(None, charts),
+        Table("Years", "By year", by_year, columns.headline_rows(years), place="folded"),
+        _by_period(report),
+    ]
+    return Section("time", "Over time", _lead(report), blocks)
+
+
+def _lead(report: Published) -> str:
+    years = report.headlines("year")
+    rows = [
+        row for row in (years if len(years) > 1 else report.periods) if is_number(row["tested"])
+    ]
+    said = [f"{words.whole_percent(row['testing_share'])} in {row['name']}" for row in rows]
+    lead = "The counts for each period are too small to show."
+    if len(said) > 1:
+        lead = f"The share of cases tested went from {said[0]} to {said[-1]}."
+    elif said:
+        lead = f"The share of cases tested was {said[0]}."
+    if report.provisional:
+        lead += f" Results for {words.listed(report.provisional)} may still be on their way."
+    return lead
+
+
+def drawable_periods(report: Published, key: str) -> list[Row]:
+    """The shortest periods of which most can be shown; none if there is nothing to draw."""
+    for rows in (report.periods, report.headlines("year")):
+        if len(rows) > 1 and len(_hidden(rows, key)) <= MOST_HIDDEN * len(rows):
+            break
+    return rows if sum(is_number(row[key]) for row in rows) > 1 else []
+
+
+def _hidden(rows: list[Row], key: str) -> list[str]:
+    return [row["name"] for row in rows if row[key] == HIDDEN]
+
+
+def _ends(rows: list[Row], key: str) -> str:
+    shown = [row for row in rows if is_number(row[key])]
+    say = words.count if key == "cases" else words.percent
+    return " to ".join(f"{say(row[key])} in {row['name']}" for row in (shown[0], shown[-1]))
+
+
+def _frame(axes: "Axes", rows: list[Row], key: str) -> None:
+    plots.mark_hidden(axes, _hidden(rows, key))
+    plots.time_axis(axes, [row["name"] for row in rows])
+    plots.legend(axes)
+
+
+def _counts(report: Published) -> Chart | None:
+    if not (rows := drawable_periods(report, "tested")):
+        return None
+
+    def draw(axes: "Axes") -> None:
+        width = 0.8 / periods.PERIODS_A_YEAR[periods.length_of(rows[0]["name"])]
+        for key, label, colour in (("cases", "Cases", plots.SKY), ("tested", "Tested", plots.BLUE)):
+            shown = [row for row in rows if is_number(row[key])]
+            across = [periods.midpoint(row["name"]) for row in shown]
+            plots.bars(axes, across, [row[key] for row in shown], width, colour, label)
+        axes.set_ylim(0, 1.12 * axes.dataLim.y1)
+        plots.count_axis(axes, "y")
+        _frame(axes, rows, "tested")
+
+    caption = "The pale part of each bar went untested. A sudden step may be a change in reporting."
+    return Chart("cases", "Cases and tests", caption, f"Cases: {_ends(rows, 'cases')}.", draw)
+
+
+def _share_chart(report: Published, key: str, title: str, caption: str) -> Chart | None:
+    rows = drawable_periods(report, key)
+    if not any(is_number(row[key]) and row[key] for row in rows):
+        return None
+
+    def draw(axes: "Axes") -> None:
+        names = [row["name"] for row in rows]
+        values = [row[key] for row in rows]
+        plots.over_time(axes, names, values, c=plots.BLUE, marker="o", ms=4, label="Observed")
+        shaky = [
+            row[key] if row["name"] in report.provisional or (row["few_tested"] and few) else None
+            for row in rows
+        ]
+        if any(map(is_number, shaky)):
+            style = {"c": plots.BLUE, "ls": "", "marker": "o", "ms": 6, "mfc": "white"}
+            plots.over_time(axes, names, shaky, **style, label="Unsettled")
+        plots.percent_axis(axes, "y")
+        _frame(axes, rows, key)
+
+    few = key == "positivity"
+    unsettled = "provisional, or rest on under 30 tests" if few else "provisional"
+    caption += f" Hollow points are {unsettled}."
+    return Chart(key.replace("_", "-"), title, caption, f"{title}: {_ends(rows, key)}.", draw)
+
+
+def _testing_share(report: Published) -> Chart | None:
+    caption = "The more this moves, the more the data can tell about the untested."
+    return _share_chart(report, "testing_share", "Share of cases tested", caption)
+
+
+def _positivity(report: Published) -> Chart | None:
+    caption = "If this falls as testing grows, the riskiest cases were being tested first."
+    return _share_chart(report, "positivity", "Resistant among the tested", caption)
+
+
+def _headlines(report: Published) -> Chart | None:
+    years = report.headlines("year")
+    rows = [row for row in years if is_number(row["upper"])]
+    if len(rows) < 2:
+        return None
+
+    def draw(axes: "Axes") -> None:
+        for row in rows:
+            ends = (row["estimate"], row["lower"], row["upper"])
+            at = periods.midpoint(row["name"])
+            plots.interval(axes, at, ends, sound=not row["caveat"], upright=True)
+        if report.synthetic:
+            names, truths = zip(*((row["name"], row["truth"]) for row in rows), strict=True)
+            style = {"c": plots.ORANGE, "ls": "", "marker": "_", "ms": 14, "mew": 2}
+            plots.over_time(axes, names, truths, **style, label="True value")
+        plots.percent_axis(axes, "y")
+        _frame(axes, years, "upper")
+
+    caption = (
+        f"Dots are estimates with their {report.interval_name}s; bars are ranges. "
+        "Years whose lines overlap may not differ."
+    )
+    alt = "; ".join(f"{row['name']}: {words.answer(row)}" for row in rows)
+    return Chart("years", "Resistant among all cases, by year", caption, alt, draw)
+
+
+def _by_period(report: Published) -> Table:
+    flags = {row["period"]: FLAGS.get(row["flag"]) for row in report.rows("reporting")}
+    rows = []
+    for row in report.headlines("period"):
+        notes = ["Provisional" if row["name"] in report.provisional else "", flags.get(row["name"])]
+        rows.append(row | {"note": ". ".join(filter(None, notes))})
+    shown = [Column("name", "Period"), *columns.COUNTS, Column("note", "Note")]
+    return Table("Periods", "By period", shown, rows, place="folded")

@@ -1,0 +1,112 @@
+"""Regions, and how facilities differ in testing."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from tbprev.report import columns, plots, words
+from tbprev.report.blocks import Block, Chart, Column, Section, Table
+from tbprev.report.published import Published, Row, is_number
+from tbprev.report.sections.facilities import facility_table, funnel_chart
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+MOST_DRAWN = 20
+NAME_WIDTH = 18
+
+
+def section(report: Published) -> Section | None:
+    regions, facilities = report.headlines("region"), facility_table(report)
+    if not regions and not facilities.rows:
+        return None
+    sized = [row for row in regions if is_number(row["cases"])]
+    largest = sorted(sized, key=lambda row: -row["cases"])[:MOST_DRAWN]
+    cut = f" These are the {len(largest)} largest regions." if len(sized) > len(largest) else ""
+    charts = [
+        _resistance(report, largest, cut),
+        _roll_out(report, largest, cut),
+        funnel_chart(report),
+    ]
+    shown = [Column("name", "Region"), *columns.headline(report)]
+    rows = columns.headline_rows(regions)
+    blocks: list[Block] = [
+        *filter(None, charts),
+        Table("Regions", "By region", shown, rows, place="open" if len(rows) <= 12 else "folded"),
+        facilities,
+    ]
+    title = " and ".join(["regions"] * bool(regions) + ["facilities"] * bool(facilities.rows))
+    return Section("regions", words.capital(title), _lead(regions), blocks)
+
+
+def _lead(regions: list[Row]) -> str:
+    known = [row for row in regions if is_number(row["testing_share"]) and row["cases"] >= 30]
+    if len(known) < 2:
+        return "Where a patient is treated can decide whether they are tested."
+    known.sort(key=lambda row: row["testing_share"])
+    low, high = (
+        f"{words.whole_percent(row['testing_share'])} in {row['name']}"
+        for row in (known[0], known[-1])
+    )
+    return f"The share of cases tested runs from {low} to {high}."
+
+
+def _name_rows(axes: "Axes", rows: list[Row]) -> None:
+    plots.rows_axis(axes, len(rows))
+    for position, row in enumerate(rows):
+        plots.row_text(axes, -0.03, position, plots.short(row["name"], NAME_WIDTH), ha="right")
+
+
+def _size(rows: list[Row]) -> tuple[float, float]:
+    """The chart's height and left margin."""
+    names = [plots.short(row["name"], NAME_WIDTH) for row in rows]
+    return max(22 * len(rows), 130) + 74, plots.margin_for(names)
+
+
+def _resistance(report: Published, rows: list[Row], cut: str) -> Chart | None:
+    drawn = [row for row in rows if is_number(row["upper"])]
+    if len(drawn) < 2:
+        return None
+
+    def draw(axes: "Axes") -> None:
+        for position, row in enumerate(rows):
+            ends = (row["estimate"], row["lower"], row["upper"])
+            plots.interval(axes, position, ends, sound=not row["caveat"])
+            if not is_number(row["upper"]):
+                why = "too few tested" if row["verdict"] == "insufficient" else "hidden"
+                plots.row_text(axes, 0.02, position, why, c=plots.GREY, style="italic")
+            if is_number(row["truth"]):
+                plots.true_mark(axes, row["truth"], position)
+        _name_rows(axes, rows)
+        plots.percent_axis(axes, "x")
+        axes.set_xlabel("Resistant among all cases")
+
+    caption = f"Dots are estimates with their {report.interval_name}s; bars are ranges."
+    caption += " Orange strokes are the true values." if report.synthetic else ""
+    caption += f" Regions whose lines overlap may not differ.{cut}"
+    alt = "; ".join(f"{row['name']}: {words.answer(row)}" for row in drawn)
+    return Chart("regions", "Resistance by region", caption, alt, draw, *_size(rows))
+
+
+def _roll_out(report: Published, rows: list[Row], cut: str) -> Chart | None:
+    bands = {(r["region"], int(r["year"])): r["band"] for r in report.rows("roll_out")}
+    bands = {key: band for key, band in bands.items() if is_number(band)}
+    years = sorted({year for _, year in bands})
+    if len(years) < 2 or len(rows) < 2:
+        return None
+    years = list(range(years[0], years[-1] + 1))
+    grid = np.array([[bands.get((row["name"], year), np.nan) for year in years] for row in rows])
+
+    def draw(axes: "Axes") -> None:
+        edges = np.arange(years[0], years[-1] + 2), np.arange(len(rows) + 1) - 0.5
+        plots.tenths(axes, *edges, grid)
+        _name_rows(axes, rows)
+        named = years[:: -(-len(years) // 5)]
+        axes.set_xticks([year + 0.5 for year in named], [str(year) for year in named])
+
+    caption = (
+        "Darker is more testing. Regions that darken in different years let the model tell "
+        f"selection from a real trend. A blank cell has too few cases to show.{cut}"
+    )
+    alt = f"The share tested in each region from {years[0]} to {years[-1]}, in bands of ten points."
+    return Chart("roll-out", "Share tested, by region and year", caption, alt, draw, *_size(rows))

@@ -1,0 +1,102 @@
+"""The selection model: what it says, and its fits and checks side by side."""
+
+from tbprev.counts import ALL
+from tbprev.report import columns, words
+from tbprev.report.blocks import Block, Column, Section, Table
+from tbprev.report.published import Published, Row, is_number
+from tbprev.report.sections.selection_charts import selection_charts
+
+TITLE = "The selection model"
+PREMISE = (
+    "If clinicians test the riskiest cases first, positivity falls as testing grows, and how fast "
+    "it falls tells how many resistant cases are left."
+)
+CHECKS = {
+    "slope": "Slope of positivity on the testing share",
+    "first_stage": "First-stage F",
+    "first_stage_with_trend": "First-stage F, with the trend",
+    "previous_against_new": "Previously treated against new",
+}
+
+
+def section(report: Published) -> Section:
+    method = report.rows("estimates", outcome=report.outcome, by=ALL, method="selection_ml")[0]
+    fits = [row for row in report.rows("selection_fits") if row["status"] != "skipped"]
+    blocks: list[Block] = [
+        *selection_charts(report),
+        _fits(
+            report, [row for row in fits if row["group"] == ALL], "Fits", "Every fit, for all cases"
+        ),
+        _fits(
+            report,
+            [row for row in fits if row["group"] != ALL and row["configured"]],
+            "Fits by history",
+            "Fits for new and previously treated cases",
+        ),
+        _checks(report),
+        _surveys(report),
+    ]
+    return Section("selection", TITLE, f"{PREMISE} {_finding(method)}", blocks)
+
+
+def _finding(method: Row) -> str:
+    if method["status"] == "skipped":
+        return f"It was skipped here. {method['note']}"
+    if method["status"] == "unreliable":
+        return f"Here its fit is unreliable, and should not be quoted. {method['note']}"
+    if not is_number(method["estimate"]):
+        return "Its fits are hidden, since they would give back a small count."
+    return f"On that assumption alone, the share is {words.answer(method)}. {method['note']}"
+
+
+def _fits(report: Published, fits: list[Row], name: str, title: str) -> Table:
+    truths = {row["group"]: row["truth"] for row in [report.overall, *report.headlines("history")]}
+    rows = [
+        row | {"fit": _fit_name(row), "remark": words.remark(row), "truth": truths[row["group"]]}
+        for row in fits
+    ]
+    shown = [
+        Column("fit", "Fit"),
+        *columns.estimate(report),
+        Column("signal_strength", "Signal β", "number", ("signal_lower", "signal_upper")),
+        Column("missed_share", "Share missed", "share"),
+        Column("hansen_j", "Hansen's J", "number"),
+        Column("hansen_p", "J's p-value", "number"),
+        Column("r2_variance", "R², variance", "number"),
+        Column("r2_correlation", "R², correlation", "number"),
+        Column("remark", "Note", "prose"),
+    ]
+    note = "Grey rows are not to be quoted. A star marks the fits that the settings chose."
+    return Table(name, title, shown, rows, note, "folded")
+
+
+def _fit_name(row: Row) -> str:
+    method = "ML" if row["method"] == "selection_ml" else f"GMM on {row['instruments']}"
+    group = "" if row["group"] == ALL else f"{words.group_name(row['group'])}: "
+    return f"{group}{method}, {row['trend']}, {row['errors']}{' *' if row['configured'] else ''}"
+
+
+def _checks(report: Published) -> Table:
+    rows = [
+        row
+        | {"check": CHECKS.get(row["check"], row["check"]), "group": words.group_name(row["group"])}
+        for row in report.rows("selection_checks")
+    ]
+    shown = [
+        *(Column("check", "Check"), Column("group", "Group")),
+        Column("estimate", "Estimate", "number", ("lower", "upper")),
+        *(Column("statistic", "Statistic", "number"), Column("p_value", "p-value", "number")),
+        Column("note", "Note", "prose"),
+    ]
+    return Table("Selection checks", "Checks of the model's premise", shown, rows, place="folded")
+
+
+def _surveys(report: Published) -> Table:
+    rows = [
+        row | {"group": words.group_name(row["group"])} for row in report.rows("outside_surveys")
+    ]
+    shown = [
+        *(Column("name", "Survey"), Column("group", "Group"), Column("period", "Period")),
+        Column("estimate", "Resistant", "share", ("lower", "upper")),
+    ]
+    return Table("Surveys", "Outside surveys", shown, rows, "No estimate uses them.", "folded")

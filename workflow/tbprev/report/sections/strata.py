@@ -1,0 +1,86 @@
+"""The estimates that trust the recorded factors: stratum corrections, and weighting."""
+
+from tbprev.counts import ALL
+from tbprev.report import columns, words
+from tbprev.report.blocks import Block, Column, Fold, Section, Table, Text
+from tbprev.report.published import Published, Row, is_number
+
+TITLE = "Correcting for recorded factors"
+COLUMNS = [
+    Column("factors", "Factors"),
+    *(columns.CASES, columns.TESTED, columns.RESISTANT),
+    Column("positivity", "Share of tested", "estimate"),
+    Column("untested", "Untested", "count"),
+    Column("resistant_untested", "Resistant untested", "count"),
+    Column("resistant_all", "Resistant in all", "count"),
+    Column("estimate", "Resistant among all", "estimate", ("lower", "upper")),
+    Column("missing_share", "Left out, at most", "share"),
+]
+
+
+def section(report: Published) -> Section:
+    method = report.rows("estimates", outcome=report.outcome, by=ALL, method="strata")[0]
+    rows = [_worded(row) for row in report.rows("strata_corrections")]
+    if not rows:
+        return Section("strata", TITLE, words.remark(method))
+    note = (
+        "In each stratum the untested are taken to be as resistant as the tested, so the two "
+        "columns after Untested are estimates, and rounded. A case that lacks a factor is left out "
+        "of that row; grey rows lose a tenth or more."
+    )
+    preferred = next((row for row in rows if row["preferred"]), rows[0])
+    if preferred["borrowed_cases"]:
+        amount = preferred["borrowed_cases"]
+        note += (
+            f" In the preferred row, {f'about {amount:,}' if is_number(amount) else 'a few'} cases "
+            "are in strata with nobody tested, and take the rate of a coarser one."
+        )
+    if is_number(truth := report.overall["truth"]):
+        note += f" The true value is {words.percent(truth)}."
+    table = Table(
+        "Strata", "Stratum corrections, for each set of factors", COLUMNS, rows, note, "folded"
+    )
+    return Section("strata", TITLE, _lead(report, method), [table, *_weighting(report)])
+
+
+def _worded(row: Row) -> Row:
+    names = words.capital(", ".join(map(words.factor_name, row["factors"].split(" + "))))
+    return row | {
+        "factors": f"{names} (preferred)" if row["preferred"] else names,
+        "status": "unreliable" if row["flagged"] else "ok",
+    }
+
+
+def _lead(report: Published, method: Row) -> str:
+    limit = "No correction of this kind can allow for what clinicians saw but nobody recorded."
+    crude = report.overall["positivity"]
+    if method["status"] != "ok":
+        return f"{words.remark(method)} {limit}"
+    if not (is_number(method["estimate"]) and is_number(crude) and crude):
+        return limit
+    before, after = words.percent(crude), words.percent(method["estimate"])
+    moves = f"leaves the figure at {after}" if before == after else f"takes {before} to {after}"
+    return f"Allowing for the kinds of patient who get tested {moves}. {limit}"
+
+
+def _weighting(report: Published) -> list[Block]:
+    blocks: list[Block] = [
+        Text(
+            f"After weighting, the tested cases are worth about "
+            f"{words.count(row['effective_sample_size'])} picked at random. Clustering by "
+            f"facility multiplies the variance by {words.number(row['design_effect'])}."
+        )
+        for row in report.rows("weighting")
+    ]
+    rows = [
+        row | {"factor": words.capital(words.factor_name(row["factor"]))}
+        for row in report.rows("balance")
+    ]
+    shown = [
+        Column("factor", "Factor"),
+        Column("difference_before", "Before weighting", "number"),
+        Column("difference_after", "After weighting", "number"),
+    ]
+    note = "The largest standardised difference of any level. Under 0.1 is good balance."
+    blocks.append(Table("Balance", "How the tested differ from all cases", shown, rows, note))
+    return [Fold("The weighted estimate: sample size and balance", blocks)] if rows else []

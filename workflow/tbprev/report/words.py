@@ -1,0 +1,115 @@
+"""Numbers and names as a reader would say them."""
+
+from collections.abc import Sequence
+from datetime import date
+from typing import Any
+
+from tbprev.report.published import HIDDEN, Row, is_number
+
+BLANK = "–"
+HISTORIES = {"new": "New", "previous": "Previously treated", "unknown": "History unknown"}
+STATUSES = {"ok": "", "unreliable": "Unreliable.", "skipped": "Skipped."}
+FACTORS = {"hiv": "HIV", "foreign_born": "foreign birth"}
+VERDICTS = {
+    "direct": "Measured",
+    "modelled": "Modelled",
+    "range": "Range only",
+    "insufficient": "Too few tested",
+}
+# Each method's name, and its assumption in a line.
+METHODS = {
+    "headline": ("Headline", "The answer that these data can support"),
+    "detected": ("Detected", "No untested case is resistant"),
+    "crude": ("Crude", "The untested are just like the tested"),
+    "strata": ("Stratum correction", "Untested are like the tested of their own group"),
+    "weighted": ("Weighted", "Only recorded factors decide who is tested"),
+    "bounds": ("Bounds", "Untested are no more resistant than the tested"),
+    "selection_ml": ("Selection model, ML", "Clinicians test the riskiest cases first"),
+    "selection_gmm": ("Selection model, GMM", "The same, fitted in another way"),
+    "joint": ("Joint model", "Recorded factors and unrecorded signs both count"),
+}
+
+
+def capital(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def group_name(group: str) -> str:
+    """`history=new` as `New`."""
+    by, _, name = group.partition("=")
+    if by == "history":
+        return HISTORIES.get(name, name)
+    return {"all": "All cases", "confirmed": "Confirmed cases"}.get(by, name)
+
+
+def method_name(method: str) -> str:
+    return METHODS[method][0] if method in METHODS else method
+
+
+def factor_name(factor: str) -> str:
+    return FACTORS.get(factor, factor.replace("_", " "))
+
+
+def _otherwise(cell: object) -> str:
+    return HIDDEN if cell == HIDDEN else BLANK
+
+
+def count(cell: Any) -> str:
+    return f"{cell:,.0f}".replace("-", "−") if is_number(cell) else _otherwise(cell)
+
+
+def number(cell: Any) -> str:
+    if not is_number(cell):
+        return _otherwise(cell)
+    if abs(cell) >= 100 or cell == int(cell):
+        return count(cell) if abs(cell) < 1e9 else "no limit"
+    return f"{cell:.{2 if abs(cell) >= 0.1 else 3}f}".replace("-", "−")
+
+
+def percent(cell: Any) -> str:
+    if not is_number(cell):
+        return _otherwise(cell)
+    digits = 0 if cell in (0, 1) else 1 if abs(cell) >= 0.01 else 2
+    return f"{cell:.{digits}%}".replace("-", "−")
+
+
+def whole_percent(share: float) -> str:
+    """For a sentence: no decimals, unless that would say none or all."""
+    return f"{share:.0%}" if 0.1 <= share <= 0.99 else percent(share)
+
+
+def answer(row: Row) -> str:
+    """An estimate, or a range where there is no single number, or why there is neither."""
+    if is_number(row["estimate"]):
+        return percent(row["estimate"])
+    if is_number(row["lower"]):
+        return f"{percent(row['lower'])} to {percent(row['upper'])}"
+    if is_number(row["upper"]):
+        return f"at most {percent(row['upper'])}"
+    return _otherwise(row["upper"])
+
+
+def remark(row: Row) -> str:
+    """A fit's note, led by its status where that is a warning."""
+    return (
+        f"{STATUSES[row['status']]} {row['note'] if isinstance(row['note'], str) else ''}".strip()
+    )
+
+
+def listed(items: Sequence[str], most: int = 5) -> str:
+    """`a, b and c`, cut short with `and 4 more`."""
+    items = [*items[:most], f"{len(items) - most} more"] if len(items) > most else items
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def plural(amount: int, one: str, many: str = "") -> str:
+    return f"{amount:,} {one if amount == 1 else many or one + 's'}"
+
+
+def day(iso: str) -> str:
+    parsed = date.fromisoformat(iso[:10])
+    return f"{parsed.day} {parsed:%B %Y}"
+
+
+def small_counts(below: int) -> str:
+    return f"1 to {below - 1}" if below > 2 else "1"

@@ -1,0 +1,113 @@
+"""report.xlsx: the page's tables, a sheet each, with numbers as numbers and text as text."""
+
+import math
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from xlsxwriter import Workbook
+
+from tbprev.config.report import ReportConfig
+from tbprev.report import contents
+from tbprev.report.blocks import Column, Table, unfolded
+from tbprev.report.disclosure.publish import publish
+from tbprev.report.published import FEW_TESTED, is_number
+from tbprev.results import Results
+
+NUMBER_FORMATS = {"count": "#,##0", "share": "0.0#%", "estimate": "0.0#%", "number": "#,##0.0##"}
+WIDTHS = {"text": 24, "prose": 80}
+STYLES: dict[str, dict[str, Any]] = {
+    "title": {"bold": True, "font_size": 14},
+    "heading": {"bold": True, "text_wrap": True, "bg_color": "#e8f1f8", "bottom": 1},
+    "text": {},
+    "prose": {"text_wrap": True},
+    **{kind: {"num_format": code, "align": "right"} for kind, code in NUMBER_FORMATS.items()},
+}
+
+
+def write_workbook(results: Results, settings: ReportConfig, path: Path) -> None:
+    report = publish(results, settings.hide_counts_below)
+    heading = contents.heading(report, settings)
+    blocks = [block for section in contents.sections(report) for block in unfolded(section.blocks)]
+    tables = [block for block in blocks if isinstance(block, Table) and block.rows]
+    with Workbook(path, {"in_memory": True}) as book:
+        made = datetime.fromisoformat(report.provenance["made"])
+        book.set_properties({"title": heading.title, "created": made.replace(tzinfo=None)})
+        styles = {name: book.add_format({"valign": "top"} | look) for name, look in STYLES.items()}
+        _read_me(book.add_worksheet("Read me"), heading, tables, styles)
+        for table in tables:
+            sheet = book.add_worksheet(table.name)
+            _fill(sheet, table, styles)
+            if heading.synthetic:
+                sheet.set_header("&CSynthetic data")
+
+
+def _read_me(sheet: Any, heading: contents.Heading, tables: list[Table], styles: dict) -> None:
+    sheet.hide_gridlines(2)
+    sheet.set_column(0, 0, 24)
+    sheet.set_column(1, 1, 100)
+    sheet.write_string(0, 0, heading.title, styles["title"])
+    lines = [
+        ("Synthetic data", heading.synthetic),
+        ("This run", heading.dates),
+        ("Small counts", heading.hiding),
+        (
+            "Blank cells",
+            "There is no such figure. Where only a range is known, the estimate is blank.",
+        ),
+        (
+            "Few tested",
+            f"An estimate on fewer than {FEW_TESTED} tested cases is marked: it is unstable.",
+        ),
+        (
+            "Exact figures",
+            "The analyst has them in the run's tables folder, which is not for sharing.",
+        ),
+    ]
+    lines = [line for line in lines if line[1]]
+    for row, (label, text) in enumerate(lines, start=2):
+        sheet.write_string(row, 0, label, styles["text"])
+        sheet.write_string(row, 1, text, styles["prose"])
+    top = len(lines) + 3
+    sheet.write_row(top, 0, ["Sheet", "What it holds"], styles["heading"])
+    for row, table in enumerate(tables, start=top + 1):
+        sheet.write_url(row, 0, f"internal:'{table.name}'!A1", string=table.name)
+        sheet.write_string(row, 1, f"{table.title}. {table.note}".strip(), styles["prose"])
+
+
+def _flat_columns(table: Table) -> list[Column]:
+    """An interval's ends get columns of their own, and so does the page's mark for few tested."""
+    columns = []
+    for column in table.columns:
+        columns.append(column)
+        for key, end in zip(column.interval or (), ("lower", "upper"), strict=False):
+            columns.append(Column(key, f"{column.heading}, {end}", column.kind))
+    if any(column.kind == "estimate" for column in columns) and "few_tested" in table.rows[0]:
+        columns.append(Column("few_tested", "Few tested"))
+    return columns
+
+
+def _fill(sheet: Any, table: Table, styles: dict) -> None:
+    columns = _flat_columns(table)
+    sheet.freeze_panes(1, 1)
+    sheet.autofilter(0, 0, len(table.rows), len(columns) - 1)
+    sheet.set_row(0, 32)
+    for across, column in enumerate(columns):
+        sheet.set_column(across, across, WIDTHS.get(column.kind, 18))
+        _write_text(sheet, 0, across, column.heading, styles["heading"])
+        for down, row in enumerate(table.rows, start=1):
+            cell, style = row[column.key], styles[column.kind]
+            if isinstance(cell, bool):
+                _write_text(sheet, down, across, "yes" if cell else "no", style)
+            elif is_number(cell) and math.isfinite(cell):
+                sheet.write_number(down, across, cell, style)
+            elif isinstance(cell, str) and cell:
+                _write_text(sheet, down, across, cell, style)
+
+
+def _write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None:
+    """Never a formula or a link. XlsxWriter takes `<r>…</r>` for its own markup, unless in runs."""
+    if text.startswith("<r>") and text.endswith("</r>"):
+        sheet.write_rich_string(row, column, text[:1], text[1:2], text[2:], style)
+    else:
+        sheet.write_string(row, column, text, style)
