@@ -1,6 +1,43 @@
 """Settings for reading files: columns, codes and dates."""
 
+import codecs
+from fnmatch import fnmatchcase
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, field_serializer, field_validator
+
 from tbprev.config.base import Settings
+
+YES_NO = ("yes", "no")
+# Standard factors with fixed levels, and those whose levels are the file's own.
+LEVELS = {
+    "sector": ("public", "private"),
+    "sex": ("male", "female"),
+    "history": ("new", "previous"),
+    **dict.fromkeys(
+        ("hiv", "alcohol", "drug_use", "foreign_born", "pulmonary", "confirmed"), YES_NO
+    ),
+}
+STANDARD_FACTORS = ("facility", "region", "age_group", *LEVELS)
+IDENTIFIERS = ("patient_id", "record_id")
+TB_TESTS = ("tb", "smear", "culture", "xpert")
+ONE_ROW_A_TEST = ("drug", "test", "result")
+NOT_LEVELS = (*IDENTIFIERS, "date", "age", "cases", *TB_TESTS, *ONE_ROW_A_TEST)
+STANDARD_NAMES = (*NOT_LEVELS, *STANDARD_FACTORS)
+
+
+def _as_list(value: Any) -> Any:
+    return [value] if isinstance(value, str | int) else value
+
+
+def _as_word(value: Any) -> Any:
+    """A mapping from Python, or from another YAML reader, has booleans for `yes` and `no`."""
+    return {True: "yes", False: "no"}[value] if isinstance(value, bool) else value
+
+
+Names = Annotated[list[str], BeforeValidator(_as_list)]
+Word = Annotated[str, BeforeValidator(_as_word)]
+Meaning = Word | dict[str, Word | None] | None
 
 
 class FactorChoice(Settings):
@@ -10,5 +47,86 @@ class FactorChoice(Settings):
     data have."""
 
 
-class ReadingConfig(FactorChoice):
-    pass
+class Totals(Settings):
+    cases: str
+    """The header of the column that counts all cases."""
+    tested: str
+    """The header of the column that counts those with a result."""
+    resistant: str
+    """The header of the column that counts the resistant."""
+    drug: str = "rifampicin"
+    """The drug that was tested."""
+    history: Literal["new", "previous"] | None = None
+    """The history of these cases, if the three columns are about one group."""
+
+
+class FileReading(Settings):
+    columns: dict[str, Names] = {}
+    """Standard name: the file's header. With a list of headers, results and yes/no columns are
+    pooled, and otherwise the first that is filled in is used. `*` in a header matches anything."""
+    codes: dict[str, dict[Word, Meaning]] = {}
+    """What values mean, by header or standard name: `history: {1: new, 9: missing}`. One code may
+    give several things: `DST: {1: {isoniazid: R, rifampicin: S}}`. `"*"` is any other value."""
+    exclude: dict[str, dict[Word, str]] = {}
+    """Rows to leave out, as header: {code: reason}."""
+    drugs: Names = []
+    """More drugs, or tests of any kind with R and S results, beyond those known by name."""
+    totals: list[Totals] = []
+    """For a table whose columns count cases, tested and resistant: one entry for each trio."""
+    optional_columns: Names = []
+    """Headers named in the config that a file may lack."""
+    ignore_columns: Names = []
+    """Headers that are not what their names suggest, and are never read."""
+    role: Literal["register", "laboratory"] | None = None
+    """Every row of a `register` is a case; in a `laboratory` file only those that found TB. By
+    default a file is a laboratory's if it has one row a test, or a `tb` column."""
+    date_order: Literal["day_first", "month_first", "year_first"] | None = None
+    """How to read dates like 01/02/03. By default the column's own dates must settle it."""
+    age_format: Literal["years", "sinan"] = "years"
+    """In `sinan` ages the first of four digits is the unit: 4045 is 45 years, 3011 is 11 months."""
+    encoding: str | None = None
+    """Such as `utf-8`, `windows-1250` or `cp850`. By default it is inferred."""
+    delimiter: Annotated[str, Field(pattern=r"^(tab|[\t -!#-/:-@\[-`{-~])$")] | None = None
+    """One punctuation mark, or `tab`. By default it is inferred."""
+    sheet: str | None = None
+    """The sheet to read, in a workbook with several tables."""
+    member: str | None = None
+    """The file to read, in a zip archive with several tables."""
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, name: str | None) -> str | None:
+        try:
+            return name and codecs.lookup(name).name if "a".encode(name or "utf-8") else None
+        except (LookupError, UnicodeError):
+            raise ValueError(f"`{name}` is not an encoding; try `windows-1252`") from None
+
+
+class ReadingConfig(FileReading, FactorChoice):
+    files: dict[str, FileReading] = {}
+    """Reading settings for some files only, by name or pattern: `"lab*.csv": {columns: ...}`.
+    Each key given replaces the general one."""
+
+    @field_serializer("files")
+    def _only_what_was_given(self, files: dict[str, FileReading]) -> dict[str, dict[str, Any]]:
+        return {
+            name: own.model_dump(mode="json", exclude_unset=True) for name, own in files.items()
+        }
+
+    @property
+    def own_factors(self) -> list[str]:
+        return sorted(set(self.factors or []) - set(STANDARD_NAMES))
+
+    def for_reading(self) -> dict[str, Any]:
+        """All that can change how a file is read. Choosing among standard factors cannot."""
+        own = self.model_dump(mode="json", include=set(ReadingConfig.model_fields))
+        return own | {"factors": self.own_factors or None}
+
+    def for_file(self, name: str) -> Self:
+        changes = {
+            key: getattr(own, key)
+            for pattern, own in self.files.items()
+            if pattern == name or fnmatchcase(name.lower(), pattern.lower())
+            for key in own.model_fields_set
+        }
+        return self.model_copy(update=changes)

@@ -73,7 +73,6 @@ class Notes(BaseModel):
     inferred: list[str] = []
     warnings: list[str] = []
     unmapped: list[Unmapped] = []
-    missing: dict[str, int] = {}  # standard name -> rows kept that have no usable value
 
     @property
     def drugs(self) -> list[str]:

@@ -1,0 +1,88 @@
+"""Reads a column through the config's code lists, each distinct value once."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+
+from tbprev.config.reading import LEVELS, Meaning, ReadingConfig
+from tbprev.errors import InputError
+from tbprev.ingest import limits
+from tbprev.ingest.columns import matches
+from tbprev.ingest.formats.table import Distinct, Rows
+from tbprev.ingest.unmapped import Unexplained, too_many_values
+from tbprev.ingest.values import Unknown
+from tbprev.ingest.words import fold, tidy
+
+T = TypeVar("T")
+UNKNOWN: Any = object()
+
+
+class Coder(Generic[T]):
+    """`read` gives the meaning of a plain word; the code list turns codes into such words."""
+
+    def __init__(
+        self, name: str, header: str, settings: ReadingConfig, read: Callable[[str], T]
+    ) -> None:
+        self._name, self._header, self._read = name, header, read
+        # Leading zeros tell facilities apart, and codes never.
+        self._key = tidy if name in ("facility", "region") else fold
+        self._limit = max(limits.LEVELS.get(name, 0), limits.CODED_VALUES)
+        self._known: dict[str, T] = {}
+        self._codes: dict[str, T] = {}
+        by_header = [key for key in settings.codes if key != name and matches(key, header)]
+        for key in [*([name] if name in settings.codes else []), *by_header]:
+            self._add_codes(key, settings.codes[key])
+
+    def _add_codes(self, key: str, codes: dict[str, Meaning]) -> None:
+        own: dict[str, T] = {}
+        for code, meaning in codes.items():
+            word = meaning.get(self._name) if isinstance(meaning, dict) else meaning
+            if meaning is None:  # not filled in yet, which is not the same as missing
+                continue
+            try:
+                read = self._read("" if word in (None, "missing") else str(word))
+            except Unknown:
+                raise InputError(
+                    f"`codes.{key}.{code}`: `{word}` is not a value of `{self._name}`. "
+                    "See `tbprev init FILE` for the choices, or write `missing`."
+                ) from None
+            if own.setdefault(self._key(code), read) != read:
+                raise InputError(f"`codes.{key}` gives the code `{code}` two meanings. Keep one.")
+        self._codes |= own
+
+    def meaning(self, text: str) -> T:
+        """UNKNOWN, where neither the codes nor the vocabulary has the text."""
+        if text not in self._known:
+            if len(self._known) >= self._limit:
+                raise too_many_values(self._header, self._limit)
+            self._known[text] = self._look_up(text)
+        return self._known[text]
+
+    def _look_up(self, text: str) -> T:
+        if self._codes and (key := self._key(text)) in self._codes:
+            return self._codes[key]
+        try:
+            plain = self._read(text)
+        except Unknown:
+            return self._codes.get("*", UNKNOWN)
+        # Where any text is a level, "any other value" is any that is not listed.
+        any_text = isinstance(plain, str) and self._name not in LEVELS
+        return self._codes.get("*", plain) if any_text else plain
+
+    def meanings(self, column: Distinct) -> list[T]:
+        return [self.meaning(text) for text in column.values]
+
+
+def tally(unexplained: Unexplained, column: Distinct, unknown: Sequence[bool], rows: Rows) -> None:
+    """Counts the column's filled and unknown values, among the rows that will be counted."""
+    index = column.index if rows.all_live else column.index[rows.live]
+    counts = np.bincount(index, minlength=len(unknown)).tolist()
+    first_lines = None
+    for position, (text, count) in enumerate(zip(column.values, counts, strict=True)):
+        unexplained.filled += count if text.strip() else 0
+        if count and unknown[position]:
+            if first_lines is None:
+                first_lines = np.full(len(unknown), np.iinfo(np.int64).max)
+                np.minimum.at(first_lines, index, rows.lines[rows.live])
+            unexplained.add(text, count, int(first_lines[position]))

@@ -1,0 +1,85 @@
+"""Where a table starts and ends, among titles, totals and footnotes."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from tbprev.errors import InputError
+from tbprev.ingest import limits
+from tbprev.ingest.words import fold, tidy
+
+Row = Sequence[str]
+IsKnown = Callable[[str], bool]
+FOOTER_ROWS = 10
+NO_HEADER = (
+    f"no row of headers was found in the first {limits.TITLE_ROWS} rows. "
+    "Put the columns' names above the data."
+)
+TOTAL = re.compile(
+    r"(grand |sub-? ?)?(total(s|es|e)?|totaux|sum|итого|всего)( (geral|general))?\s*:?"
+)
+_DATE = re.compile(r"\d+[-/.]\d+[-/.]\d+.*")
+_NUMBER = re.compile(r"[\d.,]+")
+
+
+@dataclass(frozen=True)
+class Header:
+    row: int
+    names: list[str]
+    known: int  # how many of the names are standard or configured
+
+
+def find_header(rows: Sequence[Row], is_known: IsKnown) -> Header | None:
+    """The row with the most known names, or else the first full row if it is all words."""
+    rows = rows[: limits.TITLE_ROWS + 1]
+    filled = [[cell for cell in map(tidy, row[: limits.COLUMNS + 1]) if cell] for row in rows]
+    fullest = max(map(len, filled), default=0)
+    if not fullest:
+        return None
+    known = [
+        0 if any(map(_DATE.fullmatch, cells)) else sum(map(is_known, set(cells)))
+        for cells in filled
+    ]
+    first_full = next(at for at, cells in enumerate(filled) if len(cells) > 0.6 * fullest)
+    best = known.index(max(known))
+    # A row of data may hold a drug's name, and a title the word "date".
+    has_numbers = [any(_NUMBER.fullmatch(c) or _DATE.fullmatch(c) for c in row) for row in filled]
+    if known[best] < 2 or (best > first_full and has_numbers[best]):
+        best = first_full
+        if has_numbers[best] and not (known[best] and best == 0):
+            return None
+    if len(rows[best]) > limits.COLUMNS:
+        raise InputError(f"it has more than {limits.COLUMNS:,} columns. Export only those needed.")
+    return Header(best, [tidy(cell) for cell in rows[best]], known[best])
+
+
+def title_note(rows: Sequence[Row], header: Header) -> list[str]:
+    titled = any(cell.strip() for row in rows[: header.row] for cell in row)
+    return ["The lines above the header were skipped as a title."] if titled else []
+
+
+def footer_length(last_rows: Sequence[Row], width: int, inferred: list[str]) -> int:
+    """How many of the last rows are totals, footnotes or empty."""
+    length = 0
+    for row in reversed(last_rows):
+        cells = [fold(cell) for cell in row if cell.strip()]
+        if cells:
+            if any(map(_DATE.fullmatch, cells)) and len(cells) > 2:
+                break
+            total = TOTAL.fullmatch(cells[0]) or (len(cells) < width and _is_sum(cells[0]))
+            sentence = width > 2 and len(cells) == 1 and row[0].strip() and _is_note(cells[0])
+            if not (total or sentence):
+                break
+            inferred.append("A total or a note below the table was skipped.")
+        elif width == 1:
+            break
+        length += 1
+    return length
+
+
+def _is_sum(text: str) -> bool:
+    return bool(re.match(r"(total|итого|всего)\s*(:|=|\(|\d|de |of |rows|records|cases)", text))
+
+
+def _is_note(text: str) -> bool:
+    return bool(re.search(r"[^\W\d]{3}: |^[#*(]|(\S+ ){2}", text))

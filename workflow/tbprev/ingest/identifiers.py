@@ -1,0 +1,74 @@
+"""Identifiers are nearly all distinct, so only the few that look odd are read one by one."""
+
+import re
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from tbprev.errors import InputError
+from tbprev.ingest.formats.table import Distinct
+from tbprev.ingest.records import BUCKETS
+from tbprev.ingest.words import fold, means_missing, tidy
+
+_ROUNDED = r"^\d([.,]\d+)?[eE]\+\d+$"
+_ODD = r'[^!-~]|^="|\.0$'
+
+
+def _bytes_of(texts: pa.Array) -> tuple[np.ndarray, np.ndarray]:
+    """Where each text starts and the last one ends, and all their bytes."""
+    _, offsets, data = texts.buffers()
+    edges = np.frombuffer(offsets, np.int32)[texts.offset : texts.offset + len(texts) + 1]
+    return edges - edges[0], np.frombuffer(data or b"", np.uint8)[edges[0] : edges[-1]]
+
+
+def read_identifiers(texts: pa.Array, header: str, lines: np.ndarray) -> pa.Array:
+    """Null for a blank or `unknown`, which would otherwise make one patient of many."""
+    texts = texts.cast(pa.string())
+    edges, data = _bytes_of(texts)
+    if not data.size:
+        return pa.nulls(len(texts), pa.string())
+    raw = data.tobytes()
+    if b"+" in raw:
+        _refuse_rounded(texts, header, lines)
+    if data.min() <= ord(" ") or not raw.isascii() or b"." in raw or b"=" in raw:
+        odd = pc.match_substring_regex(texts, _ODD)
+        texts = pc.replace_with_mask(texts, odd, _tidied(texts.filter(odd)))
+        edges, data = _bytes_of(texts)
+    blank = edges[1:] == edges[:-1]
+    last = data.take(edges[1:] - 1, mode="clip") if data.size else np.zeros(len(texts))
+    worded = np.flatnonzero(~blank & ((last < ord("0")) | (last > ord("9"))))
+    if worded.size:
+        worded = worded[~pc.match_substring_regex(texts.take(worded), r"\d").to_numpy(False)]
+        words = Distinct.of(texts.take(worded))
+        blank[worded] = words.spread([means_missing(fold(word)) for word in words.values], bool)
+    return pc.if_else(pa.array(blank), None, texts) if blank.any() else texts
+
+
+def _tidied(texts: pa.Array) -> pa.Array:
+    texts = pc.replace_substring_regex(pc.utf8_trim_whitespace(texts), r"^(\d+)\.0$", r"\1")
+    still = pc.match_substring_regex(texts, r'[^ -~]|  |^="')
+    by_hand = pa.array(map(tidy, texts.filter(still).to_pylist()), pa.string())
+    return pc.replace_with_mask(texts, still, by_hand)
+
+
+def _refuse_rounded(texts: pa.Array, header: str, lines: np.ndarray) -> None:
+    rounded = pc.match_substring_regex(pc.utf8_trim_whitespace(texts), _ROUNDED)
+    for at in np.flatnonzero(rounded.to_numpy(False)):
+        if not re.fullmatch(r"\de\+0\d", texts[at].as_py()):  # R writes 100000 as 1e+05
+            raise InputError(
+                f"line {lines[at]}, column `{header}`: a spreadsheet has rounded this identifier "
+                "(as in 1.23E+11), so different people may share it. Export it again as text, or "
+                "list the column in `ignore_columns`."
+            )
+
+
+def buckets_of(identifiers: pa.Array, lines: np.ndarray) -> np.ndarray:
+    """The same for a patient in every file. Rows without one are dealt out by line."""
+    buckets = lines.astype(np.uint8)
+    if identifiers.null_count < len(identifiers):
+        edges, data = _bytes_of(identifiers)
+        named = identifiers.is_valid().to_numpy(False)
+        sums = np.add.reduceat(np.append(data, np.uint8(0)), edges[:-1], dtype=np.uint8)
+        buckets = np.where(named, sums, buckets)
+    return buckets % BUCKETS

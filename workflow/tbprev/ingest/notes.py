@@ -1,0 +1,87 @@
+"""What a finished pass has to say: why the file is refused, or how it was read."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from tbprev.config.reading import ReadingConfig
+from tbprev.errors import InputError
+from tbprev.ingest.columns import unread_result_columns
+from tbprev.ingest.reader import Reader
+from tbprev.ingest.records import Notes
+
+
+def refuse_if_unfit(reader: Reader) -> None:
+    if not reader.rows:
+        raise InputError("it has headers but no rows. Export it again, or leave it out.")
+    problems = [*reader.rejections.refusals(reader.rows)]
+    problems += filter(None, (one.refusal() for one in reader.unexplained))
+    if problems:
+        raise InputError(*problems)
+
+
+def take_notes(name: str, reader: Reader, settings: ReadingConfig, inferred: list[str]) -> Notes:
+    layout = reader.layout
+    columns = dict(layout.fields)
+    if layout.totals:
+        columns["cases"] = [trio[0] for _, trio in layout.totals]
+    return Notes(
+        name=name,
+        rows=reader.rows,
+        rejected=len(reader.rejections),
+        role=layout.role,
+        columns={
+            name: ", ".join(layout.headers[at] for at in positions)
+            for name, positions in sorted(columns.items())
+        },
+        factors=reader.factor_names,
+        results=reader.bits.sources,
+        grain=reader.dates.grain if reader.dates else None,
+        first_date=min(reader.days, default=None),
+        last_date=max(reader.days, default=None),
+        inferred=sorted({*inferred, *_inferences(reader, settings)}),
+        warnings=list(filter(None, _warnings(reader, settings))),
+        unmapped=[value for one in reader.unexplained for value in one.listed()],
+    )
+
+
+def _inferences(reader: Reader, settings: ReadingConfig) -> Iterator[str]:
+    if dates := reader.dates:
+        if dates.order_matters and not dates.given_order:
+            first = str(dates.order).removesuffix("_first")
+            yield f"Dates in `{dates.header}` were read {first} first, as some fit no other order."
+        if dates.spreadsheet_numbers:
+            yield f"Five-digit numbers in `{dates.header}` were read as a spreadsheet's dates."
+    if reader.layout.role == "laboratory" and not settings.role:
+        yield (
+            "It was read as a laboratory's file, in which only patients with TB found are cases. "
+            "If every patient is a case, set `role: register`."
+        )
+
+
+def _warnings(reader: Reader, settings: ReadingConfig) -> Iterator[str | None]:
+    layout = reader.layout
+    yield from (one.warning() for one in reader.unexplained)
+    yield from (factor.warning() for factor in reader.factors)
+    if not layout.totals and (unread := unread_result_columns(layout, settings)):
+        yield (
+            f"Columns that seem to be about drugs were not read: {', '.join(sorted(unread))}. "
+            "Name them in `columns` if they hold results, or else in `ignore_columns`."
+        )
+    if layout.role == "register" and reader.some_found_no_tb and not settings.role:
+        yield (
+            "Rows whose tests found no TB were counted as cases, as in a register. Set "
+            "`role: laboratory` to leave them out, or `role: register` to confirm."
+        )
+    if reader.result_columns.overruled:
+        yield "Drug results were dropped from rows that found no TB."
+    if (
+        (rows := reader.result_rows)
+        and len(rows.subjects) > 1
+        and "patient_id" not in layout.fields
+    ):
+        yield (
+            "There is one row a test but no `patient_id`, so each test was counted as a case. "
+            "Name the identifier in `columns.patient_id`."
+        )
+    if reader.days and max(reader.days) > date.today():
+        yield "Some dates lie in the future."

@@ -1,0 +1,120 @@
+"""One row a test: `drug` or `test` says what was tested, and `result` what was found."""
+
+from functools import partial
+
+import numpy as np
+import pyarrow as pa
+
+from tbprev.config.reading import TB_TESTS, ReadingConfig
+from tbprev.ingest.codes import UNKNOWN, Coder, tally
+from tbprev.ingest.columns import Layout
+from tbprev.ingest.formats.table import Distinct, Rows
+from tbprev.ingest.results import IMPLIED, RESULT_CHOICES, SILENT, Bits, Findings
+from tbprev.ingest.unmapped import Unexplained
+from tbprev.ingest.values import Said, Unknown, read_result, read_tb_test
+from tbprev.ingest.words import (
+    drug_named,
+    fold,
+    header_key,
+    means_missing,
+    tb_test_named,
+    tidy,
+    vocabulary,
+)
+
+_ANY_DRUG = "drug"  # stands for the row's drug in a reading of R or S
+
+
+def _read_any_result(text: str) -> Said:
+    try:
+        return read_tb_test(text)
+    except Unknown:
+        return read_result(_ANY_DRUG, text)
+
+
+class ResultRows:
+    def __init__(self, layout: Layout, settings: ReadingConfig, bits: Bits) -> None:
+        self._bits = bits
+        self._own_drugs = {header_key(drug): drug for drug in settings.drugs}
+        self._at = {
+            name: layout.fields[name][0] for name in ("drug", "test") if name in layout.fields
+        }
+        self._names = {
+            name: Coder(name, layout.headers[at], settings, partial(self._read_name, name))
+            for name, at in self._at.items()
+        }
+        self._results = {
+            at: (
+                Coder("result", layout.headers[at], settings, _read_any_result),
+                Unexplained(layout.headers[at], f"positive or negative or {RESULT_CHOICES}", True),
+            )
+            for at in layout.fields["result"]
+        }
+        self._source = layout.headers[layout.fields["result"][0]]
+        self._naming = self._at.get("drug", self._at.get("test", 0))
+        choices = "a drug or smear or culture or xpert or missing"
+        self._unnamed = Unexplained(layout.headers[self._naming], choices, True)
+        self.unexplained = [self._unnamed, *(one for _, one in self._results.values())]
+        self.subjects: set[str] = set()
+
+    def _read_name(self, column: str, text: str) -> str | None:
+        """A drug, a TB test, or in a `test` column any other method."""
+        known = self._own_drugs.get(header_key(text)) or drug_named(text) or tb_test_named(text)
+        if known or means_missing(fold(text)):
+            return known
+        if column == "drug" or "drug" not in self._at:
+            raise Unknown
+        return tidy(text)
+
+    def _is_drug(self, name: str | None) -> bool:
+        return name in vocabulary()["drugs"] or name in self._own_drugs.values()
+
+    def read(self, rows: Rows, findings: Findings) -> None:
+        naming = rows[self._naming]
+        named = self._names["drug" if "drug" in self._at else "test"].meanings(naming)
+        tally(self._unnamed, naming, [name is UNKNOWN for name in named], rows)
+        methods: list[str | None] = [None]
+        method = Distinct(pa.array([""]), np.zeros(len(rows), np.intp))
+        if len(self._at) == 2:
+            method = rows[self._at["test"]]
+            methods = self._names["test"].meanings(method)
+        pairs, index = naming.paired_with(method)
+        # A name that the config calls `missing` is a test of something else.
+        foreign = [
+            name is UNKNOWN or (name is None and not means_missing(fold(text)))
+            for name, text in zip(named, naming.values, strict=True)
+        ]
+        kinds = [None if foreign[one] else (named[one], methods[other]) for one, other in pairs]
+        kind = Distinct(pa.nulls(len(pairs)), index)
+        for at, (coder, unexplained) in self._results.items():
+            said = coder.meanings(rows[at])
+            pairs, index = kind.paired_with(rows[at])
+            encoded = [self._encode(kinds[one], said[other]) for one, other in pairs]
+            texts = rows[at].dictionary.take([other for _, other in pairs] or pa.nulls(0, "int32"))
+            tally(unexplained, Distinct(texts, index), [one is None for one in encoded], rows)
+            findings.add([one or (SILENT, 0, 0) for one in encoded], index)
+
+    def _encode(
+        self, kind: tuple[str | None, str | None] | None, said: Said
+    ) -> tuple[int, int, int] | None:
+        """None where the result does not fit the test, as with `positive` for a drug."""
+        if kind is None:
+            return SILENT, 0, 0
+        subject = kind[0] or kind[1]
+        source = (kind[1] if not self._is_drug(kind[1]) else None) or self._source
+        if subject:
+            self.subjects.add(subject)
+        if subject and self._is_drug(subject):
+            self._bits.mask(subject, source)
+            if said is UNKNOWN or said == {"tb": "yes"} or said == {"tb": "no"}:
+                return None
+            calls = {subject if name == _ANY_DRUG else name: call for name, call in said.items()}
+            return self._bits.encode(calls, source, IMPLIED)
+        if said is UNKNOWN or (_ANY_DRUG in said and subject != "xpert"):
+            return None
+        calls = {"rifampicin" if name == _ANY_DRUG else name: call for name, call in said.items()}
+        if subject in TB_TESTS:
+            return self._bits.encode(calls, subject)
+        if subject and set(said) == {"tb"}:  # positive, but perhaps for something else
+            return None
+        return self._bits.encode(calls, source, SILENT if subject else IMPLIED)

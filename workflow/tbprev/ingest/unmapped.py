@@ -1,0 +1,92 @@
+"""Values that nothing explains: counted, listed with their mend, and refused when too many."""
+
+import json
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from tbprev.errors import InputError
+from tbprev.ingest import limits
+from tbprev.ingest.records import Unmapped
+from tbprev.ingest.words import fold, tidy
+
+HIDDEN = "(text that may identify someone)"
+_MOST_LISTED = 30
+_RARE_ROWS = 5
+
+
+def yaml_word(text: str) -> str:
+    """The text as a YAML scalar that is read back unchanged."""
+    plain = re.fullmatch(r"\w([\w ./+-]*[\w+])?", text) and text.lower() != "null"
+    return text if plain else json.dumps(text, ensure_ascii=False)
+
+
+def fit_to_show(rows_by_value: Counter[str]) -> Counter[str]:
+    """Lumps together what could be a name or an identifier that strayed into a column of codes."""
+    shown: Counter[str] = Counter()
+    crowded = len(rows_by_value) > _MOST_LISTED
+    for value, rows in sorted(rows_by_value.items(), key=lambda item: (-item[1], item[0])):
+        words = re.findall(r"[^\W\d]+", value)
+        name_like = any(word[0].isupper() for word in words[1:]) and "mtb" not in value.lower()
+        number_like = sum(map(str.isdigit, value)) > 4 or "@" in value or len(value) > 80
+        risky = number_like or (name_like and rows < _RARE_ROWS) or (crowded and len(value) > 4)
+        risky |= crowded and not value.lstrip("-").isdigit()
+        shown[HIDDEN if risky or len(shown) >= _MOST_LISTED else value] += rows
+    return shown
+
+
+@dataclass
+class Unexplained:
+    """Of one column. A `strict` one decides who is a case, tested or resistant."""
+
+    header: str
+    example: str  # a meaning to show in the mend; none where codes are no mend
+    strict: bool
+    filled: int = 0
+    rows: Counter[str] = field(default_factory=Counter)
+    first_line: int | None = None
+
+    def add(self, text: str, rows: int, line: int) -> None:
+        word = fold(text)
+        self.rows[word if word.isdigit() else tidy(text)] += rows
+        self.first_line = min(line, self.first_line or line)
+        if len(self.rows) > limits.CODED_VALUES:
+            raise too_many_values(self.header, limits.CODED_VALUES)
+
+    def mend(self, value: str) -> str:
+        code = '"*"' if value == HIDDEN else yaml_word(value)
+        return f"codes: {{{yaml_word(self.header)}: {{{code}: {self.example}}}}}"
+
+    def listed(self) -> Iterator[Unmapped]:
+        for value, rows in fit_to_show(self.rows).items():
+            yield Unmapped(column=self.header, value=value, rows=rows, mend=self.mend(value))
+
+    def refusal(self) -> str | None:
+        if not self.strict or self.rows.total() <= limits.UNMAPPED_SHARE * self.filled:
+            return None
+        found = list(self.listed())
+        values = ", ".join(
+            f"`{one.value}` ({one.rows:,} row{'s' * (one.rows > 1)})" for one in found[:12]
+        )
+        return (
+            f"line {self.first_line}, column `{self.header}`: more than "
+            f"{limits.UNMAPPED_SHARE:.0%} of the values are not understood, and they are never "
+            f"guessed: {values}. Say what each means in the config, as in `{found[0].mend}`."
+        )
+
+    def warning(self) -> str | None:
+        if self.rows.total() <= self.filled / 2:
+            return None
+        return (
+            f"Most values of `{self.header}` are not understood, and were read as missing. "
+            "Say what they mean under `codes`."
+        )
+
+
+def too_many_values(header: str, limit: int) -> InputError:
+    return InputError(
+        f"column `{header}` has more than {limit:,} different values, too many for what it is "
+        "read as. Name the right column in `columns`, group its values with `codes`, or list it "
+        "in `ignore_columns`."
+    )

@@ -1,0 +1,112 @@
+"""What one value means without a code list. Each reader raises `Unknown` rather than guess."""
+
+import re
+from collections.abc import Callable
+from functools import partial
+
+from tbprev.config.reading import LEVELS, YES_NO
+from tbprev.ingest import limits
+from tbprev.ingest.words import fold, meanings, means_missing, means_no_result, tidy
+from tbprev.ingest.xpert import read_xpert
+
+Said = dict[str, str | None]  # `tb` as yes or no, and drugs as R or S
+_UNITS_A_YEAR = {"years": 1, "months": 12, "weeks": 52.18, "days": 365.25}
+_SINAN_UNITS_A_YEAR = {"1": 8766, "2": 365.25, "3": 12, "4": 1, "5": 1}
+_GROUPED = re.compile(r"[1-9][0-9]{0,2}([ ,.'’])[0-9]{3}(\1[0-9]{3})*")
+
+
+class Unknown(Exception):
+    """Nothing says what the value means."""
+
+
+def level_reader(name: str) -> Callable[[str], str | None]:
+    if name in LEVELS:
+        return partial(_fixed_level, name)
+    return _place if name in ("facility", "region") else _own_level
+
+
+def _fixed_level(name: str, text: str) -> str | None:
+    word = fold(text)
+    topics = ["yes_no"] if LEVELS[name] == YES_NO else [name]
+    for topic in [*topics, *(["pulmonary"] if name == "pulmonary" else [])]:
+        if word in meanings(topic):
+            return meanings(topic)[word]
+    if means_missing(word) or (LEVELS[name] == YES_NO and means_no_result(word)):
+        return None
+    raise Unknown
+
+
+def _place(text: str) -> str | None:
+    """Any text is a place, `NA` too. Only the `.0` that a float adds is dropped."""
+    return re.sub(r"^([0-9]+)\.0$", r"\1", tidy(text)) or None
+
+
+def _own_level(text: str) -> str | None:
+    word = fold(text)
+    if means_missing(word):
+        return None
+    return word if word.isdigit() or word in YES_NO else tidy(text)
+
+
+def read_result(drug: str, text: str) -> Said:
+    word = fold(text)
+    if word in meanings("results"):
+        return {drug: meanings("results")[word]}
+    if means_no_result(word):
+        return {}
+    if (said := read_xpert(word)) is None:
+        raise Unknown
+    return {name: said[name] for name in ("tb", drug) if name in said}
+
+
+def read_tb_test(text: str) -> Said:
+    word = fold(text)
+    if word in meanings("tb"):
+        return {"tb": meanings("tb")[word]}
+    if means_no_result(word):
+        return {}
+    if graded := re.fullmatch(r"(\w+) ?\(?([1-4] ?\+|\+{1,4}|[1-9] ?afb)\)?", word):
+        if meanings("tb").get(graded[1]) == "yes":
+            return {"tb": "yes"}
+    elif (said := read_xpert(word)) is not None:
+        return {"rifampicin": None} | said
+    raise Unknown
+
+
+def read_age(age_format: str, text: str) -> int | None:
+    """Whole years."""
+    word = fold(text)
+    if means_missing(word):
+        return None
+    if age_format == "sinan":
+        if not re.fullmatch(r"[1-5][0-9]{3}", word):
+            raise Unknown
+        years = int(word[1:]) / _SINAN_UNITS_A_YEAR[word[0]] + 100 * (word[0] == "5")
+    elif word.replace(" ", "") == "<1":
+        years = 0
+    else:
+        found = re.fullmatch(r"([0-9]{1,4}(?:[.,][0-9]+)?) ?([^\W0-9]*)\.?", word)
+        unit = found and meanings("age_units").get(found[2] or "years")
+        if not (found and unit):
+            raise Unknown
+        years = float(found[1].replace(",", ".")) / _UNITS_A_YEAR[unit]
+    if years >= limits.OLDEST_AGE + 1:
+        raise Unknown
+    return int(years)
+
+
+def read_count(text: str) -> int | None:
+    """A count is whole, so `1,234` has a thousands mark. `1.000` could be either."""
+    word = tidy(text)
+    if means_missing(fold(word)):
+        return None
+    if re.fullmatch(r"[1-9][0-9]{0,2}[.,]000", word):
+        raise Unknown
+    if _GROUPED.fullmatch(word):
+        word = re.sub(r"[^0-9]", "", word)
+    elif re.fullmatch(r"[0-9](\.[0-9]+)?e\+0?[0-9]", word) and float(word).is_integer():
+        word = str(int(float(word)))  # R writes 100000 as 1e+05
+    word = fold(word)
+    if not re.fullmatch(r"[0-9]{1,9}", word) or int(word) > limits.CASES_A_ROW:
+        raise Unknown
+    return int(word)

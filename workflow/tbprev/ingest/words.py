@@ -1,0 +1,93 @@
+"""Text made comparable, and the words that need no code list."""
+
+import re
+import unicodedata
+from functools import cache
+from typing import Any
+
+from tbprev.bundled import RESOURCES
+from tbprev.config.yaml_text import read_yaml
+
+_WHOLE_NUMBER = re.compile(r"0*([0-9]+)(?:[.,]0+)?")
+_GUARDED = re.compile(r'="(.*)"')  # how exports keep leading zeros from a spreadsheet
+
+
+def tidy(text: str) -> str:
+    """As a reader sees it: no stray spaces, and UTF-8 that was once read as Latin mended."""
+    if not text.isascii():
+        try:
+            text = text.encode("cp1252").decode("utf-8")
+        except UnicodeError:
+            text = unicodedata.normalize("NFC", text)
+        text = text.replace("\ufeff", "").replace("\u200b", "")
+    text = " ".join(text.replace("\0", "").split())
+    return guarded[1] if (guarded := _GUARDED.fullmatch(text)) else text
+
+
+def fold(text: str) -> str:
+    """Without case or accents, and ` 1`, `01` and `1.0` as `1`."""
+    letters = unicodedata.normalize("NFKD", tidy(text).casefold())
+    plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return number[1] if (number := _WHOLE_NUMBER.fullmatch(plain)) else plain
+
+
+def header_words(header: str) -> list[str]:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header)
+    return re.findall(r"[^\W_]+", fold(spaced))
+
+
+def header_key(header: str) -> str:
+    """`Patient ID`, `patient_id` and `PatientID` are one header."""
+    return "".join(header_words(header))
+
+
+@cache
+def vocabulary() -> dict[str, Any]:
+    return read_yaml(RESOURCES / "vocabulary" / "values.yaml")
+
+
+@cache
+def meanings(topic: str) -> dict[str, str]:
+    """Each folded word of the topic, with what it means."""
+    return {
+        fold(word): meaning
+        for meaning, words in vocabulary()[topic].items()
+        for word in (meaning, *words)
+    }
+
+
+@cache
+def _blanks() -> frozenset[str]:
+    return frozenset(fold(word) for word in vocabulary()["missing"]) | {""}
+
+
+def means_missing(folded: str) -> bool:
+    return folded in _blanks()
+
+
+@cache
+def _drugs() -> dict[str, str]:
+    return {header_key(word): drug for word, drug in meanings("drugs").items()}
+
+
+def drug_named(text: str) -> str | None:
+    return _drugs().get(header_key(text))
+
+
+def with_class(drug: str) -> list[str]:
+    """A result for levofloxacin is also one for the fluoroquinolones."""
+    return [drug, *(name for name, members in vocabulary()["classes"].items() if drug in members)]
+
+
+def tb_test_named(text: str) -> str | None:
+    """`smear`, `culture`, `xpert` or `tb`."""
+    return meanings("tests").get(fold(text))
+
+
+@cache
+def _failures() -> frozenset[str]:
+    return frozenset(fold(word) for word in vocabulary()["no_result"])
+
+
+def means_no_result(folded: str) -> bool:
+    return means_missing(folded) or folded in _failures()
