@@ -5,7 +5,7 @@ import pandas as pd
 
 from tbprev.config.estimation import DescriptionConfig
 from tbprev.counts import ALL, TALLIES, Counts, total
-from tbprev.estimators.grid import key_of, scope_table
+from tbprev.estimators.grid import grid_of, key_of, scope_table
 from tbprev.estimators.intervals import ratio
 from tbprev.estimators.result import Findings
 
@@ -55,7 +55,9 @@ def _testing_shares(counts: Counts) -> pd.DataFrame:
     parts = [scope_table(counts.scopes)]
     for key in ("history", "region"):
         if counts.has(key) and counts.has("period"):
-            part = _in_text_order(counts.by(key, "period"), [key, "period"])
+            part = _in_text_order(
+                total(grid_of(counts).block_table, key, "period"), [key, "period"]
+            )
             parts.append(part.assign(group=f"{key}=" + part[key]).drop(columns=key))
     table = _with_shares(pd.concat(parts, ignore_index=True))
     return table.assign(provisional=table["period"].isin(counts.provisional))

@@ -39,6 +39,8 @@ def key_of(table: pd.DataFrame, name: str) -> Key:
     labels = np.array(column.categories, dtype=object)
     used = np.flatnonzero(np.bincount(column.codes, minlength=len(labels)))
     used = used[np.argsort(labels[used])]
+    if np.array_equal(used, np.arange(len(labels))):
+        return Key(labels.tolist(), column.codes.astype(np.int32))
     position = np.zeros(len(labels), np.int32)
     position[used] = np.arange(len(used))
     return Key(labels[used].tolist(), position[column.codes])
@@ -53,7 +55,9 @@ def combine(keys: Sequence[Key], rows: int) -> tuple[np.ndarray, np.ndarray]:
     for key in keys:
         if size * len(key.levels) > 2**62:
             number, size = _renumber(number, size)
-        number, size = number * len(key.levels) + key.codes, size * len(key.levels)
+        number *= len(key.levels)
+        number += key.codes
+        size *= len(key.levels)
     number, size = _renumber(number, size)
     example = np.zeros(size, np.int64)
     example[number] = np.arange(rows)
@@ -122,6 +126,13 @@ class Grid:
 
     def by_stratum(self, values: np.ndarray) -> np.ndarray:
         return np.bincount(self.stratum, values, self.shape[1])
+
+    @cached_property
+    def block_table(self) -> pd.DataFrame:
+        """The tallies by history, region and period."""
+        keys = {n: pd.Categorical.from_codes(k.codes, k.levels) for n, k in self.blocks.items()}
+        tallies = {name: self.by_block(getattr(self, name)).astype(np.int64) for name in TALLIES}
+        return pd.DataFrame(keys | tallies)
 
     @cached_property
     def factor_design(self) -> np.ndarray:

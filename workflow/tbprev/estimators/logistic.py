@@ -1,6 +1,7 @@
 """Logistic regression on grouped counts, which gives what a fit on the records would give."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse, special
@@ -34,8 +35,10 @@ def fit_logistic(
 
     The first column of the design is the intercept. Rows with no trials are ignored.
     """
-    columns, used = _independent_columns(design[trials > 0]), trials > 0
-    x, n, y = design[used][:, columns], trials[used], events[used]
+    used = trials > 0
+    x, n, y = design[used], trials[used], events[used]
+    columns = _independent_columns(x)
+    x = x[:, columns]
 
     def information_at(parameters: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         p = special.expit(x @ parameters)
@@ -45,7 +48,7 @@ def fit_logistic(
     def evaluate(parameters: np.ndarray) -> tuple[float, np.ndarray, np.ndarray]:
         p, information = information_at(parameters)
         log_odds, residual = x @ parameters, y - n * p
-        value = y @ log_odds - n @ np.logaddexp(0, log_odds)
+        value = y @ log_odds + n @ special.log_expit(-log_odds)
         if firth:
             leverage = n * p * (1 - p) * ((x @ np.linalg.inv(information)) * x).sum(axis=1)
             value += np.linalg.slogdet(information)[1] / 2
@@ -63,24 +66,39 @@ def fit_logistic(
     coefficients, errors = np.full((2, design.shape[1]), np.nan)
     coefficients[columns], errors[columns] = fitted, np.sqrt(np.abs(np.diag(covariance)))
     influence = np.zeros(design.shape)
-    influence[np.ix_(used, columns)] = x @ covariance
+    influence[used] = x @ (covariance @ np.eye(design.shape[1])[columns])
     probability = special.expit(design[:, columns] @ fitted)
     return LogisticFit(coefficients, errors, converged, influence, probability)
 
 
-def clustered_errors(
-    fit: LogisticFit, trials: sparse.csr_array, events: sparse.csr_array
-) -> np.ndarray:
+@dataclass(frozen=True, eq=False)
+class Clusters:
+    """Trials and events as parts of clusters by strata, and the cluster that each part is in.
+
+    The parts of one cluster are neighbours, and every part has some trials.
+    """
+
+    trials: sparse.csr_array
+    events: sparse.csr_array
+    cluster: np.ndarray
+
+    @cached_property
+    def count(self) -> int:
+        return len(np.unique(self.cluster))
+
+
+def clustered_errors(fit: LogisticFit, clusters: Clusters, row: np.ndarray) -> np.ndarray:
     """Sandwich errors, with Stata's and statsmodels' small-sample factor.
 
-    The counts are clusters by the rows of the design, and every cluster has some trials.
+    `row` gives each stratum's row in the fit's design.
     """
-    clusters, records = trials.shape[0], trials.sum()
-    parameters = np.isfinite(fit.coefficients).sum()
-    if clusters < 2 or records <= parameters:
+    records, parameters = clusters.trials.data.sum(), np.isfinite(fit.coefficients).sum()
+    if clusters.count < 2 or records <= parameters:
         return np.full(len(fit.coefficients), np.nan)
-    pull = events @ fit.influence - trials @ (fit.influence * fit.probability[:, None])
-    factor = clusters / (clusters - 1) * (records - 1) / (records - parameters)
+    expected = fit.influence * fit.probability[:, None]
+    pull = clusters.events @ fit.influence[row] - clusters.trials @ expected[row]
+    pull = np.add.reduceat(pull, np.flatnonzero(np.diff(clusters.cluster, prepend=-1)))
+    factor = clusters.count / (clusters.count - 1) * (records - 1) / (records - parameters)
     return np.sqrt(factor * (pull**2).sum(axis=0))
 
 

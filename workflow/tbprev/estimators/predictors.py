@@ -5,6 +5,7 @@ A missing value is a level of its own, so every model has every case.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -12,9 +13,9 @@ from scipy import sparse
 
 from tbprev.config.estimation import PredictorsConfig
 from tbprev.counts import ALL, MISSING, Counts, Scope
-from tbprev.estimators.grid import Grid, Key, combine, grid_of, indicators, key_of
+from tbprev.estimators.grid import Grid, Key, combine, grid_of, key_of
 from tbprev.estimators.intervals import critical_value
-from tbprev.estimators.logistic import clustered_errors, fit_logistic
+from tbprev.estimators.logistic import Clusters, clustered_errors, fit_logistic
 from tbprev.estimators.result import Findings
 
 DEFAULT_REFERENCES = ("female", "new", "no")
@@ -24,8 +25,6 @@ _NUMBERS = ["odds_ratio", "lower", "upper", "clustered_lower", "clustered_upper"
 _COUNTS = ["cases", "tested", "reference_cases", "reference_tested"]
 _COLUMNS = ["group", "period", "factor", "level", "reference", "model", *_NUMBERS, *_COUNTS, "note"]
 _TYPES = dict.fromkeys(_COLUMNS, str) | dict.fromkeys(_NUMBERS, float) | dict.fromkeys(_COUNTS, int)
-
-Clusters = tuple[sparse.csr_array, sparse.csr_array]  # cases and tested, as facilities by strata
 
 
 def estimate(counts: Counts, settings: PredictorsConfig | None = None) -> Findings:
@@ -55,12 +54,14 @@ def _all_rows(counts: Counts, settings: PredictorsConfig) -> Iterator[tuple[obje
         if position and min(scope.tested, scope.cases - scope.tested) < MIN_CASES:
             continue
         cases, tested = (table[[position]].toarray()[0] for table in grid.scopes_by_strata[:2])
+        present = np.flatnonzero(cases)
+        cases, tested = cases[present], tested[present]
         factors = [
-            _Factor.of(name, key, references[name], cases, tested)
+            _Factor.of(name, key.take(present), references[name], cases, tested)
             for name, key in grid.strata.items()
         ]
         factors = [factor for factor in factors if factor.compared]
-        clusters = facilities.within(scope)
+        clusters = facilities.within(scope, present)
         models = [("crude", [factor]) for factor in factors] + [("adjusted", factors)]
         for model, included in models if factors else []:
             numbers, notes = _odds_ratios(included, cases, tested, clusters, settings.confidence)
@@ -102,14 +103,14 @@ class _Factor:
     def of(
         cls, name: str, key: Key, reference: int, cases: np.ndarray, tested: np.ndarray
     ) -> "_Factor":
-        cases, tested = np.bincount(key.codes, cases), np.bincount(key.codes, tested)
+        cases, tested = (np.bincount(key.codes, v, len(key.levels)) for v in (cases, tested))
         reference = reference if cases[reference] else _largest(key, cases)
         compared = [level for level in np.flatnonzero(cases).tolist() if level != reference]
         # Missing comes last, so that it is what gives way when two levels cannot be told apart.
         compared.sort(key=lambda level: key.levels[level] == MISSING)
         return cls(name, key, reference, compared, cases, tested)
 
-    @property
+    @cached_property
     def separated(self) -> np.ndarray:
         """The levels in which every case was tested, or none."""
         return (self.cases > 0) & ((self.tested == 0) | (self.tested == self.cases))
@@ -134,11 +135,12 @@ def _odds_ratios(
     what a fit without the separated cases gives: one odd case must not move every odds ratio.
     """
     row, examples = combine([factor.key for factor in factors], len(cases))
-    columns = [f.key.codes[examples] == level for f in factors for level in f.compared]
-    design = np.column_stack([np.ones(len(examples)), *columns])
+    codes = [factor.key.codes[examples] for factor in factors]
+    columns = [c == level for f, c in zip(factors, codes, strict=True) for level in f.compared]
+    design = np.array([np.ones(len(examples)), *columns]).T
     cases, tested = np.bincount(row, cases), np.bincount(row, tested)
     notes = [factor.separation_note(level) for factor in factors for level in factor.compared]
-    varies = ~np.any([f.separated[f.key.codes[examples]] for f in factors], axis=0) & (cases > 0)
+    varies = ~np.any([f.separated[c] for f, c in zip(factors, codes, strict=True)], axis=0)
 
     coefficients, errors, clustered = np.full((3, design.shape[1]), np.nan)
     if varies.any():
@@ -146,8 +148,7 @@ def _odds_ratios(
         if not plain.diverged:
             coefficients, errors = plain.coefficients, plain.errors
             if clusters:
-                to_rows = indicators(row, len(examples))
-                clustered = clustered_errors(plain, clusters[0] @ to_rows, clusters[1] @ to_rows)
+                clustered = clustered_errors(plain, clusters, row)
     penalised = np.isnan(coefficients) | np.array([False, *map(bool, notes)])
     if penalised.any():
         firth = fit_logistic(design, cases, tested, firth=True)
@@ -160,7 +161,7 @@ def _odds_ratios(
             elif not notes[i]:
                 notes[i] = "Firth's penalty: some factors together decide who was tested."
 
-    facilities = clusters[0].shape[0] if clusters else 0
+    facilities = clusters.count if clusters else 0
     reach = critical_value(confidence) * errors
     clustered_reach = critical_value(confidence, max(facilities - 1, 1)) * clustered
     offsets = np.column_stack([0 * reach, -reach, reach, -clustered_reach, clustered_reach])
@@ -168,27 +169,30 @@ def _odds_ratios(
 
 
 class _Facilities:
-    """Each facility's counts in the grid's strata. They are not split by period."""
+    """The counts of each facility and history, in the grid's strata. None are split by period."""
 
     def __init__(self, counts: Counts, grid: Grid) -> None:
-        self.table = table = counts.facility_strata
-        if table is None:
+        self.tallies: list[sparse.csr_array] = []
+        if (table := counts.facility_strata) is None:
             return
-        self.keys = {name: key_of(table, name) for name in ("history", "region")}
-        self.facility, _ = combine([self.keys["region"], key_of(table, "facility")], len(table))
+        keys = {name: key_of(table, name) for name in ("region", "facility", "history")}
+        part, examples = combine(list(keys.values()), len(table))
+        self.keys = {name: key.take(examples) for name, key in keys.items()}
+        self.facility, _ = combine([self.keys["region"], self.keys["facility"]], len(examples))
         # Both tables hold the same cases, so their strata are numbered alike.
-        self.stratum, _ = combine([key_of(table, name) for name in grid.strata], len(table))
-        self.shape = (self.facility.max() + 1, grid.shape[1])
-        self.tallies = [table[name].to_numpy(float) for name in ("cases", "tested")]
+        stratum, _ = combine([key_of(table, name) for name in grid.strata], len(table))
+        for name in ("cases", "tested"):
+            values = table[name].to_numpy(float)
+            rows = np.flatnonzero(values)
+            position, shape = (part[rows], stratum[rows]), (len(examples), grid.shape[1])
+            self.tallies.append(sparse.csr_array((values[rows], position), shape))
 
-    def within(self, scope: Scope) -> Clusters | None:
-        if self.table is None or scope.period != ALL:
+    def within(self, scope: Scope, strata: np.ndarray) -> Clusters | None:
+        if not self.tallies or scope.period != ALL:
             return None
         name, _, level = scope.group.partition("=")
-        rows: np.ndarray | slice = slice(None)
-        if name in self.keys:
-            rows = np.flatnonzero(self.keys[name].codes == self.keys[name].levels.index(level))
-        position = (self.facility[rows], self.stratum[rows])
-        cases, tested = (sparse.csr_array((t[rows], position), self.shape) for t in self.tallies)
-        present = np.flatnonzero(np.diff(cases.indptr))
-        return cases[present], tested[present]
+        parts = np.arange(len(self.facility))
+        if key := self.keys.get(name):
+            parts = parts[key.codes == key.levels.index(level)]
+        cases, tested = (tally[parts][:, strata] for tally in self.tallies)
+        return Clusters(cases, tested, self.facility[parts])

@@ -62,35 +62,39 @@ def fit_weights(grid: Grid) -> Weights:
 def _factor_effects(grid: Grid, pool: np.ndarray) -> np.ndarray:
     """Each stratum's log odds of being tested, beside a free intercept for every pool."""
     design = grid.factor_design
-    if not design.shape[1]:
-        return np.zeros(grid.shape[1])
-    pools = int(pool.max()) + 1
-    to_pools = indicators(pool, pools).T.tocsr()
-    cases, tested = ((to_pools @ grid.table(v)).toarray() for v in (grid.cases, grid.tested))
+    by_pool = [np.bincount(pool, grid.by_block(v)) for v in (grid.cases, grid.tested)]
     # Pools with nobody or everybody tested say nothing of the factors.
-    mixed = (tested.sum(axis=1) > 0) & (tested.sum(axis=1) < cases.sum(axis=1))
-    cases, tested = cases[mixed], tested[mixed]
+    mixed = (by_pool[1] > 0) & (by_pool[1] < by_pool[0])
+    if not (design.shape[1] and mixed.any()):
+        return np.zeros(grid.shape[1])
+    to_pools = indicators(pool, len(mixed)).T.tocsr()[mixed]
+    cases, pool_cases, pool_tested = to_pools @ grid.table(grid.cases), *(v[mixed] for v in by_pool)
+    stratum_tested = grid.by_stratum(grid.tested * mixed[pool][grid.block])
+    tested = np.concatenate([stratum_tested @ design, pool_tested])
+    sizes, expected, variance = np.diff(cases.indptr), cases.copy(), cases.copy()
 
     def evaluate(parameters: np.ndarray) -> tuple[float, np.ndarray, np.ndarray]:
         effects, intercepts = np.split(parameters, [design.shape[1]])
-        log_odds = intercepts[:, None] + design @ effects
-        share = special.expit(log_odds)
-        residual, variance = tested - cases * share, cases * share * (1 - share)
-        pool_score, pool_information = residual.sum(axis=1), variance.sum(axis=1) + 1e-9
-        score = residual.sum(axis=0) @ design - FACTOR_PRECISION * effects
+        odds = np.repeat(np.exp(intercepts), sizes) * np.exp(design @ effects)[cases.indices]
+        untested_share = 1 / (1 + odds)
+        expected.data = cases.data * odds * untested_share
+        variance.data = expected.data * untested_share
+        score = tested - np.concatenate([expected.sum(axis=0) @ design, expected.sum(axis=1)])
+        score[: len(effects)] -= FACTOR_PRECISION * effects
+        factor_score, pool_score = np.split(score, [len(effects)])
         # The intercepts' information is diagonal, so they are solved out of the Newton step.
-        cross = variance @ design
+        pool_information, cross = variance.sum(axis=1) + 1e-9, variance @ design
         scaled = cross / pool_information[:, None]
         information = (design.T * variance.sum(axis=0)) @ design - cross.T @ scaled
         information += FACTOR_PRECISION * np.eye(len(effects))
-        step = np.linalg.solve(information, score - pool_score @ scaled)
-        value = (cases * np.log(share) - (cases - tested) * log_odds).sum()
+        step = np.linalg.solve(information, factor_score - pool_score @ scaled)
+        value = tested @ parameters + cases.data @ np.log(untested_share)
         return (
             value - FACTOR_PRECISION * effects @ effects / 2,
-            np.concatenate([score, pool_score]),
+            score,
             np.concatenate([step, pool_score / pool_information - scaled @ step]),
         )
 
-    start = special.logit(tested.sum(axis=1) / cases.sum(axis=1))
-    fitted, _ = maximise(evaluate, np.concatenate([np.zeros(design.shape[1]), start]), 1e-4)
+    start = np.concatenate([np.zeros(design.shape[1]), special.logit(pool_tested / pool_cases)])
+    fitted, _ = maximise(evaluate, start, 1e-2)
     return design @ fitted[: design.shape[1]]

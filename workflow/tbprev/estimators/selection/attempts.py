@@ -2,30 +2,33 @@
 
 from dataclasses import dataclass
 
-from tbprev.config.estimation import Errors, Instruments, SelectionConfig, Trend
+from tbprev.config.estimation import SelectionConfig, Specification
 from tbprev.counts import ALL, Counts, Scope
 from tbprev.estimators.crude import NOBODY_TESTED
 from tbprev.estimators.result import Status
-from tbprev.estimators.selection.fit import Fit, fit_gmm, fit_ml
+from tbprev.estimators.selection.faults import judge
+from tbprev.estimators.selection.fit import Fit, Fits
 from tbprev.estimators.selection.model import Model
 from tbprev.estimators.selection.pools import CannotFit, Pools, make_pools
-from tbprev.estimators.selection.regression import first_stage
-from tbprev.estimators.selection.summary import judge
+from tbprev.estimators.selection.rivals import Rivals
 
-METHODS = ("selection_ml", "selection_gmm")
+ML, GMM = METHODS = ("selection_ml", "selection_gmm")
 
 
 @dataclass(frozen=True, eq=False)
 class Attempt:
     scope: Scope
     method: str
-    trend: Trend
-    instruments: Instruments | None  # None for maximum likelihood
-    errors: Errors
-    configured: bool
-    fit: Fit | None
+    specification: Specification
+    departs_in: set[str]  # the settings in which it is not the configured fit
     status: Status
     note: str
+    fit: Fit | None = None
+    rivals: Rivals | None = None
+
+    @property
+    def configured(self) -> bool:
+        return not self.departs_in
 
 
 class Fitter:
@@ -34,38 +37,39 @@ class Fitter:
     def __init__(self, counts: Counts, scope: Scope, settings: SelectionConfig) -> None:
         self.counts, self.scope, self.settings = counts, scope, settings
         self.can_cluster = scope.group == ALL and counts.facility_periods is not None
-        self.errors: Errors = settings.selection.errors if self.can_cluster else "plain"
-        self._pools: dict[tuple[bool, Errors], Pools] = {}
+        self._pools: dict[bool, Pools] = {}
+        self._fits: dict[tuple[object, ...], tuple[Fits, Rivals]] = {}
 
-    def pools(self, by_policies: bool = False, errors: Errors = "plain") -> Pools:
+    def pools(self, by_policies: bool = False) -> Pools:
         if not self.scope.tested:
             raise CannotFit(NOBODY_TESTED)
-        if (by_policies, errors) not in self._pools:
+        if by_policies not in self._pools:
             history = self.scope.group.partition("=")[2] or None
             policies = self.settings.policies if by_policies else {}
-            made = make_pools(self.counts, history, policies, errors == "clustered")
-            self._pools[by_policies, errors] = made
-        return self._pools[by_policies, errors]
+            self._pools[by_policies] = make_pools(self.counts, history, policies)
+        return self._pools[by_policies]
 
-    def attempt(
-        self,
-        method: str,
-        trend: Trend | None = None,
-        instruments: Instruments | None = None,
-        errors: Errors | None = None,
-    ) -> Attempt:
-        """What is left out is as configured."""
-        wanted, is_gmm = self.settings.selection, method == "selection_gmm"
-        trend, errors = trend or wanted.trend, errors or self.errors
-        instruments = (instruments or wanted.instruments) if is_gmm else None
-        configured = (trend, errors) == (wanted.trend, self.errors)
-        configured &= instruments in (None, wanted.instruments)
-        labels = (self.scope, method, trend, instruments, errors, configured)
-        by_policies = instruments == "policies"
+    def attempt(self, method: str, **changes: str) -> Attempt:
+        """The configured specification, but for the changes."""
+        configured = self.settings.selection.model_dump()
+        if not self.can_cluster:
+            configured["errors"] = "plain"
+        if method == ML:
+            configured["instruments"] = "periods"
+        wanted = Specification.model_validate(configured | changes)
+        departs_in = {name for name, value in changes.items() if value != configured[name]}
+        labels = (self.scope, method, wanted, departs_in)
         try:
-            model = Model(self.pools(by_policies, errors), trend, wanted.link)
-            fit = fit_gmm(model, by_policies) if is_gmm else fit_ml(model)
+            fits, rivals = self._fits_of(wanted)
+            fit = (fits.ml if method == ML else fits.gmm)(wanted.errors == "clustered")
         except CannotFit as reason:
-            return Attempt(*labels, None, "skipped", str(reason))
-        strength = first_stage(model).statistic if by_policies else None
-        return Attempt(*labels, fit, *judge(fit, strength))
+            return Attempt(*labels, "skipped", str(reason))
+        return Attempt(*labels, *judge(fit, rivals), fit, rivals)
+
+    def _fits_of(self, wanted: Specification) -> tuple[Fits, Rivals]:
+        key = (wanted.instruments, wanted.trend, wanted.link)
+        if key not in self._fits:
+            pools = self.pools(by_policies=wanted.instruments == "policies")
+            fits = Fits(Model(pools, wanted.trend, wanted.link))
+            self._fits[key] = fits, Rivals(fits)
+        return self._fits[key]

@@ -1,18 +1,21 @@
 """The selection model's rows of estimates.csv, and all its fits side by side."""
 
 from collections.abc import Iterator
+from itertools import product
 from typing import get_args
 
 import numpy as np
 
-from tbprev.config.estimation import Errors, Instruments, SelectionConfig, Trend
+from tbprev.config.estimation import Link, SelectionConfig, Trend
 from tbprev.counts import ALL, Counts, Scope
 from tbprev.estimators.result import Estimate, Findings
 from tbprev.estimators.selection import tables
-from tbprev.estimators.selection.attempts import METHODS, Attempt, Fitter
+from tbprev.estimators.selection.attempts import GMM, METHODS, Attempt, Fitter
 from tbprev.estimators.selection.summary import overall_prevalence, prevalence_intervals
 
 HISTORIES = ("history=new", "history=previous")
+NOT_FITTED = "The model is fitted to all, new and previously treated cases only."
+CONSTANT = "The model holds prevalence constant; `selection.trend` lets it change over time."
 
 
 def estimate(counts: Counts, settings: SelectionConfig | None = None) -> Findings:
@@ -21,10 +24,11 @@ def estimate(counts: Counts, settings: SelectionConfig | None = None) -> Finding
     scopes = [counts.scopes[0], *(scope for scope in counts.scopes if scope.group in HISTORIES)]
     fitters = [Fitter(counts, scope, settings) for scope in scopes]
     attempts = [attempt for fitter in fitters for attempt in _alternatives(fitter)]
-    configured = [attempt for attempt in attempts if attempt.configured]
-    rows = [_row(attempt, settings.confidence) for attempt in configured]
-    for attempt in configured[: len(METHODS)]:
-        rows += _rows_over_time(counts, attempt, settings.confidence)
+    rows = [
+        row
+        for method in METHODS
+        for row in _rows(counts, method, [a for a in attempts if a.configured], settings.confidence)
+    ]
     return Findings(rows, tables.all_tables(counts, fitters, attempts, settings))
 
 
@@ -36,15 +40,29 @@ def configured_rows(counts: Counts, settings: SelectionConfig | None = None) -> 
 
 
 def _alternatives(fitter: Fitter) -> Iterator[Attempt]:
-    instruments: list[Instruments] = ["periods"]
-    if fitter.settings.policies:
-        instruments.append("policies")
-    errors: list[Errors] = ["plain", "clustered"] if fitter.can_cluster else ["plain"]
-    for method in METHODS:
-        for trend in get_args(Trend):
-            for chosen in instruments if method == "selection_gmm" else instruments[:1]:
-                for kind in errors:
-                    yield fitter.attempt(method, trend, chosen, kind)
+    errors = ["plain", "clustered"] if fitter.can_cluster else ["plain"]
+    (other_link,) = set(get_args(Link)) - {fitter.settings.selection.link}
+    for method, trend in product(METHODS, get_args(Trend)):
+        by_policies = method == GMM and fitter.settings.policies
+        instruments = ["periods", "policies"] if by_policies else ["periods"]
+        for chosen, kind in product(instruments, errors):
+            yield fitter.attempt(method, trend=trend, instruments=chosen, errors=kind)
+        # The link shapes only the trend, so a constant needs no second one.
+        if trend != "constant" and fitter.scope.group == ALL:
+            yield fitter.attempt(method, trend=trend, link=other_link)
+
+
+def _rows(
+    counts: Counts, method: str, attempts: list[Attempt], confidence: float
+) -> list[Estimate]:
+    attempts = [attempt for attempt in attempts if attempt.method == method]
+    found = [_row(attempt, confidence) for attempt in attempts]
+    found += _rows_over_time(counts, attempts[0], confidence)
+    by_scope = {row.scope: row for row in found}
+    return [
+        by_scope.get(scope) or Estimate(method, scope, status="skipped", note=NOT_FITTED)
+        for scope in counts.scopes
+    ]
 
 
 def _row(attempt: Attempt, confidence: float) -> Estimate:
@@ -53,10 +71,10 @@ def _row(attempt: Attempt, confidence: float) -> Estimate:
 
 
 def _rows_over_time(counts: Counts, attempt: Attempt, confidence: float) -> list[Estimate]:
-    """A constant prevalence has nothing to say of one year rather than another."""
     scopes = [scope for scope in counts.scopes if scope.period != ALL]
-    if attempt.fit is None or attempt.trend == "constant":
-        return []
+    if attempt.fit is None or attempt.specification.trend == "constant":
+        why = CONSTANT if attempt.fit else attempt.note
+        return [Estimate(attempt.method, scope, status="skipped", note=why) for scope in scopes]
     labels = attempt.fit.model.pools.periods
     spans = np.array([[label.startswith(scope.period) for label in labels] for scope in scopes])
     numbers = prevalence_intervals(attempt.fit, spans, confidence).tolist()

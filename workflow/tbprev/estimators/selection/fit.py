@@ -5,6 +5,7 @@ Both are least squares: of deviance residuals, and of whitened moments.
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import optimize, special
@@ -13,8 +14,8 @@ from tbprev.estimators.selection.curve import curve
 from tbprev.estimators.selection.model import Model
 from tbprev.estimators.selection.pools import CannotFit, Pools
 
-# Negative strengths are allowed, so that random testing lies inside the range, not on its edge.
-SIGNAL_RANGE = (-2.0, 5.0)
+MIN_RESISTANT = 30
+NO_POLICY_BEGAN = "No policy began within the periods that can be fitted."
 _SIGNAL_GRID = np.array([-1.5, -0.75, -0.25, 0, 0.25, 0.5, 0.75, 1, 1.25, 1.5, 2, 2.5, 3, 4])
 
 Residuals = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
@@ -30,42 +31,73 @@ class Fit:
     model: Model
     parameters: np.ndarray
     covariance: np.ndarray
+    variance: np.ndarray  # of each pool's resistant cases, plain or clustered
     converged: bool
     misfit: float
     misfit_df: int
 
 
-def fit_ml(model: Model) -> Fit:
-    """The binomial likelihood of each pool's resistant cases, given its tested cases."""
-    pools = model.pools
-    parameters, converged = _least_squares(lambda p: deviance_residuals(model, p), _start(model))
-    positivity, jacobian = model.positivity(parameters)
-    binomial, variance = positivity * (1 - positivity), residual_variance(pools, positivity)
-    scores = jacobian / binomial[:, None]
-    bread = _inverse((scores.T * pools.tested) @ jacobian)
-    covariance = bread @ (scores.T * variance) @ scores @ bread
-    pearson = ((pools.resistant - pools.tested * positivity) ** 2 / variance).sum()
-    return Fit(model, parameters, covariance, converged, pearson, len(positivity) - len(parameters))
+class Fits:
+    """One model's fits. Plain and clustered errors share what they can."""
 
+    def __init__(self, model: Model) -> None:
+        pools = model.pools
+        if not MIN_RESISTANT <= pools.resistant.sum() <= pools.tested.sum() - MIN_RESISTANT:
+            few = "resistant" if pools.resistant.sum() < MIN_RESISTANT else "susceptible"
+            raise CannotFit(f"Too few {few} cases were found to show how positivity moves.")
+        if len(pools.tested) < len(model.terms):
+            raise CannotFit("Too few periods have enough cases to tell the parameters apart.")
+        self.model = model
 
-def fit_gmm(model: Model, by_policies: bool) -> Fit:
-    """E[z (y − p)] = 0 over tested cases. z is the periods, or the policies and the trend."""
-    pools = model.pools
-    instruments = None
-    if by_policies:
-        instruments = column_basis(np.hstack([model.design, pools.exposure]))
+    def ml(self, clustered: bool) -> Fit:
+        """The binomial likelihood of each pool's resistant cases, given its tested cases."""
+        model, pools = self.model, self.model.pools
+        parameters, converged = self.most_likely
+        positivity, jacobian = model.positivity(parameters)
+        variance = residual_variance(pools, positivity, clustered)
+        scores = jacobian / (positivity * (1 - positivity))[:, None]
+        bread = _inverse((scores.T * pools.tested) @ jacobian)
+        covariance = bread @ (scores.T * variance) @ scores @ bread
+        pearson = ((pools.resistant - pools.tested * positivity) ** 2 / variance).sum()
+        spare = len(positivity) - len(parameters)
+        return Fit(model, parameters, covariance, variance, converged, pearson, spare)
+
+    def gmm(self, clustered: bool) -> Fit:
+        """E[z (y − p)] = 0 over tested cases, weighted by the first step's residuals."""
+        model, first = self.model, self._first_step
+        variance = residual_variance(model.pools, model.positivity(first)[0], clustered)
+        residuals = moments(model, self._instruments, variance)
+        parameters, converged = least_squares(residuals, first, model.last_range)
+        whitened, jacobian = residuals(parameters)
+        covariance, spare = _inverse(jacobian.T @ jacobian), len(whitened) - len(parameters)
+        return Fit(model, parameters, covariance, variance, converged, whitened @ whitened, spare)
+
+    @cached_property
+    def most_likely(self) -> tuple[np.ndarray, bool]:
+        return maximise_likelihood(self.model, _start(self.model))
+
+    @cached_property
+    def _instruments(self) -> np.ndarray | None:
+        """The model's own terms and the policies, if the pools have any."""
+        model = self.model
+        if not model.pools.exposure.shape[1]:
+            return None
+        instruments = column_basis(np.hstack([model.design, model.pools.exposure]))
         if instruments.shape[1] < len(model.terms):
-            raise CannotFit("No policy began within the periods that can be fitted.")
-    # The first step weighs as two-stage least squares does, the second by the first's residuals.
-    overall = pools.resistant.sum() / pools.tested.sum()
-    residuals = moments(model, instruments, pools.tested * overall * (1 - overall))
-    first, _ = _least_squares(residuals, _start(model))
-    residuals = moments(model, instruments, residual_variance(pools, model.positivity(first)[0]))
-    parameters, converged = _least_squares(residuals, first)
-    whitened, jacobian = residuals(parameters)
-    covariance = _inverse(jacobian.T @ jacobian)
-    spare = len(whitened) - len(parameters)
-    return Fit(model, parameters, covariance, converged, whitened @ whitened, spare)
+            raise CannotFit(NO_POLICY_BEGAN)
+        return instruments
+
+    @cached_property
+    def _first_step(self) -> np.ndarray:
+        """Weighted as two-stage least squares is."""
+        pools = self.model.pools
+        overall = pools.resistant.sum() / pools.tested.sum()
+        residuals = moments(self.model, self._instruments, pools.tested * overall * (1 - overall))
+        return least_squares(residuals, self.most_likely[0], self.model.last_range)[0]
+
+
+def maximise_likelihood(model: Model, start: np.ndarray) -> tuple[np.ndarray, bool]:
+    return least_squares(lambda p: deviance_residuals(model, p), start, model.last_range)
 
 
 def deviance_residuals(model: Model, parameters: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -97,14 +129,14 @@ def moments(model: Model, instruments: np.ndarray | None, variance: np.ndarray) 
     return residuals
 
 
-def residual_variance(pools: Pools, positivity: np.ndarray) -> np.ndarray:
+def residual_variance(pools: Pools, positivity: np.ndarray, clustered: bool) -> np.ndarray:
     """Of each pool's resistant cases. Few clusters can understate it, so binomial is the floor."""
     binomial = pools.tested * positivity * (1 - positivity)
-    if pools.cluster_sums is None:
+    if not clustered or pools.cluster_sums is None:
         return binomial
     squares, products, tested_squares = pools.cluster_sums
-    clustered = squares - 2 * positivity * products + positivity**2 * tested_squares
-    return np.maximum(binomial, clustered)
+    observed = squares - 2 * positivity * products + positivity**2 * tested_squares
+    return np.maximum(binomial, observed)
 
 
 def column_basis(columns: np.ndarray) -> np.ndarray:
@@ -117,10 +149,6 @@ def _start(model: Model) -> np.ndarray:
     """The best of a grid of signal strengths, each with the prevalence that fits the total."""
     pools, signal = model.pools, _SIGNAL_GRID[:, None]
     tested, resistant = pools.tested, pools.resistant
-    if len(tested) < len(model.terms):
-        raise CannotFit("Too few periods have enough cases to tell the parameters apart.")
-    if not 0 < resistant.sum() < tested.sum():
-        raise CannotFit("Every tested case has the same result, so positivity cannot move.")
     prevalence = np.full_like(signal, resistant.sum() / tested.sum())
     for _ in range(3):
         fitted = curve(prevalence, signal, pools.testing_share)
@@ -133,7 +161,9 @@ def _start(model: Model) -> np.ndarray:
     return start
 
 
-def _least_squares(residuals: Residuals, start: np.ndarray) -> tuple[np.ndarray, bool]:
+def least_squares(
+    residuals: Residuals, start: np.ndarray, last_range: tuple[float, float]
+) -> tuple[np.ndarray, bool]:
     latest: dict[bytes, tuple[np.ndarray, np.ndarray]] = {}
 
     def at(parameters: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -143,7 +173,7 @@ def _least_squares(residuals: Residuals, start: np.ndarray) -> tuple[np.ndarray,
         return latest[parameters.tobytes()]
 
     lower, upper = np.full(len(start), -np.inf), np.full(len(start), np.inf)
-    lower[-1], upper[-1] = SIGNAL_RANGE
+    lower[-1], upper[-1] = last_range
     found = optimize.least_squares(
         lambda p: at(p)[0], start, lambda p: at(p)[1], (lower, upper), ftol=1e-10, max_nfev=100
     )

@@ -33,6 +33,9 @@ class Prevalence:
 
 
 class Model:
+    # Negative strengths are allowed, so that random testing lies inside the range, not on its edge.
+    last_range = (-2.0, 5.0)
+
     def __init__(self, pools: Pools, trend: Trend, link: Link) -> None:
         self.pools, self.trend, self.link = pools, trend, link
         self._years = np.array([periods.midpoint(label) for label in pools.periods])
@@ -47,10 +50,12 @@ class Model:
     def positivity(self, parameters: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """For each pool, with the Jacobian."""
         prevalence, slope = self._from_link(self.design @ parameters[:-1])
-        fitted = curve(prevalence, parameters[-1], self.pools.testing_share)
-        by_design = self.design * (fitted.by_prevalence * slope)[:, None]
-        jacobian = np.column_stack([by_design, fitted.by_signal])
-        return np.clip(fitted.positivity, _EDGE, 1 - _EDGE), jacobian
+        positivity, by_prevalence, by_last = self._respond(prevalence, parameters[-1])
+        jacobian = np.column_stack([self.design * (by_prevalence * slope)[:, None], by_last])
+        return np.clip(positivity, _EDGE, 1 - _EDGE), jacobian
+
+    def overall_prevalence(self, parameters: np.ndarray) -> Prevalence:
+        return self.prevalence(parameters, np.ones((1, len(self.pools.periods))))
 
     def prevalence(self, parameters: np.ndarray, spans: np.ndarray) -> Prevalence:
         """Among all cases of each span. A span is a row of ones and zeros over the periods."""
@@ -68,6 +73,11 @@ class Model:
         prevalence, _ = self._from_link(self._design_of_all @ parameters[:-1])
         fitted = curve(prevalence.reshape(cases.shape), parameters[-1], ratio(tested, cases, 0))
         return ratio((tested * fitted.positivity).sum(axis=0), tested.sum(axis=0))
+
+    def _respond(self, prevalence: np.ndarray, last: float) -> tuple[np.ndarray, ...]:
+        """Each pool's positivity, and its derivatives by prevalence and by the last parameter."""
+        fitted = curve(prevalence, last, self.pools.testing_share)
+        return fitted.positivity, fitted.by_prevalence, fitted.by_signal
 
     @cached_property
     def _design_of_all(self) -> np.ndarray:

@@ -13,7 +13,7 @@ import pandas as pd
 
 from tbprev import periods
 from tbprev.config.policies import Policy
-from tbprev.counts import TALLIES, Counts
+from tbprev.counts import Counts
 from tbprev.estimators.grid import Key, combine, grid_of, key_of, summed
 from tbprev.estimators.weights import runs_reaching
 
@@ -42,6 +42,7 @@ class Pools:
     periods: list[str]
     all_cases: np.ndarray
     all_tested: np.ndarray
+    all_resistant: np.ndarray
 
     @property
     def testing_share(self) -> np.ndarray:
@@ -52,20 +53,16 @@ class Pools:
         return self.resistant / self.tested
 
 
-def make_pools(
-    counts: Counts, history: str | None, policies: Mapping[str, Policy], clustered: bool
-) -> Pools:
+def make_pools(counts: Counts, history: str | None, policies: Mapping[str, Policy]) -> Pools:
     """Pools of all cases, or of those with one history, which are not counted by facility."""
     if not counts.has("period"):
         raise CannotFit("The cases have no dates.")
-    facilities = None if history else counts.facility_periods
-    by_facility = any(policy.facilities for policy in policies.values())
-    if facilities is not None and (clustered or by_facility):
-        table = facilities
-    elif by_facility:
-        raise CannotFit("A policy is dated by facility, but these cases are not counted by one.")
-    else:
-        table = _by_region_and_period(counts, history)
+    table = facilities = None if history else counts.facility_periods
+    if table is None:
+        if any(policy.facilities for policy in policies.values()):
+            raise CannotFit("A policy is dated by facility, and these cases are not counted so.")
+        table = grid_of(counts).block_table
+        table = table[table["history"] == history] if history else table
 
     period = key_of(table, "period")
     place, starts = _places(table, policies)
@@ -93,7 +90,7 @@ def make_pools(
     n, t, r = (table[name].to_numpy(float) for name in ("cases", "tested", "resistant"))
     exposed = [pooled_rows(n * _share_after(s[place], period)) / pooled(cases) for s in starts.T]
     cluster_sums = None
-    if clustered and facilities is not None:
+    if facilities is not None:
         cluster_sums = np.array([pooled_rows(v) for v in (r * r, r * t, t * t)])
     return Pools(
         cases=pooled(cases),
@@ -107,19 +104,8 @@ def make_pools(
         periods=period.levels,
         all_cases=cases.reshape(shape),
         all_tested=tested.reshape(shape),
+        all_resistant=resistant.reshape(shape),
     )
-
-
-def _by_region_and_period(counts: Counts, history: str | None) -> pd.DataFrame:
-    grid = grid_of(counts)
-    key = grid.blocks["history"]
-    rows = slice(None) if history is None else key.codes == key.levels.index(history)
-    columns = {
-        name: pd.Categorical.from_codes(grid.blocks[name].codes[rows], grid.blocks[name].levels)
-        for name in ("region", "period")
-    }
-    tallies = {name: grid.by_block(getattr(grid, name))[rows] for name in TALLIES}
-    return pd.DataFrame(columns | tallies)
 
 
 def _places(table: pd.DataFrame, policies: Mapping[str, Policy]) -> tuple[np.ndarray, np.ndarray]:

@@ -8,7 +8,7 @@ from scipy import special
 from tbprev.estimators.grid import indicators
 from tbprev.estimators.intervals import critical_value
 from tbprev.estimators.logistic import fit_logistic
-from tbprev.estimators.selection.fit import column_basis
+from tbprev.estimators.selection.fit import NO_POLICY_BEGAN, column_basis
 from tbprev.estimators.selection.model import Model
 from tbprev.estimators.selection.pools import CannotFit, Pools
 
@@ -38,7 +38,7 @@ def first_stage(model: Model) -> Check:
     share = weighted_residuals(pools.testing_share, model.design, pools.cases)
     policies = weighted_residuals(pools.exposure, model.design, pools.cases)
     if np.abs(policies).max() < 1e-6:
-        return Check(note="No policy began within the periods that can be fitted.")
+        return Check(note=NO_POLICY_BEGAN)
     policies = column_basis(policies)
     _, period = np.unique(pools.period, return_inverse=True)
     clusters, tested_terms = int(period.max()) + 1, policies.shape[1]
