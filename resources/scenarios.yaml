@@ -66,7 +66,7 @@ blanket:
   about: A staggered roll-out adds tests at random, on top of targeted ones
   schedule: staggered
   last_share: 0.5
-  expansion: blanket
+  blanket: 1
 heavy_tailed_noise:
   about: A staggered roll-out; the signal's noise is Student's t with 5 degrees of freedom
   schedule: staggered

@@ -63,7 +63,7 @@ def draw_patients(scenario: Scenario, rng: np.random.Generator) -> Patients:
     log_odds += rng.normal(0, scenario.facility_spread, facilities)[facility]
     suspicion = np.zeros(size)
     for name, trait in TRAITS.items():
-        log_odds += np.take(trait.log_odds, traits[name])
+        log_odds += np.take(np.multiply(trait.log_odds, scenario.recorded_risk), traits[name])
         suspicion += np.take(trait.suspicion, traits[name])
     resistant = rng.random(size) * (1 + np.exp(-log_odds)) < 1
 
@@ -74,7 +74,7 @@ def draw_patients(scenario: Scenario, rng: np.random.Generator) -> Patients:
     signal += rng.normal(0, scenario.facility_access_spread, facilities)[facility]
     signal += _draw_noise(scenario.noise, size, rng)
     signal[~testable] = -np.inf
-    tested = _choose_tested(scenario, signal, pool_sizes, rng) & testable
+    tested = _choose_tested(scenario, signal, pool, facility, rng) & testable
     tested &= ~((quarter == scenario.quarters - 1) & _chance(scenario.pending, size, rng))
 
     called = np.where(
@@ -89,15 +89,22 @@ def draw_patients(scenario: Scenario, rng: np.random.Generator) -> Patients:
 
 def rollout_progress(scenario: Scenario) -> np.ndarray:
     """By region and quarter: 0 at the first testing share, 1 at the last."""
-    elapsed = (np.arange(scenario.quarters) + 0.5) / scenario.quarters
-    starts = np.linspace(0.2, 0.8, scenario.regions)[:, None]
+    elapsed = _elapsed(scenario)
     progress = {
         "flat": 0 * elapsed,
         "ramp": elapsed,
-        "steps": np.floor(3 * elapsed) / 2,
-        "staggered": 1.0 * (elapsed > starts),
+        "steps": np.floor((scenario.steps + 1) * elapsed) / scenario.steps,
+        "staggered": 1.0 * (elapsed > _starts(scenario)[:, None]),
     }[scenario.schedule]
     return np.broadcast_to(progress, (scenario.regions, scenario.quarters))
+
+
+def _elapsed(scenario: Scenario) -> np.ndarray:
+    return (np.arange(scenario.quarters) + 0.5) / scenario.quarters
+
+
+def _starts(scenario: Scenario) -> np.ndarray:
+    return np.linspace(0.2, 0.8, scenario.regions)
 
 
 def _pool_log_odds(scenario: Scenario, rng: np.random.Generator) -> np.ndarray:
@@ -115,27 +122,43 @@ def _pool_log_odds(scenario: Scenario, rng: np.random.Generator) -> np.ndarray:
 
 
 def _choose_tested(
-    scenario: Scenario, signal: np.ndarray, pool_sizes: np.ndarray, rng: np.random.Generator
+    scenario: Scenario,
+    signal: np.ndarray,
+    pool: np.ndarray,
+    facility: np.ndarray,
+    rng: np.random.Generator,
 ) -> np.ndarray:
-    """Each region and quarter has so many tests, and spends them on its strongest signals."""
-    progress = rollout_progress(scenario)
+    """The strongest signals of each region and quarter get its tests, but for any blanket ones."""
     access = rng.lognormal(0, scenario.regional_share_spread, (scenario.regions, 1))
-    supply = access * np.where(rng.random(progress.shape) < scenario.stock_out_share, 1 / 3, 1)
-    growth = scenario.last_share - scenario.first_share
-    share = np.minimum(supply * (scenario.first_share + growth * progress), 0.99).ravel()
-    ranked_share = share
-    if scenario.expansion == "blanket":
-        ranked_share = np.minimum((supply * scenario.first_share).ravel(), share)
+    stock_outs = rng.random((scenario.regions, scenario.quarters)) < scenario.stock_out_share
+    supply = (access * np.where(stock_outs, 1 / 3, 1)).ravel()
+    progress = rollout_progress(scenario).ravel()
+    unit = pool  # patients of one unit share their chances of a test
+    if scenario.facility_start_spread:
+        region, quarter = np.divmod(pool, scenario.quarters)
+        delays = rng.normal(0, scenario.facility_start_spread, facility.max() + 1)
+        started = _elapsed(scenario)[quarter] > _starts(scenario)[region] + delays[facility]
+        unit = 2 * pool + started
+        supply, progress = np.repeat(supply, 2), np.tile([0, 1], supply.size)
+    added = supply * (scenario.last_share - scenario.first_share) * progress
+    share = np.minimum(supply * scenario.first_share + added, 0.99)
+    by_signal = np.minimum(supply * scenario.first_share + (1 - scenario.blanket) * added, share)
 
-    tested = np.zeros(signal.size, dtype=bool)
-    ends = np.cumsum(pool_sizes)
-    tests = rng.binomial(pool_sizes, ranked_share)
-    for start, end, count in zip(ends - pool_sizes, ends, tests, strict=True):
-        if count:
-            tested[start + np.argpartition(signal[start:end], -count)[-count:]] = True
-    if scenario.expansion == "blanket":
-        at_random = (share - ranked_share) / (1 - scenario.untestable - ranked_share)
-        tested |= rng.random(signal.size) < np.repeat(at_random, pool_sizes)
+    if scenario.rule == "cutoff":
+        ranked = np.sort(signal)[::-1]
+        tested = signal > ranked[(by_signal * signal.size).astype(int)][unit]
+    else:
+        tested = np.zeros(signal.size, dtype=bool)
+        sizes = np.bincount(pool, minlength=supply.size)
+        ends = np.cumsum(sizes)
+        for start, end, count in zip(
+            ends - sizes, ends, rng.binomial(sizes, by_signal), strict=True
+        ):
+            if count:
+                tested[start + np.argpartition(signal[start:end], -count)[-count:]] = True
+    if scenario.blanket:
+        at_random = (share - by_signal) / (1 - scenario.untestable - by_signal)
+        tested |= rng.random(signal.size) < at_random[unit]
     return tested
 
 

@@ -31,6 +31,8 @@ class Scenario(Settings):
 
     prevalence: Share = 0.03
     """Among new cases with no risk factor, in an average region, halfway through."""
+    recorded_risk: float = 1
+    """How much the recorded factors matter for resistance; 0 is not at all."""
     region_spread: float = 0.3
     facility_spread: float = 0
     trend: float = 0
@@ -42,13 +44,19 @@ class Scenario(Settings):
     """The change in log odds once the roll-out has reached a region."""
 
     schedule: Literal["flat", "ramp", "steps", "staggered"] = "steps"
+    steps: int = Field(2, ge=1)
+    facility_start_spread: float = 0
+    """With a staggered schedule: how far facilities' starts stray, as a share of the whole span.
+    It needs the `cutoff` rule."""
     first_share: Share = 0.10
     last_share: Share = 0.33
     regional_share_spread: float = 0.15
     stock_out_share: Share = 0
     """The share of region-quarters in which testing falls to a third."""
-    expansion: Literal["ranked", "blanket"] = "ranked"
-    """Whether tests beyond the first share go to the next riskiest, or fall at random."""
+    rule: Literal["quota", "cutoff"] = "quota"
+    """Whether a region spends so many tests a quarter, or tests all whose signal is high enough."""
+    blanket: Share = 0
+    """The part of the tests beyond the first share that fall at random, not by signal."""
     recorded_targeting: float = 1
     """How much clinicians go by the recorded factors; 0 is not at all."""
     signal_strength: float = 1
@@ -62,6 +70,9 @@ class Scenario(Settings):
     """The share of the last quarter's results that have not arrived."""
     sensitivity: Share = 1
     specificity: Share = 1
+
+    accuracy_known: bool = True
+    """Whether the study gives the estimators the tests' sensitivity and specificity."""
 
     records_confirmation: bool = False
     """Whether the extract marks the untestable as unconfirmed."""

@@ -27,7 +27,7 @@ RANGE_MEANS = (
 )
 RANGE_EXTENDED = (
     "The range starts from no untested case being resistant. Its upper end has been raised, "
-    "because the data say that resistant cases are tested less often than others."
+    "because the data suggest that resistant cases are tested less often than others."
 )
 TESTED_LESS = (
     "Resistant cases seem to be tested less often than others, so the figure is higher than "

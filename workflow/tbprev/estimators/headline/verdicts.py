@@ -99,7 +99,7 @@ class Assessment:
             )
         bounds = bounds_row(weighted, self.settings.confidence)
         lower, upper = bounds.lower or 0.0, bounds.upper or 1.0
-        raised = bool(self.model and self.model.tested_less) and (joint.upper or 0) > upper
+        raised = self._bounds_in_doubt and (joint.upper or 0) > upper
         if raised:
             upper = joint.upper or upper
         if scope.tested >= DIRECT_SHARE * scope.cases:
@@ -109,6 +109,14 @@ class Assessment:
             return Answer("modelled", joint.estimate, joint.lower, joint.upper, self._modelled)
         meaning = reasons.RANGE_EXTENDED if raised else reasons.RANGE_MEANS
         return Answer("range", None, lower, upper, f"{obstacle.reason} {meaning}", obstacle.advice)
+
+    @cached_property
+    def _bounds_in_doubt(self) -> bool:
+        """Thin data hint at anything, so a hint counts only from a model that passed its checks."""
+        if self.model is None:
+            return False
+        sound = all(check.passed for check in self.checks)
+        return self.model.tested_less or (self.model.maybe_tested_less and sound)
 
     @cached_property
     def _modelled(self) -> str:

@@ -13,6 +13,8 @@ from scipy.optimize import nnls
 from tbprev.estimators.joint.fit import Fit
 from tbprev.estimators.joint.grid import Grid
 
+BY_CHANCE = 0.5  # standard errors
+
 
 @dataclass(frozen=True, eq=False)
 class Dispersion:
@@ -47,6 +49,8 @@ def measure_dispersion(grid: Grid, fit: Fit) -> Dispersion:
     left -= absorbed @ absorbed.T
     freedom = np.add.reduceat(weight * left.diagonal(), starts)
     excess = np.add.reduceat(weight * (scaled @ residuals) ** 2, starts) - freedom
+    # Variances cannot be negative, so chance alone would widen every interval.
+    excess -= BY_CHANCE * np.sqrt(2 * np.maximum(freedom, 0))
     left *= left
     expected = np.add.reduceat(weight[:, None] * np.add.reduceat(left, starts, axis=1), starts)
 

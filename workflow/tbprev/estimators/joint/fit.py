@@ -23,7 +23,9 @@ class Problem:
     """Flattened cells. The coefficients are the design's, then the signal's contrast."""
 
     design: Design  # of the log odds of resistance
+    trend: slice  # its columns for time
     contrast: np.ndarray  # previously treated or not, centred
+    signal_weight: np.ndarray
     tested: np.ndarray  # 0 where a cell is kept out of the fit
     resistant: np.ndarray
     shares: Shares
@@ -53,7 +55,11 @@ def pose_problem(
     previous = grid.previous[stratum]
     contrast = previous - np.average(previous, weights=resistant + 1e-9)
     design = Design(np.hstack(columns), region)
-    return Problem(design, contrast, tested, resistant, shares, sensitivity, specificity)
+    weight = grid.signal_weight[region, period]
+    trend = slice(1 + strata, design.common.shape[1])
+    return Problem(
+        design, trend, contrast, weight, tested, resistant, shares, sensitivity, specificity
+    )
 
 
 class Likelihood:
@@ -63,9 +69,11 @@ class Likelihood:
         self.problem, self.shape = problem, shape
         shares = problem.shares
         ceiling = np.maximum(shape.ceiling, shares.ordered / 0.9995)
-        ranked = shares.ordered
+        ranked, self.signal_weight = shares.ordered, problem.signal_weight
         if shape.mechanism == "blanket":
+            # Tests by rank stay as they were, however unevenly the others arrive.
             ranked = np.minimum(ranked, shares.baseline)
+            self.signal_weight = np.ones(ranked.size)
         self.ceiling = ceiling.ravel()
         self.share = (shares.ordered / ceiling).ravel()
         self.ranked = (ranked / ceiling).ravel()
@@ -74,7 +82,7 @@ class Likelihood:
     def at(self, strength: float, coefficients: np.ndarray, z: np.ndarray | None = None) -> "Fit":
         problem = self.problem
         prevalence = expit(np.clip(problem.design.times(coefficients[:-1]), -20, 12))
-        strengths = strength * (1 + coefficients[-1] * problem.contrast)
+        strengths = strength * self.signal_weight * (1 + coefficients[-1] * problem.contrast)
         guess = self.z_alone - prevalence * strengths if z is None else z
         response = respond(
             self.shape.noise, prevalence, strengths, self.share, self.ranked, self.z_alone, guess
@@ -136,7 +144,8 @@ class Fit:
     @cached_property
     def slopes(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Of scaled positivity: by the cell's log odds, by the contrast and by the strength."""
-        by_signal, contrast = self.scale * self.response.by_strength, self.problem.contrast
+        by_signal = self.scale * self.response.by_strength * self.likelihood.signal_weight
+        contrast = self.problem.contrast
         return (
             self.scale * self.response.by_log_odds,
             by_signal * self.strength * contrast,

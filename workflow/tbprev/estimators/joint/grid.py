@@ -7,6 +7,7 @@ import numpy as np
 from tbprev import periods
 from tbprev.counts import ALL, TALLIES, Counts
 from tbprev.estimators.joint.strata import codes_of, group_strata
+from tbprev.estimators.joint.unevenness import signal_weights
 
 MOST_REGIONS = 240
 POOLS_OF_SMALL_REGIONS = 8
@@ -24,6 +25,7 @@ class Grid:
     years: np.ndarray  # by period: its midpoint
     settled: np.ndarray  # by period: not provisional
     previous: np.ndarray  # by stratum: previously treated
+    signal_weight: np.ndarray  # [region, period]: below 1 while facilities test very unevenly
     # By row of Counts.cells:
     place: np.ndarray  # its position in the flattened arrays
     testable: np.ndarray
@@ -49,7 +51,7 @@ def build_grid(counts: Counts) -> Grid:
     testable = _testable(counts, tallies)
     cases, tested, resistant = tallies.T * testable
 
-    own_region, _ = codes_of(cells, "region")
+    own_region, names = codes_of(cells, "region")
     regions = _pool_regions(np.bincount(own_region, cases), np.bincount(own_region, tested))
     region = regions[own_region]
     own_period, labels = codes_of(cells, "period")
@@ -73,8 +75,14 @@ def build_grid(counts: Counts) -> Grid:
     )
     shares_region = (np.bincount(regions) > 1)[region]
     shares_period = (np.bincount(spans) > 1)[spans[own_period]]
+    pool_of = {
+        (name, label): int(position * len(years) + span)
+        for name, position in zip(names, regions, strict=True)
+        for label, span in zip(labels, spans, strict=True)
+    }
+    weights = signal_weights(counts.facility_periods, pool_of, shape[0] * shape[1])
     return Grid(
-        *(cases, tested, resistant, years, settled, previous),
+        *(cases, tested, resistant, years, settled, previous, weights.reshape(shape[:2])),
         *(place, testable, tallies, shares_region, shares_period),
     )
 

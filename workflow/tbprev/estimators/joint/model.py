@@ -16,13 +16,15 @@ from tbprev.estimators.joint.shapes import BLANKET, THRESHOLD, Evidence, weigh_s
 from tbprev.estimators.joint.shares import smooth_shares, variation_beyond_trend
 
 # In units of scaled deviance. A shape this close to the best keeps its whole interval.
-AS_GOOD = 2.0
-CLEARLY_BETTER = 3.84
+AS_GOOD = 1.0
 MOST_HANDICAP = 8.0
-MOST_EXTRA_SHAPES = 8
-# Testing varies enough if its spread on the probit scale, and its ratio to chance, reach these.
-LEAST_VARIATION = 0.06
-LEAST_VARIATION_OVER_CHANCE = 1.0
+# Evidence that resistant cases are tested less: a hint widens intervals, and more moves estimates.
+A_HINT, CLEARLY = 0.7, 3.84
+MOST_EXTRA_SHAPES = 7
+# The spread of the testing share, on the probit scale, below which it counts as flat.
+LEAST_VARIATION = 0.04
+# Prevalence is taken to be as likely steady as changing: spreads of the trend's coefficients.
+TREND_SPREADS = np.array([0.02, 0.3])
 
 Quantity = Callable[[Fit], np.ndarray]
 
@@ -30,13 +32,12 @@ Quantity = Callable[[Fit], np.ndarray]
 @dataclass(frozen=True, eq=False)
 class JointModel:
     grid: Grid
-    degree: int
     confidence: float
     variation: float
     evidence: Evidence
     dispersion: Dispersion
     profiles: list[Profile]  # the plain threshold first, then the plain blanket
-    tested_less: bool  # the data clearly say that resistant cases are tested less
+    for_tested_less: float  # how much better a negative signal fits
 
     @property
     def z(self) -> float:
@@ -47,40 +48,36 @@ class JointModel:
         return self.variation >= LEAST_VARIATION
 
     @property
+    def tested_less(self) -> bool:
+        return self.for_tested_less > CLEARLY
+
+    @property
+    def maybe_tested_less(self) -> bool:
+        return self.for_tested_less > A_HINT
+
+    @property
     def without_signal(self) -> Fit:
         return next(fit for fit in self.profiles[0].fits if fit.strength == 0)
 
     def scores(self, profile: Profile) -> np.ndarray:
         """Scaled deviance plus handicap along the profile; lower is better."""
         scores = profile.deviances / self.dispersion.inflation
-        allowed = (profile.strengths >= 0) | self.tested_less
+        allowed = (profile.strengths >= 0) | self.maybe_tested_less
         return np.where(allowed, scores + self.evidence.handicaps[profile.shape], np.inf)
-
-    @cached_property
-    def best(self) -> Profile:
-        return min(self.profiles, key=lambda profile: self.scores(profile).min())
-
-    @cached_property
-    def central_fit(self) -> Fit:
-        strength = self.best.strengths[self.scores(self.best).argmin()]
-        return self.best.best.likelihood.maximise(strength, self.best.best.start_for(strength))
 
     def room(self, profile: Profile) -> np.ndarray:
         """Along the profile: the squared standard errors left to spend; negative if ruled out."""
         scores = self.scores(profile)
-        reference = min(scores.min(), self.scores(self.best).min() + AS_GOOD)
-        room = self.z**2 - (scores - reference)
-        if self.tested_less and profile is self.profiles[0]:
-            # This finding only ever extends an interval upwards.
-            room = np.where(profile.strengths == 0, np.maximum(room, self.z**2 / 4), room)
-        return room
+        return self.z**2 - (scores - min(scores.min(), self._least_score + AS_GOOD))
 
-    def interval(
-        self, quantity: Quantity, error: np.ndarray, among: list[Profile] | None = None
-    ) -> tuple[np.ndarray, np.ndarray]:
+    def interval(self, quantity: Quantity, error: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Profile-likelihood limits of a quantity with that error at any one fit."""
-        lower, upper = np.full(len(error), np.inf), np.full(len(error), -np.inf)
-        for profile in among or self.profiles:
+        centre = quantity(self.central_fit)
+        lower, upper = centre - self.z * error, centre + self.z * error
+        if self.tested_less:
+            # This finding only ever extends an interval upwards.
+            lower = np.minimum(lower, quantity(self.without_signal) - self.z * error)
+        for profile in self.profiles:
             room = self.room(profile)
             if (inside := room >= 0).any():
                 values = profile.between([quantity(fit) for fit in profile.fits])[inside]
@@ -88,6 +85,39 @@ class JointModel:
                 lower = np.minimum(lower, (values - margin).min(axis=0))
                 upper = np.maximum(upper, (values + margin).max(axis=0))
         return lower, upper
+
+    def preferences(self, profile: Profile) -> np.ndarray:
+        """The scores that choose the estimate. Unlike the interval, it leans to simple accounts:
+        a plain shape, a steady prevalence, and a signal that is not negative.
+        """
+        scores = self.scores(profile) + self.evidence.priors[profile.shape]
+        scores += self._against_trend(profile)
+        return np.where((profile.strengths >= 0) | self.tested_less, scores, np.inf)
+
+    @cached_property
+    def best(self) -> Profile:
+        return min(self.profiles, key=lambda profile: self.preferences(profile).min())
+
+    @cached_property
+    def central_fit(self) -> Fit:
+        return self.best.at(self.best.strengths[self.preferences(self.best).argmin()])
+
+    @cached_property
+    def _least_score(self) -> float:
+        return min(self.scores(profile).min() for profile in self.profiles)
+
+    @cached_property
+    def _trend_variances(self) -> np.ndarray:
+        fit = self.profiles[0].best
+        variances = np.linalg.inv(fit.information).diagonal()[fit.problem.trend]
+        return variances * self.dispersion.inflation
+
+    def _against_trend(self, profile: Profile) -> np.ndarray:
+        """Minus twice the log of the prior's density at each fitted trend."""
+        trend = profile.between([fit.coefficients[fit.problem.trend] for fit in profile.fits])
+        variance = self._trend_variances + TREND_SPREADS[:, None] ** 2
+        log_density = -0.5 * (trend[:, None] ** 2 / variance + np.log(variance))
+        return -2 * np.logaddexp.reduce(log_density, axis=1).sum(axis=1)
 
 
 def fit_joint_model(
@@ -100,31 +130,26 @@ def fit_joint_model(
     grid = build_grid(counts)
     shares = smooth_shares(grid)
     problem = pose_problem(grid, shares, degree, sensitivity, specificity)
-    variation, over_chance = variation_beyond_trend(grid, degree)
-    if over_chance < LEAST_VARIATION_OVER_CHANCE:
-        variation = 0.0
-    evidence = weigh_shapes(grid, shares)
+    variation = variation_beyond_trend(grid, degree)
 
     threshold = climb(Likelihood(problem, THRESHOLD))
-    profiles = [threshold, climb(Likelihood(problem, BLANKET), lowest=0)]
+    profiles = [threshold, climb(Likelihood(problem, BLANKET), threshold.at(0), lowest=0)]
     closest = min((profile.best for profile in profiles), key=lambda fit: fit.deviance)
     dispersion = measure_dispersion(grid, closest)
+    plain = {profile.shape.mechanism: profile.best_from(0) for profile in profiles}
+    prevalence = {mechanism: problem.as_called(fit.prevalence) for mechanism, fit in plain.items()}
+    evidence = weigh_shapes(grid, shares, prevalence)
 
-    tested_less = False
+    for_less = 0.0
     if variation >= LEAST_VARIATION:
         not_less = min(profile.deviances[profile.strengths >= 0].min() for profile in profiles)
-        tested_less = not_less - threshold.deviances.min() > CLEARLY_BETTER * dispersion.inflation
+        for_less = float(not_less - threshold.deviances.min()) / dispersion.inflation
         reach = ndtri((1 + confidence) / 2) ** 2 * dispersion.inflation
         handicaps = evidence.handicaps
-        others = sorted(
-            handicaps.keys() - {THRESHOLD, BLANKET},
-            key=lambda s: (handicaps[s], s.mechanism, s.noise.name, s.ceiling),
-        )
-        for shape in others[:MOST_EXTRA_SHAPES]:
+        others = [shape for shape in handicaps if shape not in (THRESHOLD, BLANKET)]
+        for shape in sorted(others, key=handicaps.__getitem__)[:MOST_EXTRA_SHAPES]:
             if handicaps[shape] <= MOST_HANDICAP:
-                near = profiles[shape.mechanism == "blanket"].best
-                lowest = -np.inf if tested_less and shape.mechanism == "threshold" else 0
+                negative = for_less > A_HINT and shape.mechanism == "threshold"
+                near, lowest = plain[shape.mechanism], -np.inf if negative else 0
                 profiles.append(climb(Likelihood(problem, shape), near, reach, lowest))
-    return JointModel(
-        grid, degree, confidence, variation, evidence, dispersion, profiles, bool(tested_less)
-    )
+    return JointModel(grid, confidence, variation, evidence, dispersion, profiles, for_less)

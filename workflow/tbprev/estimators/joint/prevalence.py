@@ -10,11 +10,11 @@ from scipy.special import expit, logit
 from tbprev.counts import ALL, Scope
 from tbprev.estimators.joint.fit import Fit
 from tbprev.estimators.joint.model import JointModel
-from tbprev.estimators.joint.profile import Profile
 
-# No shape is exactly right, however many the records: standard deviations of the gap.
-GAP_ERROR = 0.06
-SUBGROUP_GAP_ERROR = 0.12
+# Standard deviations of the gap. A subgroup's own may differ from what the model gives it.
+SUBGROUP_GAP_ERROR = 0.1
+# No shape is exactly right, so no number of records makes an interval narrower than this allows.
+LEAST_GAP_ERROR = 0.16
 
 
 class Prevalences:
@@ -46,15 +46,14 @@ class Prevalences:
         self._unseen = without_result / cases
         self._detected = np.array([scope.resistant for scope in scopes]) / cases
         whole = np.array([scope.group == scope.period == ALL for scope in scopes])
-        self._gap_error = np.where(whole, GAP_ERROR, SUBGROUP_GAP_ERROR)
+        self._gap_error = np.where(whole, 0, SUBGROUP_GAP_ERROR)
 
-    def estimates(
-        self, among: list[Profile] | None = None
-    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The central figure, and the limits over all shapes or over some."""
+    def estimates(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The central figure, and the limits over all shapes."""
         fit = self.model.central_fit
-        lower, upper = self.model.interval(self.log_odds, self.error(fit), among)
-        centre = self.log_odds(fit)
+        lower, upper = self.model.interval(self.log_odds, self.error(fit))
+        centre, least = self.log_odds(fit), self.model.z * self.error(fit, LEAST_GAP_ERROR)
+        lower, upper = np.minimum(lower, centre - least), np.maximum(upper, centre + least)
         return self.as_share(centre), self.as_share(lower), self.as_share(upper)
 
     def as_share(self, log_odds: np.ndarray) -> np.ndarray:
@@ -63,7 +62,7 @@ class Prevalences:
     def log_odds(self, fit: Fit) -> np.ndarray:
         return logit(self._detected + self._unseen * self._among_untested(fit))
 
-    def error(self, fit: Fit) -> np.ndarray:
+    def error(self, fit: Fit, of_shape: float = 0) -> np.ndarray:
         """The standard error of the log odds, were the shape and the signal's strength known."""
         problem, response, dispersion = fit.problem, fit.response, self.model.dispersion
         share = problem.shares.cell.ravel()
@@ -74,11 +73,12 @@ class Prevalences:
         through_all = untested * (self._untested / (1 - share) + self._untestable)
         by_cell = through_all * fit.prevalence * (1 - fit.prevalence)
         by_cell -= through_tests * response.by_log_odds
-        by_contrast = -through_tests @ (response.by_strength * fit.strength * problem.contrast)
+        by_signal = response.by_strength * fit.likelihood.signal_weight
+        by_contrast = -through_tests @ (by_signal * fit.strength * problem.contrast)
         gradient = np.column_stack([problem.design.sums(by_cell.T).T, by_contrast])
         fitted = np.sum(gradient * np.linalg.solve(fit.information, gradient.T).T, axis=1)
         gap_variance = dispersion.inflation * fitted + dispersion.variance_of(by_cell)
-        gap_variance += self._gap_error**2
+        gap_variance += self._gap_error**2 + of_shape**2
 
         risk, binomial = self._among_untested(fit), self._positivity * (1 - self._positivity)
         by_gap = self._unseen * risk * (1 - risk)

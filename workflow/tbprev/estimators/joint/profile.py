@@ -24,7 +24,15 @@ class Profile:
 
     @property
     def best(self) -> Fit:
-        return min(self.fits, key=lambda fit: fit.deviance)
+        return self.best_from(-np.inf)
+
+    def best_from(self, strength: float) -> Fit:
+        return min((f for f in self.fits if f.strength >= strength), key=lambda fit: fit.deviance)
+
+    def at(self, strength: float) -> Fit:
+        """A new fit, which may lie between rungs."""
+        near = min(self.fits, key=lambda fit: abs(fit.strength - strength))
+        return near.likelihood.maximise(strength, near.start_for(strength))
 
     @cached_property
     def _weights(self) -> np.ndarray:

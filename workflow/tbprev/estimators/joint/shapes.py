@@ -1,7 +1,7 @@
 """The ways in which testing may grow, and what the recorded groups say of each.
 
 Previously treated patients are a visible stand-in for the hidden suspects: how their testing
-share moves against others' shows the mechanism, the noise and the ceiling, with no result used.
+share moves against others' shows the mechanism, the noise and the ceiling.
 """
 
 from dataclasses import dataclass
@@ -33,58 +33,78 @@ FAMILIES: list[tuple[Mechanism, Link, Link, float]] = [
     ("threshold", SKEWED, SKEWED, 6.0),
     ("blanket", NORMAL, AT_RANDOM, 2.0),
 ]
-# The hidden signal need not behave like the recorded factors, so they alone never rule out
-# either plain mechanism: the results must speak against it too.
-MOST_AGAINST_PLAIN = 5.0
+# The hidden signal need not behave like the recorded factors, so they alone never quite rule out
+# either plain mechanism.
+MOST_AGAINST = {THRESHOLD: 5.0, BLANKET: 8.0}
 # A departure of this many standard deviations of a share is too small to tell shapes apart.
 TOLERANCE = 0.006
 
 
 @dataclass(frozen=True)
 class Evidence:
+    priors: dict[Shape, float]  # the handicaps before any data
     handicaps: dict[Shape, float]  # the least is 0
     for_proportion: float  # how much better shares that scale in proportion fit
 
 
-def weigh_shapes(grid: Grid, shares: Shares) -> Evidence:
+def weigh_shapes(grid: Grid, shares: Shares, prevalence: dict[Mechanism, np.ndarray]) -> Evidence:
+    """Looks at susceptible cases only: a riskier group is tested more through the signal too.
+
+    `prevalence` is each plain mechanism's, by cell. Under a ceiling it would be that much higher.
+    """
     at_level = (shares.level[..., None] == np.arange(LEVELS)).astype(float)
-    cases, tested = (np.einsum("rpl,rps->rls", at_level, n) for n in (grid.cases, grid.tested))
+
+    def by_level(tally: np.ndarray) -> np.ndarray:
+        return at_level.transpose(0, 2, 1) @ tally
+
+    cases, tested = by_level(grid.cases), by_level(grid.tested - grid.resistant)
+    weight = (by_level(grid.cases * grid.signal_weight[..., None]) + 1) / (cases + 1)
     ceilings = np.array(list(CEILING_HANDICAPS))
-    misfits, handicaps = {}, {}
+    misfits, priors, susceptible = {}, {}, {}
     for mechanism, noise, link, handicap in FAMILIES:
-        for ceiling, misfit in zip(ceilings, _misfits(link, ceilings, cases, tested), strict=True):
-            shape = Shape(mechanism, noise, float(ceiling))
-            misfits[shape], handicaps[shape] = misfit, handicap + CEILING_HANDICAPS[ceiling]
+        resistant = by_level(grid.cases * prevalence[mechanism].reshape(grid.cases.shape))
+        left = np.maximum(cases - resistant / ceilings[:, None, None, None], tested)
+        susceptible[mechanism] = left
+        found = _misfits(link, ceilings, left, tested, weight if mechanism == "threshold" else 1)
+        for ceiling, misfit in zip(CEILING_HANDICAPS, found, strict=True):
+            shape = Shape(mechanism, noise, ceiling)
+            misfits[shape], priors[shape] = misfit, handicap + CEILING_HANDICAPS[ceiling]
 
     # If even the best shape fits badly, the recorded groups say that much less about any.
     levels, strata = (np.count_nonzero(cases.sum(axis=axes)) for axes in ((0, 2), (0, 1)))
-    least = min(misfits.values())
-    doubt = 1 + max(least - (levels - 1) * (strata - 1), 0) / 4
-    scores = {shape: handicaps[shape] + misfit / doubt for shape, misfit in misfits.items()}
+    doubt = 1 + max(min(misfits.values()) - (levels - 1) * (strata - 1), 0) / 4
+    scores = {shape: priors[shape] + misfit / doubt for shape, misfit in misfits.items()}
     best = min(scores.values())
-    scores = {shape: float(score - best) for shape, score in scores.items()}
-    for shape in (THRESHOLD, BLANKET):
-        scores[shape] = min(scores[shape], MOST_AGAINST_PLAIN)
-    in_proportion = _misfits(IN_PROPORTION, np.ones(1), cases, tested)[0]
-    return Evidence(scores, float(best - in_proportion / doubt))
+    handicaps = {s: min(float(scores[s] - best), MOST_AGAINST.get(s, np.inf)) for s in scores}
+    in_proportion = _misfits(IN_PROPORTION, ceilings[:1], susceptible["threshold"][:1], tested, 1)
+    return Evidence(priors, handicaps, float(best - in_proportion[0] / doubt))
 
 
-def _misfits(link: Link, ceilings: np.ndarray, cases: np.ndarray, tested: np.ndarray) -> np.ndarray:
-    """For each ceiling: fits ceiling × G(level + stratum) in every region, and gives the
-    chi-square of what is left by level and stratum, summed over regions."""
+def _misfits(
+    link: Link,
+    ceilings: np.ndarray,
+    cases: np.ndarray,
+    tested: np.ndarray,
+    stretch: np.ndarray | float,
+) -> np.ndarray:
+    """For each ceiling: fits ceiling × G(level + stretch × stratum) in every region, and gives the
+    chi-square of what is left by level and stratum, summed over regions.
+
+    Arrays are [ceiling, region, level, stratum].
+    """
     ceiling = ceilings[:, None, None, None]
-    observed = tested / np.maximum(cases, 1)
+    observed = tested / np.maximum(cases, 1e-9)
     smoothed = (tested + 1) / (cases + 2)
     variance = smoothed * (1 - smoothed)
-    weight = cases / variance
-    typical = (tested.sum(axis=2, keepdims=True) + 1) / (cases.sum(axis=2, keepdims=True) + 2)
+    typical = (tested.sum(axis=2, keepdims=True) + 1) / (cases.sum(axis=3, keepdims=True) + 2)
     z = link.inverse(np.minimum(typical / ceiling, 0.95)) + 0 * cases
-    for axis in (2, 3) * 8:
+    for axis, load in ((2, stretch), (3, 1)) * 8:
         chance, slope = link.curve(z)
-        pull = weight * ceiling * slope
+        slope = slope * ceiling * load
+        pull = slope * cases / variance
         score = np.sum(pull * (observed - ceiling * chance), axis, keepdims=True)
-        information = np.sum(pull * ceiling * slope, axis, keepdims=True)
-        z += np.clip(score / (information + 1e-3), -0.5, 0.5)
+        information = np.sum(pull * slope, axis, keepdims=True)
+        z += load * np.clip(score / (information + 1e-3), -0.5, 0.5)
     surplus = np.sum(tested - cases * ceiling * link.curve(z)[0], axis=1)
-    allowed = (cases * variance).sum(axis=0) * (1 + TOLERANCE**2 * cases.sum(axis=0))
+    allowed = (cases * variance).sum(axis=1) * (1 + TOLERANCE**2 * cases.sum(axis=1))
     return np.sum(surplus**2 / (allowed + 1), axis=(1, 2))

@@ -49,10 +49,10 @@ def smooth_shares(grid: Grid) -> Shares:
     return Shares(cell, ordered, _baseline(cell, pool, level), pool, level)
 
 
-def variation_beyond_trend(grid: Grid, degree: int) -> tuple[float, float]:
+def variation_beyond_trend(grid: Grid, degree: int) -> float:
     """How much pools' shares vary once regions and the trend are allowed for, net of chance.
 
-    Gives the standard deviation on the probit scale, and its variance over that of chance.
+    Gives a standard deviation on the probit scale; 0 if chance is the greater part.
     """
     cases, tested = (tally[:, grid.settled].sum(axis=2) for tally in (grid.cases, grid.tested))
     region, period = np.nonzero(tested > 0)
@@ -65,9 +65,9 @@ def variation_beyond_trend(grid: Grid, degree: int) -> tuple[float, float]:
     fitted, _, rank, _ = np.linalg.lstsq(design, target)
     freedom = len(target) - rank
     if freedom < 1:
-        return 0.0, 0.0
+        return 0.0
     excess = max(np.sum((target - design @ fitted) ** 2) - freedom - 3 * np.sqrt(2 * freedom), 0)
-    return float(np.sqrt(excess / np.sum(root_weight**2))), float(excess / freedom)
+    return float(np.sqrt(excess / np.sum(root_weight**2))) if excess >= freedom else 0.0
 
 
 def _shrink_pools(cases: np.ndarray, tested: np.ndarray) -> np.ndarray:

@@ -43,7 +43,7 @@ def disagreement_near_starts(model: JointModel) -> float | None:
     nearest = float(np.clip(fit.strength, allowed.min(), allowed.max()))
     if nearest == fit.strength:
         return 0.0
-    moved = fit.likelihood.maximise(nearest, fit.start_for(nearest))
+    moved = model.best.at(nearest)
     cases = grid.cases.ravel()
     return float(abs(cases @ moved.prevalence / (cases @ fit.prevalence) - 1))
 

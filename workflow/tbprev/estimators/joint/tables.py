@@ -36,6 +36,7 @@ def fits_table(model: JointModel, scope: Scope) -> pd.DataFrame:
     """Each shape at its own best strength, with the interval that it would give alone."""
     prevalences = Prevalences(model, [scope])
     error = prevalences.error(model.central_fit)[0]
+    least = model.preferences(model.best).min()
     rows = []
     for profile in model.profiles:
         scores = model.scores(profile)
@@ -53,7 +54,7 @@ def fits_table(model: JointModel, scope: Scope) -> pd.DataFrame:
                 "times_as_likely": ratios[best],
             }
             | dict(zip(("estimate", "lower", "upper"), prevalences.as_share(figures), strict=True))
-            | {"weight": np.exp((model.scores(model.best).min() - scores.min()) / 2)}
+            | {"weight": np.exp((least - model.preferences(profile).min()) / 2)}
         )
     table = pd.DataFrame(rows).sort_values("weight", ascending=False, kind="stable")
     return table.assign(weight=table["weight"] / table["weight"].sum()).reset_index(drop=True)
