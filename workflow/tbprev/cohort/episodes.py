@@ -100,7 +100,7 @@ def _descriptions(plan: Plan, names: list[str]) -> dict[str, str]:
     if "facility" in names and "region" in names:
         facility, region = column("facility"), column("region")
         # A tie goes the facility's way, or the case might land in another facility's region.
-        place = f"(coalesce({facility}, -1)::BIGINT << 20) + {region}"
+        place = f"(coalesce({facility}, -1)::BIGINT * {1 << 20}) + {region}"
         described[region] = _earliest(plan, region, place)
     if "yes" in plan.levels.get("confirmed", []) and "confirmed" in names:
         found = f"bool_or(NOT notified AND tb = {TB_FOUND} AND {IN_BASELINE})"
