@@ -1,5 +1,6 @@
 """`tbprev run`: the main job."""
 
+import textwrap
 from pathlib import Path
 from typing import Any
 
@@ -56,7 +57,10 @@ def command(
     launch.launch(settings, out, cores, slurm, extra)
     # Snakemake's arguments can mean a dry or partial run, which has no result of its own.
     if not extra or _written(summary) not in (before, None):
-        click.echo(describe(folder.read_json(summary)))
+        found = folder.read_json(summary)
+        for warning in found["warnings"]:
+            click.echo(_wrapped(f"Warning: {warning}"), err=True)
+        click.echo(describe(found))
         click.echo(f"Report: {out / layout.PAGE}")
 
 
@@ -66,6 +70,8 @@ def _written(path: Path) -> int | None:
 
 def describe(summary: dict[str, Any]) -> str:
     lines = ["", "SYNTHETIC DEMO: these are not real patients."] if summary["synthetic"] else [""]
+    if len(summary["files"]) > 1:
+        lines.append(_wrapped(f"Files, oldest first: {', '.join(summary['files'])}"))
     lines.append(
         "{records:,} rows read, {rejected:,} rejected, {excluded:,} excluded: "
         "{cases:,} cases.\n".format(**summary)
@@ -77,10 +83,14 @@ def describe(summary: dict[str, Any]) -> str:
         )
         lines.append(f"{name:{width}}  {_answer(outcome)}  [{outcome['verdict']}]  {counts}")
     name, first = next(iter(summary["outcomes"].items()))
-    lines += ["", click.wrap_text(f"{name}: {first['reason']}", width=96), ""]
+    lines += ["", _wrapped(f"{name}: {first['reason']}"), ""]
     if alerts := summary["alerts"]:
         lines.append(f"Alerts: {len(alerts)}. See the report, or tables/alerts.csv.")
     return "\n".join(lines)
+
+
+def _wrapped(text: str) -> str:
+    return textwrap.fill(text, width=96, break_long_words=False, break_on_hyphens=False)
 
 
 def _answer(outcome: dict[str, Any]) -> str:

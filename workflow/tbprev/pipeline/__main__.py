@@ -1,46 +1,24 @@
-"""Runs one job for Snakemake: `python -m tbprev.pipeline STAGE LOG --name VALUE ...`."""
+"""What every rule calls: `python -m tbprev.pipeline STAGE LOG --name VALUE ...`."""
 
+import gc
 import os
-import resource
 import sys
-import time
-from pathlib import Path
-
-from tbprev.errors import InputError
-from tbprev.pipeline import folder, jobs, layout, lock, problems
-from tbprev.pipeline.stages import STAGES
 
 # Threaded linear algebra sums in an order that depends on the cores; results must not.
 _THREAD_LIMITS = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
 
-def main(stage: str, log: str, *arguments: str) -> int:
+def main() -> None:
     os.environ.update(dict.fromkeys(_THREAD_LIMITS, "1"))
-    lock.join(Path())
-    name, started = Path(log).stem, time.time()
-    try:
-        settings = STAGES[stage].settings.part_of(folder.read_json(layout.SETTINGS))
-        jobs.run(jobs.Job(stage, settings, _by_name(arguments)))
-    except Exception as error:
-        Path(log).write_text(f"{name} failed: see {problems.record(name, error)}\n")
-        return 2 if isinstance(error, InputError) else 1
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    peak_mb = peak / (2**20 if sys.platform == "darwin" else 2**10)
-    usage = {"job": name, "started": started, "ended": time.time(), "peak_mb": peak_mb}
-    folder.write_json(usage, layout.LOGS / "jobs" / f"{name}.json")
-    Path(log).write_text(f"{name} took {time.time() - started:.1f} s and {peak_mb:.0f} MiB\n")
-    return 0
+    # A quarter of a short job's time would go on scanning and tearing down imported modules.
+    gc.set_threshold(200_000)
+    from tbprev.pipeline.worker import run_job
 
-
-def _by_name(arguments: tuple[str, ...]) -> dict[str, list[str]]:
-    named: dict[str, list[str]] = {}
-    for argument in arguments:
-        if argument.startswith("--"):
-            values = named.setdefault(argument[2:], [])
-        else:
-            values.append(argument)
-    return named
+    status = run_job(*sys.argv[1:])
+    sys.stdout.flush()
+    sys.stderr.flush()
+    os._exit(status)
 
 
 if __name__ == "__main__":
-    sys.exit(main(*sys.argv[1:]))
+    main()
