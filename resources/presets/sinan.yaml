@@ -16,7 +16,10 @@ columns:
   confirmed: [BACILOSC_E, CULTURA_ES, TEST_MOLEC]
   rifampicin: [TEST_MOLEC, TEST_SENSI]
   isoniazid: TEST_SENSI
-optional_columns: "*"
+optional_columns:
+  [DT_DIAG, ID_UNIDADE, ID_MUNICIP, SG_UF_NOT, ID_REGIONA, CS_SEXO, NU_IDADE_N, TRATAMENTO, FORMA,
+   HIV, AGRAVALCOO, AGRAVDROGA, POP_IMIG, POP_LIBER, POP_RUA, BACILOSC_E, CULTURA_ES, TEST_MOLEC,
+   TEST_SENSI, SITUA_ENCE]
 # These record the drugs prescribed, not results.
 ignore_columns: [RIFAMPICIN, ISONIAZIDA, ETAMBUTOL, PIRAZINAMI, ESTREPTOMI, ETIONAMIDA]
 age_format: sinan

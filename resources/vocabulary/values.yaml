@@ -37,7 +37,7 @@ tb:
          отрицательный, не обнаружен]
 
 yes_no:
-  "yes": [y, "true", positive, pos, "+", reactive, oui, vrai, positif, sim, sí, verdadeiro,
+  "yes": [y, o, s, "true", positive, pos, "+", reactive, oui, vrai, positif, sim, sí, verdadeiro,
           verdadero, positivo, positiva, reagente, reactivo, да, положительный]
   "no": [n, "false", negative, neg, non-reactive, non reactive, non, faux, négatif, não, falso,
          negativo, negativa, não reagente, no reactivo, нет, отрицательный]

@@ -70,13 +70,26 @@ class Coder(Generic[T]):
         any_text = isinstance(plain, str) and self._name not in LEVELS
         return self._codes.get("*", plain) if any_text else plain
 
+    def lists(self, code: str) -> bool:
+        return self._key(code) in self._codes
+
+    def has_met(self, code: str) -> bool:
+        return self._key(code) in map(self._key, self._known)
+
     def meanings(self, column: Distinct) -> list[T]:
         return [self.meaning(text) for text in column.values]
 
 
-def tally(unexplained: Unexplained, column: Distinct, unknown: Sequence[bool], rows: Rows) -> None:
+def tally(
+    unexplained: Unexplained,
+    column: Distinct,
+    unknown: Sequence[bool],
+    rows: Rows,
+    ignored: np.ndarray | None = None,
+) -> None:
     """Counts the column's filled and unknown values, among the rows that will be counted."""
-    index = column.index if rows.all_live else column.index[rows.live]
+    live = rows.live if ignored is None else rows.live & ~ignored
+    index = column.index if live.all() else column.index[live]
     counts = np.bincount(index, minlength=len(unknown)).tolist()
     first_lines = None
     for position, (text, count) in enumerate(zip(column.values, counts, strict=True)):
@@ -84,5 +97,5 @@ def tally(unexplained: Unexplained, column: Distinct, unknown: Sequence[bool], r
         if count and unknown[position]:
             if first_lines is None:
                 first_lines = np.full(len(unknown), np.iinfo(np.int64).max)
-                np.minimum.at(first_lines, index, rows.lines[rows.live])
+                np.minimum.at(first_lines, index, rows.lines[live])
             unexplained.add(text, count, int(first_lines[position]))

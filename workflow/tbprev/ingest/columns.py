@@ -168,7 +168,7 @@ def _settle_long_form(fields: dict[str, list[int]], finder: Finder, problems: li
     if not (kinds and "result" in fields):
         for name in {"result", *kinds} & set(fields):
             del fields[name]
-            if name in finder.settings.columns and not finder.settings.optional_columns:
+            if name in finder.settings.columns:
                 problems.append("one row a test needs `columns.result`, with `drug` or `test`.")
 
 

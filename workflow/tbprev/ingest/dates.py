@@ -36,7 +36,7 @@ FAULTS = {
 }
 _UNIX_EPOCH = date(1970, 1, 1)
 _EXCEL_EPOCH = date(1899, 12, 30)
-_TIME = (
+TIME_OF_DAY = (
     r"(?i)[t\s,:_]+\d{1,2}[:h]\d\d(:\d\d([.,]\d+)?)?\s*([ap]\.?\s?m\.?)?"
     r"\s*(z|utc|gmt)?\s*([+-]\d\d(:?\d\d)?)?\s*$"
 )
@@ -142,7 +142,7 @@ class DateReader:
     def read(self, column: Distinct, lines: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Each row's days since 1970, and its fault: 0, or one of FAULTS."""
         # Times would make nearly every value distinct.
-        days = pc.replace_substring_regex(column.dictionary, _TIME, "")
+        days = pc.replace_substring_regex(column.dictionary, TIME_OF_DAY, "")
         column = column.with_values(pc.replace_substring_regex(days, r"^(\d{5})[.,]\d+$", r"\1"))
         if max(len(self._readings), len(column.dictionary)) > limits.DATE_VALUES:
             raise InputError(

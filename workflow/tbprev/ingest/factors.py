@@ -61,6 +61,21 @@ class Factor:
             return NONE
         return self._levels.setdefault(level, len(self._levels))
 
+    def refusal(self) -> str | None:
+        """In Spanish, M beside H is a woman."""
+        for coder, column in self._sources.values() if self.name == "sex" else ():
+            if (
+                coder.has_met("h")
+                and coder.has_met("m")
+                and not coder.has_met("f")
+                and not coder.lists("m")
+            ):
+                return (
+                    f"column `{column.header}` has `H` and `M`, so `M` may be male or female. Say "
+                    "which, as in `codes: {sex: {H: male, M: female}}`."
+                )
+        return None
+
     def warning(self) -> str | None:
         """Spellings are not merged: which of them to keep would depend on the files at hand."""
         worded = [level for level in self._levels if not any(map(str.isdigit, level))]

@@ -49,3 +49,9 @@ def _files_at(path: Path) -> list[Path]:
     if not path.is_dir():
         return [path]
     return sorted(one for one in path.iterdir() if not one.is_dir() and not is_clutter(one.name))
+
+
+def about_file(name: str, error: InputError) -> InputError:
+    return InputError(
+        *(f"{name}{',' if one.startswith('line') else ':'} {one}" for one in error.problems)
+    )

@@ -15,6 +15,7 @@ def refuse_if_unfit(reader: Reader) -> None:
         raise InputError("it has headers but no rows. Export it again, or leave it out.")
     problems = [*reader.rejections.refusals(reader.rows)]
     problems += filter(None, (one.refusal() for one in reader.unexplained))
+    problems += filter(None, (factor.refusal() for factor in reader.factors))
     if problems:
         raise InputError(*problems)
 

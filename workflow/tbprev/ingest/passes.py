@@ -11,10 +11,12 @@ from tbprev.errors import InputError
 from tbprev.ingest import schema
 from tbprev.ingest.columns import Finder, Layout, find_layout
 from tbprev.ingest.dates import Convention
+from tbprev.ingest.files import about_file
 from tbprev.ingest.formats.columnar import open_frame
 from tbprev.ingest.formats.detect import open_file
 from tbprev.ingest.formats.table import Distinct, Table
 from tbprev.ingest.notes import refuse_if_unfit, take_notes
+from tbprev.ingest.presets import recognise_preset
 from tbprev.ingest.reader import Reader
 from tbprev.ingest.records import Extract
 from tbprev.ingest.store import InFolder, InMemory
@@ -24,22 +26,16 @@ Store = InMemory | InFolder
 
 
 def read_into(store: Store, source: Path | pd.DataFrame, settings: ReadingConfig) -> Extract:
-    name = "the DataFrame" if isinstance(source, pd.DataFrame) else printable(Path(source).name)
+    name = "the DataFrame" if isinstance(source, pd.DataFrame) else _printable(Path(source).name)
     try:
         return _read(store, source, name, settings.for_file(name))
     except InputError as error:
         raise about_file(name, error) from None
 
 
-def printable(name: str) -> str:
+def _printable(name: str) -> str:
     """A file's name may be in any encoding."""
     return name.encode(errors="replace").decode()
-
-
-def about_file(name: str, error: InputError) -> InputError:
-    return InputError(
-        *(f"{name}{',' if one.startswith('line') else ':'} {one}" for one in error.problems)
-    )
 
 
 def _read(store: Store, source: Path | pd.DataFrame, name: str, settings: ReadingConfig) -> Extract:
@@ -48,6 +44,13 @@ def _read(store: Store, source: Path | pd.DataFrame, name: str, settings: Readin
         table = open_frame(source)
     else:
         table = open_file(Path(source), settings, finder.is_known)
+    if not (finder.all_named or settings.ignore_columns) and (
+        preset := recognise_preset(table.headers)
+    ):
+        raise InputError(
+            f"it has the headers of the preset `{preset}`, and would be misread without it. Add "
+            f"`--preset {preset}`, or name its columns in a config."
+        )
     layout = _with_one_region(find_layout(table.headers, finder, table.inferred), table)
     if not layout.positions:
         raise InputError(

@@ -25,59 +25,64 @@ from tbprev.ingest.words import (
 _ANY_DRUG = "drug"  # stands for the row's drug in a reading of R or S
 
 
-def _read_any_result(text: str) -> Said:
+def read_any_result(text: str) -> Said:
     try:
         return read_tb_test(text)
     except Unknown:
         return read_result(_ANY_DRUG, text)
 
 
+def read_subject(own_drugs: list[str], text: str) -> str | None:
+    """A drug or a TB test."""
+    own = {header_key(drug): drug for drug in own_drugs}
+    known = own.get(header_key(text)) or drug_named(text) or tb_test_named(text)
+    if known or means_missing(fold(text)):
+        return known
+    raise Unknown
+
+
+def _read_method(text: str) -> str | None:
+    """Beside a `drug` column, a `test` may be any method."""
+    try:
+        return read_subject([], text)
+    except Unknown:
+        return tidy(text)
+
+
 class ResultRows:
     def __init__(self, layout: Layout, settings: ReadingConfig, bits: Bits) -> None:
         self._bits = bits
-        self._own_drugs = {header_key(drug): drug for drug in settings.drugs}
-        self._at = {
-            name: layout.fields[name][0] for name in ("drug", "test") if name in layout.fields
-        }
-        self._names = {
-            name: Coder(name, layout.headers[at], settings, partial(self._read_name, name))
-            for name, at in self._at.items()
-        }
+        self._own_drugs = settings.drugs
+        columns = [
+            (name, layout.fields[name][0]) for name in ("drug", "test") if name in layout.fields
+        ]
+        readers = [partial(read_subject, settings.drugs), _read_method]
+        self._names = [
+            (at, Coder(name, layout.headers[at], settings, read))
+            for (name, at), read in zip(columns, readers, strict=False)
+        ]
         self._results = {
             at: (
-                Coder("result", layout.headers[at], settings, _read_any_result),
+                Coder("result", layout.headers[at], settings, read_any_result),
                 Unexplained(layout.headers[at], f"positive or negative or {RESULT_CHOICES}", True),
             )
             for at in layout.fields["result"]
         }
         self._source = layout.headers[layout.fields["result"][0]]
-        self._naming = self._at.get("drug", self._at.get("test", 0))
         choices = "a drug or smear or culture or xpert or missing"
-        self._unnamed = Unexplained(layout.headers[self._naming], choices, True)
+        self._unnamed = Unexplained(layout.headers[columns[0][1]], choices, True)
         self.unexplained = [self._unnamed, *(one for _, one in self._results.values())]
         self.subjects: set[str] = set()
 
-    def _read_name(self, column: str, text: str) -> str | None:
-        """A drug, a TB test, or in a `test` column any other method."""
-        known = self._own_drugs.get(header_key(text)) or drug_named(text) or tb_test_named(text)
-        if known or means_missing(fold(text)):
-            return known
-        if column == "drug" or "drug" not in self._at:
-            raise Unknown
-        return tidy(text)
-
     def _is_drug(self, name: str | None) -> bool:
-        return name in vocabulary()["drugs"] or name in self._own_drugs.values()
+        return name in vocabulary()["drugs"] or name in self._own_drugs
 
     def read(self, rows: Rows, findings: Findings) -> None:
-        naming = rows[self._naming]
-        named = self._names["drug" if "drug" in self._at else "test"].meanings(naming)
+        naming, *others = (rows[at] for at, _ in self._names)
+        named = self._names[0][1].meanings(naming)
         tally(self._unnamed, naming, [name is UNKNOWN for name in named], rows)
-        methods: list[str | None] = [None]
-        method = Distinct(pa.array([""]), np.zeros(len(rows), np.intp))
-        if len(self._at) == 2:
-            method = rows[self._at["test"]]
-            methods = self._names["test"].meanings(method)
+        method = others[0] if others else Distinct(pa.array([""]), np.zeros(len(rows), np.intp))
+        methods = self._names[1][1].meanings(method) if others else [None]
         pairs, index = naming.paired_with(method)
         # A name that the config calls `missing` is a test of something else.
         foreign = [
@@ -90,7 +95,7 @@ class ResultRows:
             said = coder.meanings(rows[at])
             pairs, index = kind.paired_with(rows[at])
             encoded = [self._encode(kinds[one], said[other]) for one, other in pairs]
-            texts = rows[at].dictionary.take([other for _, other in pairs] or pa.nulls(0, "int32"))
+            texts = rows[at].dictionary.take([other for _, other in pairs])
             tally(unexplained, Distinct(texts, index), [one is None for one in encoded], rows)
             findings.add([one or (SILENT, 0, 0) for one in encoded], index)
 

@@ -86,7 +86,7 @@ class ResultColumns:
         self._bits, self._headers = bits, layout.headers
         self._coders: dict[int, list[Coder[Said]]] = {}
         self._unexplained: dict[int, Unexplained] = {}
-        self._verdicts = set(layout.fields.get("tb", []))
+        self._verdicts = layout.fields.get("tb", [])
         self.overruled = False
         tests = [name for name in TB_TESTS if name in layout.fields]
         # With no TB test in the file, a row is there because its patient has TB.
@@ -105,26 +105,33 @@ class ResultColumns:
         self.unexplained = list(self._unexplained.values())
 
     def read(self, rows: Rows) -> Findings:
-        findings, verdicts = Findings.none(len(rows)), Findings.none(len(rows))
+        findings = Findings.none(len(rows))
         findings.tb[:] = self._unless_tested
-        for at, coders in self._coders.items():
-            readings = list(zip(*(coder.meanings(rows[at]) for coder in coders), strict=True))
-            unknown = [UNKNOWN in one for one in readings]
-            tally(self._unexplained[at], rows[at], unknown, rows)
-            encoded = [
-                self._bits.encode({} if unread else _together(one), self._headers[at])
-                for one, unread in zip(readings, unknown, strict=True)
-            ]
-            findings.add(encoded, rows[at].index)
-            if at in self._verdicts:
-                verdicts.add(encoded, rows[at].index)
-        if self._verdicts:
-            # With no TB in the specimen, "resistance not detected" says nothing.
-            empty = verdicts.tb == NOT_FOUND
+        for at in self._verdicts:
+            self._add(findings, rows, at)
+        # With no TB in the specimen, "resistance not detected" says nothing.
+        empty = findings.tb == NOT_FOUND if self._verdicts else None
+        for at in self._coders:
+            if at not in self._verdicts:
+                self._add(findings, rows, at, empty)
+        if empty is not None:
             self.overruled |= bool((findings.resistant | findings.susceptible)[empty].any())
             findings.tb[empty] = NOT_FOUND
             findings.resistant[empty] = findings.susceptible[empty] = 0
         return findings
+
+    def _add(
+        self, findings: Findings, rows: Rows, at: int, ignored: np.ndarray | None = None
+    ) -> None:
+        column = rows[at]
+        readings = list(zip(*(coder.meanings(column) for coder in self._coders[at]), strict=True))
+        unknown = [UNKNOWN in one for one in readings]
+        tally(self._unexplained[at], column, unknown, rows, ignored)
+        encoded = [
+            self._bits.encode({} if unread else _together(one), self._headers[at])
+            for one, unread in zip(readings, unknown, strict=True)
+        ]
+        findings.add(encoded, column.index)
 
 
 def _together(readings: tuple[Said, ...]) -> Said:

@@ -19,7 +19,13 @@ _RARE_ROWS = 5
 def yaml_word(text: str) -> str:
     """The text as a YAML scalar that is read back unchanged."""
     plain = re.fullmatch(r"\w([\w ./+-]*[\w+])?", text) and text.lower() != "null"
-    return text if plain else json.dumps(text, ensure_ascii=False)
+    return text if plain else json.dumps(text, ensure_ascii=not text.isprintable())
+
+
+def spelling(text: str) -> str:
+    """One for ` 1`, `01` and `1.0`."""
+    word = fold(text)
+    return word if word.isdigit() else tidy(text)
 
 
 def fit_to_show(rows_by_value: Counter[str]) -> Counter[str]:
@@ -48,8 +54,7 @@ class Unexplained:
     first_line: int | None = None
 
     def add(self, text: str, rows: int, line: int) -> None:
-        word = fold(text)
-        self.rows[word if word.isdigit() else tidy(text)] += rows
+        self.rows[spelling(text)] += rows
         self.first_line = min(line, self.first_line or line)
         if len(self.rows) > limits.CODED_VALUES:
             raise too_many_values(self.header, limits.CODED_VALUES)
@@ -76,10 +81,10 @@ class Unexplained:
         )
 
     def warning(self) -> str | None:
-        if self.rows.total() <= self.filled / 2:
+        if self.rows.total() <= self.filled / 10:
             return None
         return (
-            f"Most values of `{self.header}` are not understood, and were read as missing. "
+            f"Many values of `{self.header}` are not understood, and were read as missing. "
             "Say what they mean under `codes`."
         )
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from decimal import Decimal
 from functools import partial
 
 from tbprev.config.reading import LEVELS, YES_NO
@@ -73,9 +74,16 @@ def read_tb_test(text: str) -> Said:
     raise Unknown
 
 
+def _without_exponent(word: str) -> str:
+    """R writes 100000 as 1e+05."""
+    if re.fullmatch(r"[0-9](\.[0-9]+)?e[+-]?0?[0-9]", word):
+        return fold(f"{Decimal(word):f}")
+    return word
+
+
 def read_age(age_format: str, text: str) -> int | None:
     """Whole years."""
-    word = fold(text)
+    word = _without_exponent(fold(text))
     if means_missing(word):
         return None
     if age_format == "sinan":
@@ -104,9 +112,7 @@ def read_count(text: str) -> int | None:
         raise Unknown
     if _GROUPED.fullmatch(word):
         word = re.sub(r"[^0-9]", "", word)
-    elif re.fullmatch(r"[0-9](\.[0-9]+)?e\+0?[0-9]", word) and float(word).is_integer():
-        word = str(int(float(word)))  # R writes 100000 as 1e+05
-    word = fold(word)
+    word = _without_exponent(fold(word))
     if not re.fullmatch(r"[0-9]{1,9}", word) or int(word) > limits.CASES_A_ROW:
         raise Unknown
     return int(word)

@@ -9,6 +9,7 @@ from tbprev.bundled import RESOURCES
 from tbprev.config.yaml_text import read_yaml
 
 _WHOLE_NUMBER = re.compile(r"0*([0-9]+)(?:[.,]0+)?")
+_CONTROLS = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x1f\x7f-\x9f\u200b\u200e\u200f\ufeff]")
 _GUARDED = re.compile(r'="(.*)"')  # how exports keep leading zeros from a spreadsheet
 
 
@@ -19,15 +20,20 @@ def tidy(text: str) -> str:
             text = text.encode("cp1252").decode("utf-8")
         except UnicodeError:
             text = unicodedata.normalize("NFC", text)
-        text = text.replace("\ufeff", "").replace("\u200b", "")
-    text = " ".join(text.replace("\0", "").split())
+    text = " ".join(text.split())
+    if not text.isprintable():
+        text = _CONTROLS.sub("", text).strip()
     return guarded[1] if (guarded := _GUARDED.fullmatch(text)) else text
 
 
 def fold(text: str) -> str:
-    """Without case or accents, and ` 1`, `01` and `1.0` as `1`."""
-    letters = unicodedata.normalize("NFKD", tidy(text).casefold())
-    plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    """Without case, accents or a full stop, and ` 1`, `01` and `1.0` as `1`."""
+    plain = tidy(text).casefold()
+    if not plain.isascii():
+        letters = unicodedata.normalize("NFKD", plain)
+        plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    if plain[-1:] == "." and plain[-2:-1].isalpha():
+        return plain[:-1]
     return number[1] if (number := _WHOLE_NUMBER.fullmatch(plain)) else plain
 
 

@@ -82,4 +82,4 @@ def _is_sum(text: str) -> bool:
 
 
 def _is_note(text: str) -> bool:
-    return bool(re.search(r"[^\W\d]{3}: |^[#*(]|(\S+ ){2}", text))
+    return bool(re.search(r"[^\W\d]{3}: |^[#*(`]|^[-=_]{3}|(\S+ ){2}", text))

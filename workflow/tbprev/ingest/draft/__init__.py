@@ -1,0 +1,1 @@
+"""A first config for a file, drafted from its headers and values."""

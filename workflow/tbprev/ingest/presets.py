@@ -1,0 +1,25 @@
+"""Recognises the files that a preset was written for."""
+
+from tbprev.bundled import PRESETS
+from tbprev.config.reading import ReadingConfig
+from tbprev.config.yaml_text import read_yaml
+from tbprev.ingest.columns import Finder, matches
+from tbprev.ingest.words import vocabulary
+
+_TELLING_HEADERS = 3
+
+
+def recognise_preset(headers: list[str]) -> str | None:
+    """The preset that finds its results here, and several headers that are not standard."""
+    plain = Finder(ReadingConfig())
+    unusual = [header for header in headers if not plain.own_name(header)]
+    for path in sorted(PRESETS.glob("*.yaml")):
+        finder = Finder(ReadingConfig.part_of(read_yaml(path)))
+        results = [one for drug in vocabulary()["drugs"] for one in finder.named.get(drug, [])]
+        results += [totals.resistant for totals in finder.settings.totals]
+        found = [named for named in finder.all_named if any(matches(named, h) for h in headers)]
+        dated = finder.named["date"][0] in found
+        telling = sum(map(finder.is_known, unusual))
+        if dated and set(results) & set(found) and telling >= _TELLING_HEADERS:
+            return path.stem
+    return None
