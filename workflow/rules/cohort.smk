@@ -18,7 +18,7 @@ rule validate:
     message:
         "Checking the files against one another"
     shell:
-        "{JOB} validate {log:q} --records {input:q} --out {output:q}"
+        "job validate {log:q} --records {input:q} --out {output:q}"
 
 
 rule cases:
@@ -41,7 +41,7 @@ rule cases:
     message:
         "Linking records into cases"
     shell:
-        "{JOB} cases {log:q} --records {input.records:q} --validated {input.validated:q}"
+        "job cases {log:q} --records {input.records:q} --validated {input.validated:q}"
         " --part {wildcards.part} --parts {params.parts} --threads {threads} --out {output:q}"
 
 
@@ -66,5 +66,5 @@ rule counts:
     message:
         "Counting cases, tests and resistance"
     shell:
-        "{JOB} counts {log:q} --records {input.records:q} --validated {input.validated:q}"
+        "job counts {log:q} --records {input.records:q} --validated {input.validated:q}"
         " --cases {input.cases:q} --out {output:q}"

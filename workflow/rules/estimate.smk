@@ -20,7 +20,7 @@ rule estimate:
     message:
         "Estimating: {wildcards.estimator}"
     shell:
-        "{JOB} {wildcards.estimator} {log:q} --counts {input:q} --out {output:q}"
+        "job {wildcards.estimator} {log:q} --counts {input:q} --out {output:q}"
 
 
 rule alerts:
@@ -42,4 +42,4 @@ rule alerts:
     message:
         "Looking for alerts"
     shell:
-        "{JOB} alerts {log:q} --counts {input:q} --out {output:q}"
+        "job alerts {log:q} --counts {input:q} --out {output:q}"

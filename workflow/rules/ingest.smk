@@ -12,10 +12,11 @@ rule simulate:
         "../envs/tbprev.yaml"
     params:
         tracked=plan.tracked("simulate"),
+        folder=subpath(output.extract, parent=True),
     message:
         "Simulating the demo's synthetic country"
     shell:
-        "{JOB} simulate {log:q} --out {DEMO_EXTRACT.parent:q}"
+        "job simulate {log:q} --out {params.folder:q}"
 
 
 rule ingest:
@@ -38,4 +39,4 @@ rule ingest:
     message:
         "Reading {params.name}"
     shell:
-        "{JOB} ingest {log:q} --extract {input:q} --out {output:q}"
+        "job ingest {log:q} --extract {input:q} --out {output:q}"

@@ -19,7 +19,7 @@ rule collect:
     message:
         "Gathering the tables"
     shell:
-        "{JOB} collect {log:q} --counts {input.counts:q} --tables {input.tables:q}"
+        "job collect {log:q} --counts {input.counts:q} --tables {input.tables:q}"
         " --truth {input.truth:q} --out {output:q}"
 
 
@@ -42,7 +42,7 @@ rule page:
     message:
         "Drawing the report"
     shell:
-        "{JOB} page {log:q} --results {input:q} --out {output:q}"
+        "job page {log:q} --results {input:q} --out {output:q}"
 
 
 rule workbook:
@@ -64,7 +64,7 @@ rule workbook:
     message:
         "Writing the workbook"
     shell:
-        "{JOB} workbook {log:q} --results {input:q} --out {output:q}"
+        "job workbook {log:q} --results {input:q} --out {output:q}"
 
 
 rule publish:
@@ -87,5 +87,5 @@ rule publish:
     message:
         "Putting the results in place"
     shell:
-        "{JOB} publish {log:q} --results {input.results:q} --page {input.page:q}"
+        "job publish {log:q} --results {input.results:q} --page {input.page:q}"
         " --workbook {input.workbook:q}"

@@ -32,6 +32,7 @@ def launch(config: Config, out: Path, cores: int | None, slurm: bool, extra: lis
     folder.remove(out / layout.PRIVATE_LOGS)
     try:
         folder.write_json(config.model_dump(mode="json"), out / layout.REQUEST)
+        (out / layout.REQUEST).chmod(0o600)
         status = _snakemake([*_arguments(out, cores, slurm), *extra], out, verbatim=bool(extra))
         if status:
             raise problems.collect(out) or RunError(

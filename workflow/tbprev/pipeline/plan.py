@@ -17,7 +17,9 @@ from tbprev.errors import InputError, RunError
 from tbprev.pipeline import folder, layout, lock, problems, request
 from tbprev.pipeline.stages import STAGES, code_digest
 
-JOB = f"{shlex.quote(sys.executable)} -P -m tbprev.pipeline"
+# As a param, the interpreter's path would rerun every rule when it is spelt another way.
+_JOB = f'job() {{ exec {shlex.quote(sys.executable)} -P -m tbprev.pipeline "$@"; }}; '
+DEFINE_JOB = _JOB.replace("{", "{{").replace("}", "}}")  # Snakemake formats it once more
 DEMO_EXTRACT = layout.WORK / "demo" / "extract.csv"
 DEMO_TRUTH = layout.WORK / "demo" / "truth.csv"
 
