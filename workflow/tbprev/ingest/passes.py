@@ -9,6 +9,7 @@ import pandas as pd
 from tbprev.config.reading import ReadingConfig
 from tbprev.errors import InputError
 from tbprev.ingest import schema
+from tbprev.ingest.ahead import one_ahead
 from tbprev.ingest.columns import Finder, Layout, find_layout
 from tbprev.ingest.dates import Convention
 from tbprev.ingest.files import about_file
@@ -71,9 +72,7 @@ def _read(store: Store, source: Path | pd.DataFrame, name: str, settings: Readin
 
 def _one_pass(store: Store, table: Table, reader: Reader) -> Reader:
     store.start(reader.schema)
-    checks = schema.record_schema()
-    for records in reader.read(table):
-        schema.validate(records, checks)
+    for records in one_ahead(schema.validated(reader.read(table))):
         store.add(records)
     return reader
 

@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 
 from tbprev.config.reading import IDENTIFIERS, NOT_LEVELS, ReadingConfig
 from tbprev.ingest import dates
+from tbprev.ingest.ahead import one_ahead
 from tbprev.ingest.columns import Layout
 from tbprev.ingest.factors import NONE, Age, Factor
 from tbprev.ingest.fates import Exclusions, Rejections
@@ -61,7 +62,7 @@ class Reader:
         return [found[header] for header in sorted(found)]
 
     def read(self, table: Table) -> Iterator[pa.Table]:
-        for batch in table.read(self.layout.positions, self._identifiers):
+        for batch in one_ahead(table.read(self.layout.positions, self._identifiers)):
             self.rows += len(batch.lines) + len(batch.ragged)
             self.rejections.add(np.array(batch.ragged, np.int64), _RAGGED, _RAGGED_MEND)
             if len(batch.lines):

@@ -1,6 +1,6 @@
 """The pandera schema that every batch of records must pass before anything is counted."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import pandas as pd
 import pandera.pandas as pandera
@@ -27,7 +27,7 @@ def _within(low: object, high: object, nullable: bool = True) -> pandera.Column:
     return pandera.Column(checks=check, nullable=nullable, required=False)
 
 
-def record_schema() -> pandera.DataFrameSchema:
+def _record_schema() -> pandera.DataFrameSchema:
     states = (TB_NOT_FOUND, TB_FOUND, TB_IMPLIED)
     return pandera.DataFrameSchema(
         {
@@ -45,10 +45,13 @@ def record_schema() -> pandera.DataFrameSchema:
     )
 
 
-def validate(records: pa.Table, schema: pandera.DataFrameSchema) -> None:
+def validated(batches: Iterator[pa.Table]) -> Iterator[pa.Table]:
     """Bad input was rejected or refused before this, so a failure is a fault of the reader."""
-    checked = [name for name in records.column_names if name in schema.columns]
-    frame = records.select([*checked, "resistant", "susceptible"]).to_pandas(
-        date_as_object=False, split_blocks=True, use_threads=False
-    )
-    schema.validate(frame, inplace=True)
+    schema = _record_schema()
+    for records in batches:
+        checked = [name for name in records.column_names if name in schema.columns]
+        frame = records.select([*checked, "resistant", "susceptible"]).to_pandas(
+            date_as_object=False, split_blocks=True, use_threads=False
+        )
+        schema.validate(frame, inplace=True)
+        yield records

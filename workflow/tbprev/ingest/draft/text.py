@@ -73,7 +73,7 @@ def _columns(survey: Survey, given: dict[str, Any]) -> Iterator[str]:
         remark = f" # {_one_line(guesses.remarks[name])}" if name in guesses.remarks else ""
         yield f"  {yaml_word(name)}: {_flow(headers)}{remark}"
     if not (layout.drugs or layout.totals or {"result", "xpert"} & set(layout.fields)):
-        yield "# TO DO: no drug results were found. Name their column, unless another file has them."
+        yield "# TO DO: no drug results were found. Name their column, if this file has any."
         yield "  # rifampicin: HEADER" if columns else "# columns: {rifampicin: HEADER}"
     if "date" not in layout.fields:
         yield "# No dates were found. Most methods need them."
@@ -102,7 +102,7 @@ def _codes(survey: Survey, given: dict[str, dict[str, Any]]) -> Iterator[str]:
         for code in listed:
             yield f"    {yaml_word(code)}: # {_rows(unknown.rows[code])}"
         if HIDDEN in unknown.rows:
-            yield f"    # Not shown: {_rows(unknown.rows[HIDDEN])} of text that may identify someone."
+            yield f"    # Not shown: {_rows(unknown.rows[HIDDEN])} that may identify someone."
 
 
 def _rows(count: int) -> str:
@@ -124,4 +124,4 @@ def _unread(survey: Survey) -> Iterator[str]:
     # With nothing recognised, what was taken for headers may be a patient's row.
     if unread and len(layout.positions) > 1 and not survey.preset:
         yield from _comment(f"Not read, and never copied anywhere: {', '.join(unread)}.")
-        yield "# To use one as a factor, list it with the others: `factors: [sex, history, HEADER]`."
+        yield "# To use one as a factor, add it to the others: `factors: [sex, history, HEADER]`."

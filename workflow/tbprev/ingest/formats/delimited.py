@@ -135,11 +135,15 @@ def _parse(
     # Arrow takes a quote after a space as a letter.
     if not (quoted and f'{dialect.delimiter} "'.encode() in block):
         # An added empty line is swallowed if the last row leaves a quote open.
-        table, odd = _arrow_rows(block + b"\n" if quoted else block, dialect, columns, identifiers)
+        table, odd = _arrow_rows(block + b"\n" if quoted else block, dialect, columns, quoted)
         count = len(table) + len(odd) - quoted
         if not quoted or count == block.count(b"\n"):
             lines = np.delete(np.arange(line, line + count), [number - 1 for number, _ in odd])
-            arrays = {at: table[str(at)].combine_chunks()[: len(lines)] for at in columns}
+            texts = {at: table[str(at)][: len(lines)] for at in columns}
+            arrays = {
+                at: (text if at in identifiers else pc.dictionary_encode(text)).combine_chunks()
+                for at, text in texts.items()
+            }
             batches = [_without_empty_rows(Batch(lines, arrays), block, line, dialect)]
             if odd:
                 rows = [(line + at - 1, _fields(text, dialect, line + at - 1)) for at, text in odd]
@@ -150,7 +154,7 @@ def _parse(
 
 
 def _arrow_rows(
-    block: bytes, dialect: _Dialect, columns: Sequence[int], identifiers: Collection[int]
+    block: bytes, dialect: _Dialect, columns: Sequence[int], quoted: bool
 ) -> tuple[pa.Table, list[tuple[int, str]]]:
     odd = []
 
@@ -164,17 +168,17 @@ def _arrow_rows(
         pyarrow.csv.ReadOptions(
             column_names=[str(at) for at in range(dialect.width)],
             use_threads=False,
-            block_size=len(block) + 1,
+            block_size=len(block) + 1 if quoted else 2 * limits.LINE_BYTES,
         ),
         pyarrow.csv.ParseOptions(
             delimiter=dialect.delimiter,
-            newlines_in_values=True,
+            newlines_in_values=quoted,
             ignore_empty_lines=False,
             invalid_row_handler=set_aside,
         ),
         pyarrow.csv.ConvertOptions(
             include_columns=[str(at) for at in columns],
-            column_types={str(at): pa.string() if at in identifiers else TEXT for at in columns},
+            column_types=dict.fromkeys(map(str, columns), pa.string()),
             check_utf8=False,
         ),
     )
