@@ -12,17 +12,22 @@ from tbprev.report.published import Row
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+Kind = Literal[
+    "text", "prose", "remark", "count", "share", "whole_share", "estimate", "number", "p_value"
+]
+
 
 @dataclass(frozen=True)
 class Column:
     """`prose` is long text. `estimate` is a share, marked where the row has `few_tested`.
 
+    A `remark` is long text that rows share: the page gives each once, under the table.
     `interval` names the keys of a lower and an upper end, to show with the value.
     """
 
     key: str
     heading: str
-    kind: Literal["text", "prose", "count", "share", "estimate", "number"] = "text"
+    kind: Kind = "text"
     interval: tuple[str, str] | None = None
 
 
@@ -44,7 +49,7 @@ class Chart:
     """`draw` fills axes in a figure 400 points wide, which a phone shows at nearly full size.
 
     The caption says what to see in it; `alt` says what it shows to one who cannot see it.
-    `left` and `top` are the margins in points. Charts that follow each other stand side by side.
+    `left`, `top` and `right` are margins in points. Neighbouring charts stand side by side.
     """
 
     name: str
@@ -55,6 +60,7 @@ class Chart:
     height: float = 270
     left: float = 58
     top: float = 30
+    right: float = 14
 
 
 @dataclass(frozen=True)

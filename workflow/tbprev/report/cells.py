@@ -1,30 +1,90 @@
-"""A table's cells as the page words them."""
+"""A table as the page words it."""
+
+from dataclasses import dataclass
 
 from tbprev.report import words
-from tbprev.report.blocks import Column
-from tbprev.report.published import HIDDEN, Row, is_number
+from tbprev.report.blocks import Column, Table
+from tbprev.report.published import FEW_TESTED, HIDDEN, Row, is_number
 
 FORMATS = {
     "count": words.count,
     "share": words.percent,
+    "whole_share": lambda cell: words.percent(cell, digits=0),
     "estimate": words.percent,
     "number": words.number,
+    "p_value": words.p_value,
 }
+MARK = "†"
+UNBROKEN = 22  # characters: shorter text stays on one line
 
 
-def worded(row: Row, column: Column) -> tuple[str, str]:
-    """The cell's text, and the interval that goes beside it."""
-    cell = row[column.key]
-    if column.kind not in FORMATS:
-        return (cell if isinstance(cell, str) else ""), ""
-    say = FORMATS[column.kind]
-    text, beside = say(cell), ""
+@dataclass(frozen=True)
+class Cell:
+    """`beside` is the interval that goes with the text, and `style` the cell's classes."""
+
+    text: str
+    beside: str
+    style: str
+
+
+@dataclass(frozen=True)
+class Worded:
+    """Each row comes with whether it is doubted. Columns that are blank throughout are dropped."""
+
+    columns: list[Column]
+    rows: list[tuple[bool, list[Cell]]]
+    notes: list[str]
+
+
+def worded(table: Table) -> Worded:
+    rows = table.rows[: table.most_rows]
+    remarks: dict[str, int] = {}
+    by_column = {column: [_cell(row, column, remarks) for row in rows] for column in table.columns}
+    kept = {
+        column: cells
+        for column, cells in by_column.items()
+        if any(cell.text not in ("", words.BLANK) for cell in cells)
+    }
+    note = [table.note]
+    if any(cell.text.endswith(MARK) for cells in kept.values() for cell in cells):
+        note.append(f"{MARK} Fewer than {FEW_TESTED} tested: unstable.")
+    if len(table.rows) > len(rows):
+        note.append(f"These are the first {len(rows)} rows; the workbook has all.")
+    notes = [" ".join(note).strip(), *(f"[{number}] {text}" for text, number in remarks.items())]
+    doubted = [row.get("status") in ("unreliable", "skipped") for row in rows]
+    lines = [list(cells) for cells in zip(*kept.values(), strict=True)]
+    return Worded(list(kept), list(zip(doubted, lines, strict=False)), list(filter(None, notes)))
+
+
+def _cell(row: Row, column: Column, remarks: dict[str, int]) -> Cell:
+    value, beside = row[column.key], ""
+    if column.kind in FORMATS:
+        text, beside = _figure(row, column)
+    elif not isinstance(value, str) or not value:
+        text = ""
+    elif column.kind == "remark":
+        status = words.STATUSES[row.get("status", "ok")]
+        number = remarks.setdefault(value.removeprefix(status).strip(), len(remarks) + 1)
+        text = f"{status.rstrip('.')} [{number}]".strip()
+    else:
+        text = value
+    styles = {
+        column.kind: True,
+        "hidden": text == HIDDEN,
+        "unbroken": column.kind == "text" and len(text) <= UNBROKEN,
+    }
+    return Cell(text, beside, " ".join(name for name, applies in styles.items() if applies))
+
+
+def _figure(row: Row, column: Column) -> tuple[str, str]:
+    say, value = FORMATS[column.kind], row[column.key]
+    text, beside = say(value), ""
     if column.interval:
         lower, upper = (row[key] for key in column.interval)
         if is_number(lower) and is_number(upper):
             ends = f"{say(lower)} to {say(upper)}"
-            text, beside = (text, f"({ends})") if is_number(cell) else (ends, "")
-        elif not is_number(cell):
+            text, beside = (text, f"({ends})") if is_number(value) else (ends, "")
+        elif not is_number(value):
             text = f"at most {say(upper)}" if is_number(upper) else say(upper)
     marked = column.kind == "estimate" and row.get("few_tested")
-    return (f"{text} †" if marked and text not in (HIDDEN, words.BLANK) else text), beside
+    return (f"{text} {MARK}" if marked and text not in (HIDDEN, words.BLANK) else text), beside

@@ -1,8 +1,8 @@
-"""Columns that many tables share."""
+"""Columns and wording that many sections share."""
 
 from tbprev.report import words
 from tbprev.report.blocks import Column
-from tbprev.report.published import Published, Row
+from tbprev.report.published import Published, Row, is_number
 
 CASES = Column("cases", "Cases", "count")
 TESTED = Column("tested", "Tested", "count")
@@ -30,3 +30,12 @@ def headline_rows(rows: list[Row]) -> list[Row]:
         else row | {"verdict": words.VERDICTS.get(row["verdict"], "")}
         for row in rows
     ]
+
+
+def marks(report: Published, rows: list[Row]) -> str:
+    """For a caption: what the marks of these headlines mean."""
+    single = [is_number(row["estimate"]) for row in rows]
+    said = [f"A dot is an estimate, and its line the {report.interval_name}."] * any(single)
+    said += ["A band is a range: the truth may lie anywhere in it."] * (not all(single))
+    said += ["Dashed ones are unreliable."] * any(row["caveat"] for row in rows)
+    return " ".join(said + ["Orange strokes are the true values."] * report.synthetic)

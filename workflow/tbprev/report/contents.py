@@ -24,9 +24,9 @@ from tbprev.report.sections import (
 )
 
 SECTIONS: list[Callable[[Published], Section | None]] = [
+    estimates.section,
     changes.section,
     alerts.section,
-    estimates.section,
     quality.section,
     cascade.section,
     over_time.section,

@@ -14,7 +14,7 @@ from PIL import Image
 from tbprev.report.blocks import Chart
 from tbprev.report.plots import GREY, INK, RULE, WIDTH
 
-BOTTOM, RIGHT = 44, 14
+BOTTOM, LABEL = 44, 20
 PNG_SCALE = 3
 # Fonts for the scripts that matplotlib's own lacks, used where the machine has them.
 FALLBACK_FONTS = (
@@ -73,14 +73,20 @@ def _figure(chart: Chart, synthetic: bool) -> Figure:
     footer = 16 if synthetic else 0
     height = chart.height + footer
     figure = Figure(figsize=(WIDTH / 72, height / 72), dpi=72 * PNG_SCALE)
-    left, bottom = chart.left / WIDTH, (BOTTOM + footer) / height
-    axes = figure.add_axes(
-        (left, bottom, 1 - left - RIGHT / WIDTH, 1 - bottom - chart.top / height)
-    )
+
+    def frame(bottom: float) -> tuple[float, float, float, float]:
+        across, up = WIDTH - chart.left - chart.right, chart.height - bottom - chart.top
+        return chart.left / WIDTH, (bottom + footer) / height, across / WIDTH, up / height
+
+    axes = figure.add_axes(frame(BOTTOM))
     axes.xaxis.set_label_coords(0.5, -26 / (chart.height - BOTTOM - chart.top))
     chart.draw(axes)
+    if not axes.get_xlabel():
+        axes.set_position(frame(BOTTOM - LABEL))
+    if not axes.get_ylabel():
+        axes.yaxis.set_label_coords(0, 0)  # spares measuring the ticks to place nothing
     if synthetic:  # a figure may travel alone, on a slide
-        figure.text(1 - RIGHT / WIDTH, 4 / height, "Synthetic data", ha="right", size=11.5, c=GREY)
+        figure.text(1 - 14 / WIDTH, 4 / height, "Synthetic data", ha="right", size=11.5, c=GREY)
     return figure
 
 

@@ -1,5 +1,6 @@
 """What a manager needs in five minutes: how common, how sure, how many missed, what next."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from tbprev.report import words
@@ -29,7 +30,7 @@ class FirstScreen:
     answer: str
     caveat: str
     cards: list[Card]
-    hiding: str
+    notes: list[str]
     verdict: str
     verdict_name: str
     sureness: str
@@ -42,14 +43,11 @@ def first_screen(report: Published) -> FirstScreen:
     overall = report.overall
     histories = [row for row in report.headlines("history") if row["name"] in ("new", "previous")]
     shown = [overall, *histories]
-    hiding = (
-        "Where a count is hidden to protect patients, the figure is widened so as not to tell it."
-    )
     return FirstScreen(
         answer=_answer(overall, report.label),
         caveat=overall["caveat"],
         cards=[_card(row, report) for row in shown],
-        hiding=hiding if any(row["widened"] for row in shown) else "",
+        notes=list(filter(None, [_latest_year(report), *_gaps(shown)])),
         verdict=overall["verdict"],
         verdict_name=words.VERDICTS[overall["verdict"]],
         sureness=_sureness(overall),
@@ -57,6 +55,29 @@ def first_screen(report: Published) -> FirstScreen:
         steps=next_steps(report),
         chart=methods_chart(report),
     )
+
+
+def _latest_year(report: Published) -> str:
+    """The headline spans all the years, and a reader will ask about now."""
+    years = report.headlines("year")
+    if len(years) < 2 or not is_number(years[-1]["upper"]) or years[-1]["caveat"]:
+        return ""
+    row = years[-1]
+    likely = f" (likely {words.answer(row | {'estimate': None})})" * is_number(row["estimate"])
+    return (
+        f"These cover {years[0]['name']} to {row['name']}. "
+        f"In {row['name']} alone: {words.answer(row)}{likely}."
+    )
+
+
+def _gaps(shown: list[Row]) -> Iterator[str]:
+    if len(shown) == 1:
+        yield "The data do not tell new cases from previously treated ones."
+    elif len(shown) == 2:
+        absent = "previously treated" if shown[1]["name"] == "new" else "new"
+        yield f"No case is recorded as {absent}."
+    if any(row["widened"] for row in shown):
+        yield "A figure that would give back a small count has been widened, to protect patients."
 
 
 def _answer(row: Row, label: str) -> str:
@@ -75,7 +96,7 @@ def _answer(row: Row, label: str) -> str:
 
 
 def _card(row: Row, report: Published) -> Card:
-    value, lines = words.capital(words.answer(row)), []
+    value, lines = words.capital(words.answer(row, to="–")), []
     if row["verdict"] == "insufficient":
         value, lines = "Unknown", ["Too few were tested"]
     elif is_number(row["estimate"]):
@@ -83,12 +104,12 @@ def _card(row: Row, report: Published) -> Card:
     elif row["upper"] == HIDDEN:
         lines = ["It would point to a few patients"]
     else:
-        lines = ["A range, not a single figure"]
+        lines = ["No single figure"]
     if row["caveat"]:
         lines.insert(0, "Unreliable")
     if is_number(row["testing_share"]):
         share = words.whole_percent(row["testing_share"])
-        lines.append(f"{words.count(row['cases'])} cases, {share} tested")
+        lines.append(f"{share} of {words.count(row['cases'])} tested")
     truth = f"True value: {words.percent(row['truth'])}" if is_number(row["truth"]) else ""
     return Card(words.group_name(row["group"]), value, lines, truth)
 

@@ -9,7 +9,8 @@ from tbprev.report.published import Published, Row, is_number
 
 MOST_STEPS = 4
 WELL_TESTED = 0.8  # WHO's threshold for using routine results as surveillance
-FAR_BEHIND = 0.8  # of the share tested overall
+FAR_BEHIND = 0.9  # of the share tested overall
+FEW_CASES = 100
 
 
 @dataclass(frozen=True)
@@ -21,7 +22,7 @@ class Step:
 
 def next_steps(report: Published) -> list[Step]:
     steps = list(islice(_steps(report), MOST_STEPS))
-    return steps or [Step("Keep testing at this level, and run the report again with new data.")]
+    return steps or [Step("Keep up testing, and run the report again with new data.")]
 
 
 def _steps(report: Published) -> Iterator[Step]:
@@ -34,35 +35,43 @@ def _steps(report: Published) -> Iterator[Step]:
         yield Step(text, "quality", "See data quality")
     if overall["advice"]:
         yield Step(overall["advice"])
-    if _share(overall) < WELL_TESTED:
-        yield _test_more(report)
-    regions = [row for row in report.headlines("region") if not row["few_tested"] or _large(row)]
-    behind = [row for row in regions if _share(row) < FAR_BEHIND * min(_share(overall), 1)]
-    if behind and is_number(overall["testing_share"]):
-        behind.sort(key=lambda row: row["tested"] - row["cases"])
-        names = words.listed([row["name"] for row in behind], 3)
-        yield Step(f"Find out why testing lags in {names}.", "regions", "See the regions")
+    latest = _latest(report)
+    if _share(latest) < WELL_TESTED:
+        yield from _test_more(report, latest)
+    if behind := _regions_behind(report, latest):
+        text = f"Find out why testing lags in {words.listed(behind, 3)}."
+        yield Step(text, "regions", "See the regions")
 
 
-def _test_more(report: Published) -> Step:
+def _latest(report: Published) -> Row:
     """It is today's coverage that matters, not the average over all the years."""
     years = [row for row in report.headlines("year") if is_number(row["testing_share"])]
-    latest = years[-1] if years else report.overall
-    when = f" in {latest['name']}" if years else ""
-    share = words.whole_percent(latest["testing_share"])
-    if latest["testing_share"] >= WELL_TESTED:
-        return Step(f"Keep up testing: {share} of cases were tested{when}.")
-    text = f"Test more cases: {share} were tested{when}, and at 80% no model is needed."
-    previous = [row for row in report.headlines("history") if row["name"] == "previous"]
-    if previous and _share(previous[0]) < WELL_TESTED:
-        text += " Start with the previously treated."
-    return Step(text)
+    return years[-1] if years else report.overall
+
+
+def _test_more(report: Published, latest: Row) -> Iterator[Step]:
+    if not report.overall["advice"]:
+        when = f" in {latest['name']}" if latest["by"] == "year" else ""
+        share = words.whole_percent(latest["testing_share"])
+        yield Step(f"Test more cases: {share} were tested{when}, and at 80% no model is needed.")
+    for row in report.headlines("history"):
+        if row["name"] == "previous" and _share(row) < WELL_TESTED:
+            share = words.whole_percent(row["testing_share"])
+            yield Step(f"Test every previously treated case: only {share} of them have a result.")
+
+
+def _regions_behind(report: Published, latest: Row) -> list[str]:
+    """The largest first. In one year only the tenth is known, and all of it must be behind."""
+    regions = [row for row in report.headlines("region") if is_number(row["cases"])]
+    shares = {row["name"]: _share(row) for row in regions if row["cases"] >= FEW_CASES}
+    if len(report.headlines("year")) > 1:
+        bands = report.rows("roll_out", year=latest["name"])
+        shares = {row["region"]: row["band"] + 0.1 for row in bands if is_number(row["band"])}
+    limit = FAR_BEHIND * latest["testing_share"] if is_number(latest["testing_share"]) else 0
+    regions.sort(key=lambda row: -row["cases"])
+    return [row["name"] for row in regions if shares.get(row["name"], 1) < limit]
 
 
 def _share(row: Row) -> float:
     """A hidden share is no ground for advice."""
     return row["testing_share"] if is_number(row["testing_share"]) else float("inf")
-
-
-def _large(row: Row) -> bool:
-    return is_number(row["cases"]) and row["cases"] >= 100

@@ -1,11 +1,12 @@
 """report.html: one offline file, and its figures again as SVG and PNG."""
 
+import re
 from collections.abc import Sequence
 from itertools import groupby
 from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
 from tbprev.config.report import ReportConfig
 from tbprev.report import contents
@@ -33,12 +34,18 @@ def write_page(results: Results, settings: ReportConfig, folder: Path) -> None:
         lstrip_blocks=True,
     )
     templates.globals.update(svg=svg, worded=worded, runs=_runs)
+    templates.filters["with_code"] = _with_code
     page = templates.get_template("page.html").render(
         heading=contents.heading(report, settings),
         first=first_screen(report),
         sections=contents.sections(report),
     )
     (folder / "report.html").write_text(page, encoding="utf-8")
+
+
+def _with_code(text: str) -> Markup:
+    """Messages put the names of settings in backticks."""
+    return Markup(re.sub(r"`([a-z_.]+(?:: \w+)?)`", r"<code>\1</code>", escape(text)))
 
 
 def _runs(blocks: Sequence[Block]) -> list[tuple[str, list[Block]]]:

@@ -1,6 +1,5 @@
 """Colours and strokes that the charts share. Shape or dash always repeats what colour says."""
 
-import textwrap
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -13,15 +12,11 @@ if TYPE_CHECKING:
 WIDTH = 400
 # After Okabe and Ito's palette for colour-blind readers, darkened where it is used for text.
 BLUE, ORANGE, GREEN, SKY = "#0b63a5", "#c2570c", "#00795c", "#a9cfea"
-INK, GREY, RULE = "#1d2733", "#66707c", "#e3e7eb"
+INK, GREY, RULE, WASH = "#1d2733", "#66707c", "#e3e7eb", "#f1f4f7"
 
 
 def short(label: str, width: int) -> str:
     return label if len(label) <= width else f"{label[: width - 1]}…"
-
-
-def wrapped(text: str, width: int = 52) -> str:
-    return "\n".join(textwrap.wrap(text, width))
 
 
 def percent_axis(axes: "Axes", which: Literal["x", "y"], top: float | None = None) -> None:
@@ -37,14 +32,16 @@ def percent_axis(axes: "Axes", which: Literal["x", "y"], top: float | None = Non
 def count_axis(axes: "Axes", which: Literal["x", "y"]) -> None:
     axis = axes.xaxis if which == "x" else axes.yaxis
     axes.locator_params(axis=which, nbins=5, steps=[1, 2, 5, 10], integer=True)
-    axis.set_major_formatter(lambda count, _: compact(count))
+    axis.set_major_formatter(lambda count, _: compact(count, axis.get_view_interval()[1]))
     axis.grid(True)
 
 
-def compact(count: float) -> str:
-    if abs(count) >= 1e6:
+def compact(count: float, largest: float = 0) -> str:
+    """In thousands or millions, as suits the largest number on the axis."""
+    size = max(abs(count), largest) if count else 0
+    if size >= 1e6:
         return f"{count / 1e6:g}M"
-    return f"{count / 1e3:g}k" if abs(count) >= 1e4 else f"{count:,g}"
+    return f"{count / 1e3:g}k" if size >= 1e4 else f"{count:,g}"
 
 
 def log_axis(axes: "Axes", low: float, high: float, suffix: str = "") -> None:
@@ -54,7 +51,7 @@ def log_axis(axes: "Axes", low: float, high: float, suffix: str = "") -> None:
     for steps in ((1, 1.5, 2, 3, 5, 7), (1, 2, 5), (1, 3), (1,)):
         ticks = [step * 10.0**power for power in range(-3, 9) for step in steps]
         ticks = [tick for tick in ticks if low <= tick <= high]
-        if len(ticks) <= 7:
+        if len(ticks) <= (7 if high < 100 else 5):
             break
     axes.set_xticks(ticks, [compact(tick) + suffix for tick in ticks])
     axes.set_xlim(low, high)
@@ -109,16 +106,22 @@ def interval(
     sound: bool = True,
     upright: bool = False,
 ) -> None:
-    """A dot on a line, or a bar where there is only a range. Unsound ones are hollow and dashed."""
+    """A dot on a line, or a band where there is only a range. Unsound ones are hollow, dashed."""
     estimate, lower, upper = ends
     colour = colour if sound else GREY
     way = -1 if upright else 1
     if is_number(lower) and is_number(upper):
-        ranged = sound and not is_number(estimate)
-        axes.plot(
-            *([lower, upper], [row, row])[::way], c=colour, lw=8 if ranged else 2 if sound else 1.2,
-            ls="-" if sound else (0, (2, 2)), solid_capstyle="butt",
-        )  # fmt: skip
+        line = ([lower, upper], [row, row])[::way]
+        if not sound:
+            axes.plot(*line, c=colour, lw=1.2, ls=(0, (2, 2)))
+        elif is_number(estimate):
+            axes.plot(*line, c=colour, lw=2, solid_capstyle="butt")
+        else:
+            # Pale and capped at both ends, or it would be read as a bar that shows its top.
+            axes.plot(
+                *line, c=f"{colour}38", lw=7, solid_capstyle="butt", clip_on=False,
+                marker="_" if upright else "|", ms=11, mew=1.8, mec=colour,
+            )  # fmt: skip
     if is_number(estimate):
         face = colour if sound else "white"
         axes.plot(*(estimate, row)[::way], "o", ms=7, c=colour, mfc=face, clip_on=estimate > 0)
@@ -169,6 +172,7 @@ def over_time(axes: "Axes", labels: Sequence[str], values: Sequence[Any], **styl
 def mark_hidden(axes: "Axes", labels: Sequence[str]) -> None:
     """Crosses along the top, so that a hidden period is not read as a zero or as no data."""
     if labels:
+        axes.set_ylim(0, 1.08 * axes.get_ylim()[1])
         across = [periods.midpoint(label) for label in labels]
         axes.plot(
             across, [0.97] * len(across), "x", ms=5, c=GREY, label="Hidden",

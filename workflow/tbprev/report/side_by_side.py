@@ -10,7 +10,7 @@ from tbprev.report.published import Published, Row, is_number
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-ROW_HEIGHT = 51
+ROW_HEIGHT = 54
 
 
 def methods_chart(report: Published) -> Chart | None:
@@ -33,8 +33,10 @@ def methods_chart(report: Published) -> Chart | None:
 
     caption = (
         "Methods differ because each assumes something else of the untested. Quote the headline. "
-        f"A line is a {report.interval_name}, a bar is a range."
+        f"A line is a {report.interval_name}, a band is a range."
     )
+    if any(row["status"] != "ok" for row in rows):
+        caption += " The next section says why some are grey."
     if is_number(truth):
         caption += f" The orange stroke is the true value, {words.percent(truth)}."
     alt = "; ".join(f"{words.method_name(row['method'])}: {_value(row)}" for row in rows)
@@ -53,9 +55,11 @@ def _draw_row(axes: "Axes", position: int, row: Row, truth: float) -> None:
     style = {"c": colour, "weight": "bold" if sound else "normal", "size": 13}
     plots.row_text(axes, 0, position - 0.3, name, **style)
     plots.row_text(axes, 1, position - 0.3, _value(row), ha="right", **style)
-    plots.row_text(axes, 0, position, assumption, c=plots.GREY, size=12)
-    track = position + 0.28
-    axes.axhline(track, c=plots.RULE, lw=1, zorder=0)
+    plots.row_text(axes, 0, position - 0.03, assumption, c=plots.GREY, size=12)
+    if row["status"] == "skipped":
+        return
+    track = position + 0.24
+    axes.axhline(track, c=plots.WASH, lw=11, solid_capstyle="butt", zorder=0)
     plots.interval(axes, track, (row["estimate"], row["lower"], row["upper"]), colour, sound)
     if is_number(truth):
         plots.true_mark(axes, truth, track)

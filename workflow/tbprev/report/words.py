@@ -61,15 +61,24 @@ def count(cell: Any) -> str:
 def number(cell: Any) -> str:
     if not is_number(cell):
         return _otherwise(cell)
-    if abs(cell) >= 100 or cell == int(cell):
+    if abs(cell) >= 100 or isinstance(cell, int):
         return count(cell) if abs(cell) < 1e9 else "no limit"
-    return f"{cell:.{2 if abs(cell) >= 0.1 else 3}f}".replace("-", "−")
+    return f"{cell:.{3 if 0 < abs(cell) < 0.01 else 2}f}".replace("-", "−")
 
 
-def percent(cell: Any) -> str:
+def p_value(cell: Any) -> str:
     if not is_number(cell):
         return _otherwise(cell)
-    digits = 0 if cell in (0, 1) else 1 if abs(cell) >= 0.01 else 2
+    return "<0.001" if cell < 0.001 else f"{cell:.3f}"
+
+
+def percent(cell: Any, digits: int | None = None) -> str:
+    if not is_number(cell):
+        return _otherwise(cell)
+    if digits is None:
+        digits = 0 if cell in (0, 1) else 1 if abs(cell) >= 0.01 else 2
+    if 0 < cell < 0.00005:
+        return "<0.01%"
     return f"{cell:.{digits}%}".replace("-", "−")
 
 
@@ -78,12 +87,12 @@ def whole_percent(share: float) -> str:
     return f"{share:.0%}" if 0.1 <= share <= 0.99 else percent(share)
 
 
-def answer(row: Row) -> str:
+def answer(row: Row, to: str = "% to ") -> str:
     """An estimate, or a range where there is no single number, or why there is neither."""
     if is_number(row["estimate"]):
         return percent(row["estimate"])
     if is_number(row["lower"]):
-        return f"{percent(row['lower'])} to {percent(row['upper'])}"
+        return f"{percent(row['lower']).removesuffix('%')}{to}{percent(row['upper'])}"
     if is_number(row["upper"]):
         return f"at most {percent(row['upper'])}"
     return _otherwise(row["upper"])

@@ -14,13 +14,21 @@ from tbprev.report.disclosure.publish import publish
 from tbprev.report.published import FEW_TESTED, is_number
 from tbprev.results import Results
 
-NUMBER_FORMATS = {"count": "#,##0", "share": "0.0#%", "estimate": "0.0#%", "number": "#,##0.0##"}
-WIDTHS = {"text": 24, "prose": 80}
+NUMBER_FORMATS = {
+    "count": "#,##0",
+    "share": "0.0#%",
+    "whole_share": "0%",
+    "estimate": "0.0#%",
+    "number": "#,##0.0##",
+    "p_value": "0.000",
+}
+WIDTHS = {"text": 24, "prose": 80, "remark": 80}
 STYLES: dict[str, dict[str, Any]] = {
     "title": {"bold": True, "font_size": 14},
     "heading": {"bold": True, "text_wrap": True, "bg_color": "#e8f1f8", "bottom": 1},
     "text": {},
     "prose": {"text_wrap": True},
+    "remark": {"text_wrap": True},
     **{kind: {"num_format": code, "align": "right"} for kind, code in NUMBER_FORMATS.items()},
 }
 

@@ -46,7 +46,7 @@ def _headlines(exact: Exact) -> pd.DataFrame:
     withheld = depths < EVERYTHING
     table = rounded(scopes, [*INTERVAL, *CORRECTED, "truth"])
     for name, towards in zip(MISSED, (round, math.floor, math.ceil), strict=True):
-        table[name] = pd.Series([about(n, below, towards) for n in scopes[name]], dtype=object)
+        table[name] = pd.Series([about(n, below, towards, 2) for n in scopes[name]], dtype=object)
     table = hide(table, [*INTERVAL, *CORRECTED, *MISSED, "truth"], withheld)
     # Sentences may quote the share tested.
     table.loc[(depths < TESTED) | (withheld & (table["by"] != ALL)), ["reason", "advice"]] = ""

@@ -59,8 +59,10 @@ def blurred(share: float, among: float, below: int) -> float | str:
     return HIDDEN if step is None else round(math.ceil(round(share / step, 9)) * step, 3)
 
 
-def about(count: float, below: int, towards: Callable[[float], int] = round) -> float | str:
-    """A modelled count, to three digits and to a multiple of the smallest count shown.
+def about(
+    count: float, below: int, towards: Callable[[float], int] = round, digits: int = 3
+) -> float | str:
+    """A modelled count, to a few digits and to a multiple of the smallest count shown.
 
     The end of an interval is rounded outwards, so a small one need not be hidden.
     """
@@ -68,5 +70,5 @@ def about(count: float, below: int, towards: Callable[[float], int] = round) -> 
         return math.nan
     if towards is round and 0.5 <= abs(count) < below:
         return HIDDEN
-    step = max(below, 10 ** max(len(str(int(abs(count)))) - 3, 0))
+    step = max(below, 10 ** max(len(str(int(abs(count)))) - digits, 0))
     return towards(count / step) * step

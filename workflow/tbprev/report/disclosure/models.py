@@ -45,13 +45,15 @@ COLUMNS = {
     "no_assumption_bounds": (["group", "period"], ["lower", "upper"], []),
     "weighting": (["group", "period"], [], ["design_effect", "effective_sample_size"]),
 }
+# Rounded as the page prints shares, these would be drawn as staircases.
+CURVES = ("selection_trend", "efficiency_curves", "sensitivity_curve")
 
 
 def model_tables(exact: Exact) -> Tables:
     tables = {name: _shown(exact, name) for name in COLUMNS if len(exact.table(name))}
-    if len(trend := tables.get("selection_trend", ())):
+    if (trend := tables.get("selection_trend")) is not None and len(trend):
         tables["selection_trend"] = _trend(trend, exact)
-    if len(weighting := tables.get("weighting", ())):
+    if (weighting := tables.get("weighting")) is not None:
         sizes = [about(size, exact.below) for size in weighting["effective_sample_size"]]
         tables["weighting"] = weighting.assign(effective_sample_size=sizes)
     if len(strata := exact.table("strata_corrections", group=ALL, period=ALL)):
@@ -69,7 +71,8 @@ def _shown(exact: Exact, name: str) -> pd.DataFrame:
     groups = table["group"] if "group" in table else pd.Series(ALL, table.index)
     depths = groups.map({group: exact.group_depth(group) for group in groups.unique()})
     table = table.loc[(depths == EVERYTHING) & (exact.depth() == EVERYTHING)]
-    table = rounded(table[[*labels, *shares, *others]], shares)
+    table = table[[*labels, *shares, *others]]
+    table = table.round(dict.fromkeys(shares, 4)) if name in CURVES else rounded(table, shares)
     return table.assign(**table[others].astype(float).round(3))
 
 

@@ -16,13 +16,15 @@ from tbprev.report.disclosure.partitions import (
 )
 
 Tallies = dict[str, np.ndarray]
+# No case is positive for both, so the difference of their positives is not a count.
+APART = {"hr": ("rr", "mdr"), "mdr": ("hr",)}
 
 
 def outcome_depths(outcomes: Tallies, below: int) -> dict[str, int]:
     """The depth of each outcome's totals. The first leads, and no other ever costs it a count."""
     depths: dict[str, int] = {}
     for name, tallies in outcomes.items():
-        depths[name] = depth_beside(tallies, outcomes, depths, below)
+        depths[name] = depth_beside(tallies, outcomes, depths, below, APART.get(name, ()))
         if name in ("mdr", "hr") and {"rr", "mdr", "hr"} <= depths.keys():
             rr, mdr, hr = outcomes["rr"], outcomes["mdr"], outcomes["hr"]
             # Those tested for both drugs, or for rifampicin, who have neither outcome.
@@ -45,7 +47,13 @@ def drug_depth(
     return min(depth, depths["mdr"], depths["hr"], int(depth_alone(unseen, below)))
 
 
-def depth_beside(tallies: np.ndarray, outcomes: Tallies, depths: dict[str, int], below: int) -> int:
+def depth_beside(
+    tallies: np.ndarray,
+    outcomes: Tallies,
+    depths: dict[str, int],
+    below: int,
+    apart: tuple[str, ...] = (),
+) -> int:
     """How much can be shown beside the outcomes already settled in `depths`."""
     depth = int(depth_alone(tallies, below))
     for position, (name, other_depth) in enumerate(depths.items()):
@@ -54,7 +62,7 @@ def depth_beside(tallies: np.ndarray, outcomes: Tallies, depths: dict[str, int],
             return NOTHING  # its cases are the other's hidden positives
         if position == 0:
             depth = min(depth, other_depth)
-        for step in (CASES, TESTED, EVERYTHING):
+        for step in (CASES, TESTED) if name in apart else (CASES, TESTED, EVERYTHING):
             gaps = revealed_by(tallies - other, step)
             if step <= other_depth and is_small(gaps, below).any():
                 depth = min(depth, step - 1)

@@ -24,18 +24,25 @@ def widened_answers(scopes: pd.DataFrame, below: int) -> Iterator[tuple[Any, Ans
     """By row label: the estimate, lower and upper end of overall and history groups."""
     withheld = scopes[(scopes["depth"] < EVERYTHING) & scopes["by"].isin([ALL, "history"])]
     for _, groups in withheld.groupby(["outcome", "by"]):
-        few = groups["resistant"] < below
-        for row in groups.itertuples():
+        bands = _bands(groups["resistant"].tolist(), below)
+        for row, (fewest, most) in zip(groups.itertuples(), bands, strict=True):
             susceptible = row.tested - row.resistant
-            if row.tested < FEW_TESTED or math.isnan(row.upper) or susceptible < 2 * below:
-                continue
-            if row.resistant < below:
-                fewest, most = 0, below - 1
-            else:
-                # Subtraction tells how many this group and the small ones have together.
-                most = row.resistant + groups["resistant"][few].sum()
-                fewest = max(most - (below - 1) * few.sum(), 0)
-            yield row.Index, _stretched(row, fewest, most)
+            if row.tested >= FEW_TESTED and susceptible >= 2 * below and not math.isnan(row.upper):
+                yield row.Index, _stretched(row, fewest, min(most, row.tested))
+
+
+def _bands(counts: list[int], below: int) -> list[tuple[int, int]]:
+    """The fewest and most that each hidden count is said to be, however the small ones fall.
+
+    Subtraction tells how many a large group and the small ones have together. Where that leaves
+    open which group is the large one, they all get the same band.
+    """
+    small = [count for count in counts if count < below]
+    slack = (below - 1) * len(small)
+    together = [count + sum(small) for count in counts if count >= below]
+    shared = max([below - 1, *(most for most in together if most - slack < below)])
+    mosts = [count + sum(small) if count >= below else 0 for count in counts]
+    return [(most - slack, most) if most - slack >= below else (0, shared) for most in mosts]
 
 
 def _stretched(row: Any, fewest: int, most: int) -> Answer:

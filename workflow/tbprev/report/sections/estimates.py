@@ -16,7 +16,9 @@ def section(report: Published) -> Section:
         *(Column("name", "Group"), columns.CASES, columns.TESTED, columns.RESISTANT),
         *(*columns.estimate(report), MISSED, Column("verdict", "Verdict")),
     ]
-    note = f"In brackets is the {report.interval_name}. A range has no single figure."
+    note = (
+        f"Brackets hold the {report.interval_name}. Where only a range is known, it stands alone."
+    )
     blocks: list[Block] = [
         Table("Headlines", "The headline for each group", shown, columns.headline_rows(rows), note),
         _methods(report),
@@ -50,11 +52,12 @@ def _method_rows(report: Published, by: str) -> list[Row]:
 
 def _methods(report: Published) -> Table:
     shown = [Column("method", "Method"), *columns.estimate(report), REMARK]
-    note = "Grey rows are not to be quoted."
+    rows = _method_rows(report, ALL)
+    note = "Grey rows are not to be quoted." * any(row["status"] != "ok" for row in rows)
     if bounds := report.rows("no_assumption_bounds"):
         lower, upper = (words.percent(bounds[0][end]) for end in ("lower", "upper"))
         note += f" With no assumption at all, the share lies between {lower} and {upper}."
-    return Table("Methods", "Every method, for all cases", shown, _method_rows(report, ALL), note)
+    return Table("Methods", "Every method, for all cases", shown, rows, note)
 
 
 def _methods_by_history(report: Published) -> Table:
@@ -62,7 +65,7 @@ def _methods_by_history(report: Published) -> Table:
         Column("group", "Group"),
         Column("method", "Method"),
         *columns.estimate(report),
-        REMARK,
+        Column("remark", "Note", "remark"),
     ]
     title = "Every method, by treatment history"
     return Table(

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
+from scipy.special import bdtr, bdtrik
 
 from tbprev.report import columns, plots, words
 from tbprev.report.blocks import Chart, Column, Table
@@ -12,16 +13,14 @@ from tbprev.report.published import Published
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-LIMIT = 3.09  # standard errors: chance takes 1 facility in 1,000 below it, and 1 above
+TAIL = 0.001  # chance takes this share of facilities below the limits, and as many above
 MOST_POINTS = 6000
-LEFT_OUT = "Facilities with a hidden count are left out."
 
 
 def _limits(share: float, cases: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """On the arcsine scale, where they hold for shares near 0 and 1 too."""
-    middle, reach = np.arcsin(np.sqrt(share)), LIMIT / (2 * np.sqrt(cases))
-    low, high = (np.sin(np.clip(middle + way * reach, 0, np.pi / 2)) ** 2 for way in (-1, 1))
-    return low, high
+    """Exact binomial limits, with a gap where no result at all would be that unlikely."""
+    low, high = bdtrik(TAIL, cases, share) / cases, (bdtrik(1 - TAIL, cases, share) + 1) / cases
+    return np.where(low > 0, low, np.nan), np.where(high < 1, high, np.nan)
 
 
 def _compared(report: Published) -> tuple[pd.DataFrame, float]:
@@ -30,11 +29,18 @@ def _compared(report: Published) -> tuple[pd.DataFrame, float]:
     if table.empty:
         return table, 0
     share = report.overall["testing_share"]
-    low, high = _limits(share, table["cases"].to_numpy())
-    sides = [table["testing_share"] < low, table["testing_share"] > high]
+    cases, tested = table["cases"].to_numpy(), table["tested"].to_numpy()
+    sides = [bdtr(tested, cases, share) < TAIL, bdtr(cases - tested, cases, 1 - share) < TAIL]
     table = table.assign(side=np.select(sides, ["Below", "Above"], ""))
     shortfall = table["cases"] * share - table["tested"]
     return table.iloc[np.argsort(-shortfall, kind="stable")], share
+
+
+def _left_out(report: Published, table: pd.DataFrame) -> str:
+    if table.empty or table["cases"].sum() == report.overall["cases"]:
+        return ""
+    share = words.whole_percent(1 - table["cases"].sum() / report.overall["cases"])
+    return f" Facilities with a hidden count or no name, with {share} of cases, are left out."
 
 
 def facility_table(report: Published) -> Table:
@@ -45,7 +51,7 @@ def facility_table(report: Published) -> Table:
         *columns.COUNTS[:3],
         Column("side", "Against the average"),
     ]
-    note = f"Those most tests short of the average come first. {LEFT_OUT}"
+    note = f"Those furthest short of the average, in tests, come first.{_left_out(report, table)}"
     rows = table.to_dict("records")
     return Table("Facilities", "Testing by facility", shown, rows, note, "folded", most_rows=25)
 
@@ -62,7 +68,7 @@ def funnel_chart(report: Published) -> Chart | None:
         spots = pd.DataFrame({"x": np.log(table["cases"]) * 30, "y": table["testing_share"] * 100})
         crowded = len(table) > MOST_POINTS
         points = table[~(spots.round().duplicated() & crowded)]
-        size = 5 if len(points) < 300 else 2.5
+        size = 6.5 if len(points) < 60 else 5 if len(points) < 300 else 2.5
         for side, label, marker, colour in (
             ("Below", "Below", "v", plots.ORANGE),
             ("", "Within chance", "o", plots.GREY),
@@ -70,7 +76,14 @@ def funnel_chart(report: Published) -> Chart | None:
         ):
             own = points[points["side"] == side]
             axes.plot(
-                own["cases"], own["testing_share"], marker, ms=size, mew=0, c=colour, label=label
+                own["cases"],
+                own["testing_share"],
+                marker,
+                ms=size,
+                mew=0,
+                clip_on=False,
+                c=colour,
+                label=label,
             )
         sizes = np.geomspace(smallest, largest, 60)
         for limit in _limits(share, sizes):
@@ -82,8 +95,9 @@ def funnel_chart(report: Published) -> Chart | None:
         plots.legend(axes, markerscale=7 / size)
 
     found = (
-        f"Of {words.plural(len(table), 'facility', 'facilities')}, {below:,} test less than "
-        f"chance can explain, and {above:,} test more."
+        f"Of the {len(table):,} facilities drawn, those that test less than chance can explain "
+        f"number {below:,}, and those that test more, {above:,}."
     )
-    caption = f"{found} The solid line is the average; the dashed ones are 99.8% limits. {LEFT_OUT}"
+    caption = f"{found} The solid line is the average; the dashed ones are 99.8% limits."
+    caption += _left_out(report, table)
     return Chart("facilities", "Share tested at each facility", caption, found, draw, 290)

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from tbprev import periods
 from tbprev.report import columns, plots, words
-from tbprev.report.blocks import Block, Chart, Column, Section, Table
+from tbprev.report.blocks import Block, Chart, Column, Section, Table, Text
 from tbprev.report.published import HIDDEN, Published, Row, is_number
 
 if TYPE_CHECKING:
@@ -25,6 +25,10 @@ def section(report: Published) -> Section | None:
         Table("Years", "By year", by_year, columns.headline_rows(years), place="folded"),
         _by_period(report),
     ]
+    if len(report.periods) > 1 and not charts[2] and report.overall["resistant"] != 0:
+        blocks.insert(
+            0, Text("Resistance is not drawn over time: too many of its counts are small.")
+        )
     return Section("time", "Over time", _lead(report), blocks)
 
 
@@ -36,7 +40,7 @@ def _lead(report: Published) -> str:
     said = [f"{words.whole_percent(row['testing_share'])} in {row['name']}" for row in rows]
     lead = "The counts for each period are too small to show."
     if len(said) > 1:
-        lead = f"The share of cases tested went from {said[0]} to {said[-1]}."
+        lead = f"The share of cases tested was {said[0]} and {said[-1]}."
     elif said:
         lead = f"The share of cases tested was {said[0]}."
     if report.provisional:
@@ -62,10 +66,10 @@ def _ends(rows: list[Row], key: str) -> str:
     return " to ".join(f"{say(row[key])} in {row['name']}" for row in (shown[0], shown[-1]))
 
 
-def _frame(axes: "Axes", rows: list[Row], key: str) -> None:
+def _frame(axes: "Axes", rows: list[Row], key: str, keys_across: int = 3) -> None:
     plots.mark_hidden(axes, _hidden(rows, key))
     plots.time_axis(axes, [row["name"] for row in rows])
-    plots.legend(axes)
+    plots.legend(axes, keys_across)
 
 
 def _counts(report: Published) -> Chart | None:
@@ -74,16 +78,29 @@ def _counts(report: Published) -> Chart | None:
 
     def draw(axes: "Axes") -> None:
         width = 0.8 / periods.PERIODS_A_YEAR[periods.length_of(rows[0]["name"])]
-        for key, label, colour in (("cases", "Cases", plots.SKY), ("tested", "Tested", plots.BLUE)):
-            shown = [row for row in rows if is_number(row[key])]
-            across = [periods.midpoint(row["name"]) for row in shown]
-            plots.bars(axes, across, [row[key] for row in shown], width, colour, label)
-        axes.set_ylim(0, 1.12 * axes.dataLim.y1)
+        known = [row for row in rows if is_number(row["tested"])]
+        only_cases = [row for row in rows if row["tested"] == HIDDEN and is_number(row["cases"])]
+        for shown, key, label, colour in (
+            (known, "cases", "Untested", plots.SKY),
+            (known, "tested", "Tested", plots.BLUE),
+            (only_cases, "cases", "Split hidden", plots.RULE),
+        ):
+            if shown:
+                across = [periods.midpoint(row["name"]) for row in shown]
+                plots.bars(axes, across, [row[key] for row in shown], width, colour, label)
+        axes.set_ylim(0, 1.05 * axes.dataLim.y1)
         plots.count_axis(axes, "y")
-        _frame(axes, rows, "tested")
+        _frame(axes, rows, "cases", 2 if only_cases and _hidden(rows, "cases") else 3)
 
-    caption = "The pale part of each bar went untested. A sudden step may be a change in reporting."
-    return Chart("cases", "Cases and tests", caption, f"Cases: {_ends(rows, 'cases')}.", draw)
+    caption = "Each bar is all the cases of a period. A sudden step may be a change in reporting."
+    return Chart(
+        "cases",
+        "Cases and tests",
+        caption,
+        f"Cases: {_ends(rows, 'cases')}.",
+        draw,
+        top=44 if _hidden(rows, "cases") else 30,
+    )
 
 
 def _share_chart(report: Published, key: str, title: str, caption: str) -> Chart | None:
@@ -94,20 +111,20 @@ def _share_chart(report: Published, key: str, title: str, caption: str) -> Chart
     def draw(axes: "Axes") -> None:
         names = [row["name"] for row in rows]
         values = [row[key] for row in rows]
-        plots.over_time(axes, names, values, c=plots.BLUE, marker="o", ms=4, label="Observed")
-        shaky = [
-            row[key] if row["name"] in report.provisional or (row["few_tested"] and few) else None
-            for row in rows
-        ]
+        plots.over_time(axes, names, values, c=plots.BLUE, marker="o", ms=4, clip_on=False)
         if any(map(is_number, shaky)):
             style = {"c": plots.BLUE, "ls": "", "marker": "o", "ms": 6, "mfc": "white"}
-            plots.over_time(axes, names, shaky, **style, label="Unsettled")
+            plots.over_time(axes, names, shaky, **style)
         plots.percent_axis(axes, "y")
         _frame(axes, rows, key)
 
     few = key == "positivity"
-    unsettled = "provisional, or rest on under 30 tests" if few else "provisional"
-    caption += f" Hollow points are {unsettled}."
+    shaky = [
+        row[key] if row["name"] in report.provisional or (row["few_tested"] and few) else None
+        for row in rows
+    ]
+    if any(map(is_number, shaky)):
+        caption += f" Hollow points are provisional{', or rest on under 30 tests' * few}."
     return Chart(key.replace("_", "-"), title, caption, f"{title}: {_ends(rows, key)}.", draw)
 
 
@@ -139,10 +156,8 @@ def _headlines(report: Published) -> Chart | None:
         plots.percent_axis(axes, "y")
         _frame(axes, years, "upper")
 
-    caption = (
-        f"Dots are estimates with their {report.interval_name}s; bars are ranges. "
-        "Years whose lines overlap may not differ."
-    )
+    caption = f"{columns.marks(report, rows)} Years that overlap may not differ."
+    caption += " Years with too few tests are blank." * any(row["few_tested"] for row in years)
     alt = "; ".join(f"{row['name']}: {words.answer(row)}" for row in rows)
     return Chart("years", "Resistant among all cases, by year", caption, alt, draw)
 

@@ -20,15 +20,14 @@ def section(report: Published) -> Section:
     if not rows:
         lead = "No model was fitted: it needs patient factors, and both tested and untested cases."
         return Section("predictors", TITLE, lead)
-    clustered = any(is_number(row["clustered_lower"]) for row in rows)
+    clustered = ("clustered_lower", "clustered_upper")
     shown = [
         *(Column("factor", "Factor"), Column("level", "Level"), Column("reference", "Against")),
-        Column("testing_share", "Share tested", "share"),
+        Column("testing_share", "Share tested", "whole_share"),
         Column("crude", "Crude odds ratio", "number", ("crude_lower", "crude_upper")),
         Column("odds_ratio", "Adjusted odds ratio", "number", ("lower", "upper")),
-        *[Column("none", "Clustered by facility", "number", ("clustered_lower", "clustered_upper"))]
-        * clustered,
-        *[Column("note", "Note", "prose")] * any(row["note"] for row in rows),
+        Column("none", "Interval clustered by facility", "number", clustered),
+        Column("note", "Note", "remark"),
     ]
     blocks: list[Block] = [
         *filter(None, [_forest(report, rows)]),
@@ -73,8 +72,8 @@ def _lead(rows: list[Row]) -> str:
     if plain:
         row = max(plain, key=lambda row: abs(row["testing_share"] - row["reference_share"]))
         lead += (
-            f" By {_in_sentence(row['factor'])}, {row['testing_share']:.0%} are tested among "
-            f"“{row['level']}” and {row['reference_share']:.0%} among “{row['reference']}”."
+            f" Where {_in_sentence(row['factor'])} is “{row['level']}”, {row['testing_share']:.0%} "
+            f"are tested; where it is “{row['reference']}”, {row['reference_share']:.0%}."
         )
     return lead
 
@@ -97,9 +96,10 @@ def _forest(report: Published, rows: list[Row]) -> Chart | None:
             if isinstance(line, str):
                 backdrop = {"color": "white", "pad": 1}
                 text = plots.short(line, 44)
-                plots.row_text(axes, -0.44, position, text, weight="bold", bbox=backdrop)
+                plots.row_text(axes, -0.47, position, text, weight="bold", bbox=backdrop)
                 continue
-            plots.row_text(axes, -0.4, position, plots.short(line["level"], 14))
+            plots.row_text(axes, -0.43, position, plots.short(line["level"], 13))
+            plots.row_text(axes, 1.18, position, words.number(line["odds_ratio"]), ha="right")
             plots.interval(axes, position, (line["odds_ratio"], *_interval(line)))
         ends = [end for row in drawn for end in _interval(row)]
         low, high = max(min(*ends, 0.7) / 1.1, 1 / WIDEST), min(max(*ends, 1.5) * 1.1, WIDEST)
@@ -112,10 +112,12 @@ def _forest(report: Published, rows: list[Row]) -> Chart | None:
     caption = (
         "Right of the line at 1, a group is tested more often than the one it is set against, "
         f"other factors being equal. Where its {report.interval_name} crosses that line, there may "
-        "be no difference. Intervals allow for clustering by facility where facilities are known."
+        "be no difference."
     )
+    if any(is_number(row["clustered_lower"]) for row in drawn):
+        caption += " Intervals allow for clustering by facility."
     if len(drawn) < len(rows):
-        caption += " Some levels are not drawn; the table lists all."
+        caption += " The table also lists the levels that are hidden or not drawn."
     alt = "; ".join(f"{r['factor']} {r['level']}: {words.number(r['odds_ratio'])}" for r in drawn)
     height = max(20 * len(lines), 80) + 52
-    return Chart("predictors", "Odds of being tested", caption, alt, draw, height, 120, 8)
+    return Chart("predictors", "Odds of being tested", caption, alt, draw, height, 116, 8, 46)

@@ -50,7 +50,7 @@ def _lead(report: Published, warnings: int) -> str:
 
 def _flow(report: Published) -> Table:
     rows = [row | {"fate": FATES[row["fate"]]} for row in report.rows("flow")]
-    shown = [Column("fate", "Rows were"), Column("reason", "Why"), ROWS]
+    shown = [Column("fate", "Step"), Column("reason", "Why"), ROWS]
     return Table("Rows", "From rows to cases", shown, rows)
 
 
@@ -58,9 +58,10 @@ def _missingness(report: Published) -> Table:
     rows = [
         row | {"factor": words.capital(words.factor_name(row["factor"]))}
         for row in report.rows("missingness")
+        if row["missing_share"] != 0
     ]
-    shown = [Column("factor", "Field"), Column("missing_share", "Missing, at most", "share")]
-    note = "Shares of cases, rounded up."
+    shown = [Column("factor", "Field"), Column("missing_share", "Missing, at most", "whole_share")]
+    note = "Shares of cases, rounded up. The other fields are complete."
     return Table("Missing values", "Missing values", shown, rows, note, "folded")
 
 

@@ -22,6 +22,7 @@ def section(report: Published) -> Section | None:
         return None
     sized = [row for row in regions if is_number(row["cases"])]
     largest = sorted(sized, key=lambda row: -row["cases"])[:MOST_DRAWN]
+    largest.sort(key=lambda row: row["name"])
     cut = f" These are the {len(largest)} largest regions." if len(sized) > len(largest) else ""
     charts = [
         _resistance(report, largest, cut),
@@ -81,9 +82,7 @@ def _resistance(report: Published, rows: list[Row], cut: str) -> Chart | None:
         plots.percent_axis(axes, "x")
         axes.set_xlabel("Resistant among all cases")
 
-    caption = f"Dots are estimates with their {report.interval_name}s; bars are ranges."
-    caption += " Orange strokes are the true values." if report.synthetic else ""
-    caption += f" Regions whose lines overlap may not differ.{cut}"
+    caption = f"{columns.marks(report, drawn)} Regions that overlap may not differ.{cut}"
     alt = "; ".join(f"{row['name']}: {words.answer(row)}" for row in drawn)
     return Chart("regions", "Resistance by region", caption, alt, draw, *_size(rows))
 
@@ -103,10 +102,12 @@ def _roll_out(report: Published, rows: list[Row], cut: str) -> Chart | None:
         _name_rows(axes, rows)
         named = years[:: -(-len(years) // 5)]
         axes.set_xticks([year + 0.5 for year in named], [str(year) for year in named])
+        axes.set_xlabel("Year")
 
     caption = (
         "Darker is more testing. Regions that darken in different years let the model tell "
-        f"selection from a real trend. A blank cell has too few cases to show.{cut}"
+        "selection from a real trend."
     )
+    caption += " A blank cell has too few cases to show." * bool(np.isnan(grid).any()) + cut
     alt = f"The share tested in each region from {years[0]} to {years[-1]}, in bands of ten points."
     return Chart("roll-out", "Share tested, by region and year", caption, alt, draw, *_size(rows))

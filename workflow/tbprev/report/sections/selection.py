@@ -15,6 +15,8 @@ CHECKS = {
     "slope": "Slope of positivity on the testing share",
     "first_stage": "First-stage F",
     "first_stage_with_trend": "First-stage F, with the trend",
+    "random_testing": "Rival: tests fall at random",
+    "blanket_rollout": "Rival: blanket roll-out",
     "previous_against_new": "Previously treated against new",
 }
 
@@ -61,19 +63,22 @@ def _fits(report: Published, fits: list[Row], name: str, title: str) -> Table:
         Column("signal_strength", "Signal β", "number", ("signal_lower", "signal_upper")),
         Column("missed_share", "Share missed", "share"),
         Column("hansen_j", "Hansen's J", "number"),
-        Column("hansen_p", "J's p-value", "number"),
+        Column("hansen_p", "Its p", "p_value"),
         Column("r2_variance", "R², variance", "number"),
         Column("r2_correlation", "R², correlation", "number"),
-        Column("remark", "Note", "prose"),
+        Column("remark", "Note", "remark"),
     ]
-    note = "Grey rows are not to be quoted. A star marks the fits that the settings chose."
+    note = (
+        "Grey rows are not to be quoted. A fit is named by its method, instruments, trend and "
+        "errors; a star marks those of the settings."
+    )
     return Table(name, title, shown, rows, note, "folded")
 
 
 def _fit_name(row: Row) -> str:
-    method = "ML" if row["method"] == "selection_ml" else f"GMM on {row['instruments']}"
+    method = "ML" if row["method"] == "selection_ml" else f"GMM, {row['instruments']}"
     group = "" if row["group"] == ALL else f"{words.group_name(row['group'])}: "
-    return f"{group}{method}, {row['trend']}, {row['errors']}{' *' if row['configured'] else ''}"
+    return f"{group}{method}, {row['trend']}, {row['errors']}{'*' if row['configured'] else ''}"
 
 
 def _checks(report: Published) -> Table:
@@ -85,8 +90,8 @@ def _checks(report: Published) -> Table:
     shown = [
         *(Column("check", "Check"), Column("group", "Group")),
         Column("estimate", "Estimate", "number", ("lower", "upper")),
-        *(Column("statistic", "Statistic", "number"), Column("p_value", "p-value", "number")),
-        Column("note", "Note", "prose"),
+        *(Column("statistic", "Statistic", "number"), Column("p_value", "p-value", "p_value")),
+        Column("note", "Note", "remark"),
     ]
     return Table("Selection checks", "Checks of the model's premise", shown, rows, place="folded")
 

@@ -33,15 +33,16 @@ def _sound_fits(report: Published) -> dict[str, list[Row]]:
 
 
 def _efficiency(report: Published) -> Chart | None:
-    model, smooth = (
+    by_ml, by_gmm, smooth = (
         report.table("efficiency_curves", group=ALL, source=source, status="ok")
-        for source in ("selection_ml", "smooth")
+        for source in ("selection_ml", "selection_gmm", "smooth")
     )
+    model, fitted_by = (by_ml, "ML") if len(by_ml) else (by_gmm, "GMM")
     if model.empty and smooth.empty:
         return None
 
     def draw(axes: "Axes") -> None:
-        for curve, name, colour in ((model, "Model", plots.BLUE), (smooth, "Data", plots.ORANGE)):
+        for curve, name, colour in ((model, fitted_by, plots.BLUE), (smooth, "Data", plots.ORANGE)):
             if len(curve):
                 curve = curve[curve["testing_share"] >= min(0.05, curve["testing_share"].median())]
                 style = {"c": colour, "marker": "o" * (name == "Data"), "ms": 4, "markevery": 6}
@@ -92,7 +93,8 @@ def _fitted(report: Published) -> Chart | None:
 def _line(axes: "Axes", trend: str, rows: list[Row], key: str) -> None:
     colour, dash = TRENDS[trend]
     names, values = [row["period"] for row in rows], [row[key] for row in rows]
-    plots.over_time(axes, names, values, c=colour, ls=dash, lw=1.6, label=words.capital(trend))
+    label = words.capital(trend) + " (GMM)" * (rows[0]["method"] == "selection_gmm")
+    plots.over_time(axes, names, values, c=colour, ls=dash, lw=1.6, label=label)
 
 
 def _trends(report: Published) -> Chart | None:
@@ -119,10 +121,11 @@ def _trends(report: Published) -> Chart | None:
         plots.percent_axis(axes, "y")
         spanned = [*names, *(survey["period"] for survey in surveys)]
         plots.time_axis(axes, [*map(periods.year_of, spanned)] if surveys else names)
-        plots.legend(axes)
+        plots.legend(axes, 2)
 
     caption = (
-        f"Each sound fit, with its {report.interval_name} shaded. Where they disagree, the answer "
+        f"Each trend's ML fit, or GMM's where that is unreliable, with "
+        f"its {report.interval_name} shaded. Where they disagree, the answer "
         "depends on the trend that is assumed."
     )
     caption += " Unreliable fits are not drawn." * (len(fits) < len(TRENDS))
@@ -130,4 +133,4 @@ def _trends(report: Published) -> Chart | None:
         f"{trend}: " + " to ".join(words.percent(row["prevalence"]) for row in (rows[0], rows[-1]))
         for trend, rows in fits.items()
     )
-    return Chart("trends", "Prevalence under each trend", caption, alt, draw, top=44)
+    return Chart("trends", "Prevalence under each trend", caption, alt, draw, 286, top=60)

@@ -14,7 +14,7 @@ COLUMNS = [
     Column("resistant_untested", "Resistant untested", "count"),
     Column("resistant_all", "Resistant in all", "count"),
     Column("estimate", "Resistant among all", "estimate", ("lower", "upper")),
-    Column("missing_share", "Left out, at most", "share"),
+    Column("missing_share", "Left out, at most", "whole_share"),
 ]
 
 
@@ -37,9 +37,7 @@ def section(report: Published) -> Section:
         )
     if is_number(truth := report.overall["truth"]):
         note += f" The true value is {words.percent(truth)}."
-    table = Table(
-        "Strata", "Stratum corrections, for each set of factors", COLUMNS, rows, note, "folded"
-    )
+    table = Table("Strata", "Stratum corrections, for each set of factors", COLUMNS, rows, note)
     return Section("strata", TITLE, _lead(report, method), [table, *_weighting(report)])
 
 
@@ -59,7 +57,11 @@ def _lead(report: Published, method: Row) -> str:
     if not (is_number(method["estimate"]) and is_number(crude) and crude):
         return limit
     before, after = words.percent(crude), words.percent(method["estimate"])
-    moves = f"leaves the figure at {after}" if before == after else f"takes {before} to {after}"
+    moves = (
+        f"leaves the figure at {after}"
+        if before == after
+        else f"moves the figure from {before} to {after}"
+    )
     return f"Allowing for the kinds of patient who get tested {moves}. {limit}"
 
 
