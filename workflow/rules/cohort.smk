@@ -31,7 +31,6 @@ rule cases:
         "logs/cases-{part}.log",
     conda:
         "../envs/tbprev.yaml"
-    threads: 2
     resources:
         mem_mb=plan.request(1500, 2000, shared_by=plan.partitions),
         runtime=plan.request(5, 10, shared_by=plan.partitions),
@@ -42,7 +41,7 @@ rule cases:
         "Linking records into cases"
     shell:
         "job cases {log:q} --records {input.records:q} --validated {input.validated:q}"
-        " --part {wildcards.part} --parts {params.parts} --threads {threads} --out {output:q}"
+        " --part {wildcards.part} --parts {params.parts} --out {output:q}"
 
 
 rule counts:

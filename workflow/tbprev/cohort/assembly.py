@@ -5,25 +5,33 @@ from typing import Any
 import pandas as pd
 
 from tbprev.cohort import drug_tables, quality_tables
+from tbprev.cohort.cases import calls
 from tbprev.cohort.census import Census, CountsByOutcome, Recipe
-from tbprev.cohort.database import Database
-from tbprev.cohort.decoding import blank_level, decode_keys
+from tbprev.cohort.decoding import as_table, blank_level
 from tbprev.cohort.findings import findings
 from tbprev.cohort.plan import Plan
-from tbprev.cohort.tallies import ISONIAZID_AMONG_RR, denominator, tallied_outcomes, tallies
+from tbprev.cohort.tallies import (
+    ISONIAZID_AMONG_RR,
+    Tallies,
+    count_keys,
+    denominator,
+    pattern_keys,
+    tallied_outcomes,
+)
 from tbprev.counts import TALLIES
 from tbprev.errors import InputError
 from tbprev.storage import Tables
 
 
-def assemble(database: Database, plan: Plan, partitions: dict[str, str]) -> Census:
-    """`partitions` says, for each tally, where to read its partitions' rows."""
-    sums = {}
-    for name, tally in tallies(plan).items():
-        table = database.execute(tally.of_whole(partitions[name])).df()
-        sums[name] = decode_keys(plan, table, plan.keys(*tally.keys))
-    fates, patterns = sums.pop("flow"), sums.pop("patterns")
-    flow = quality_tables.flow(plan, fates)
+def assemble(plan: Plan, tallies: Tallies) -> Census:
+    sums = {name: as_table(plan, tallies[name], keys) for name, keys in count_keys(plan).items()}
+    rows, episodes = (as_table(plan, tallies[name], []) for name in ("rows", "episodes"))
+    patterns = as_table(plan, tallies["patterns"], pattern_keys(plan))
+    masks = {name: patterns[name].to_numpy() for name in ("resistant", "susceptible")}
+    patterns = patterns.assign(
+        **{f"call:{drug}": call for drug, call in calls(plan, masks).items()}
+    )
+    flow = quality_tables.flow(plan, rows)
     if patterns.empty:
         raise InputError(_why_no_cases(flow))
 
@@ -34,14 +42,14 @@ def assemble(database: Database, plan: Plan, partitions: dict[str, str]) -> Cens
         "missingness": quality_tables.missingness(sums),
         "unmapped": quality_tables.unmapped(plan),
         "reporting": reporting,
-        "linkage": quality_tables.linkage(plan, fates),
+        "linkage": quality_tables.linkage(plan, episodes),
         "drugs": drug_tables.drugs(plan, patterns),
         "assay_mix": drug_tables.assay_mix(plan, patterns),
         "isoniazid_testing": drug_tables.isoniazid_testing(plan, patterns),
         "who_annual": drug_tables.who_annual(plan, patterns),
     }
     caveat = drug_tables.reflex_caveat(tables["isoniazid_testing"])
-    tables["findings"] = findings(plan, tables, fates, patterns, caveat)
+    tables["findings"] = findings(plan, tables, rows, episodes, patterns, caveat)
     provisional = reporting.loc[reporting["provisional"], "period"].tolist()
     counts = _counts(plan, _without_blank_keys(sums), provisional, caveat)
     return Census(

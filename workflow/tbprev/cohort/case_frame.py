@@ -1,15 +1,17 @@
-"""The DataFrame of cases that Python users get, and its way back into the queries."""
+"""The DataFrame of cases that Python users get, and its way back to counts."""
 
 from datetime import date
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from tbprev.cohort.cases import call
+from tbprev.cohort.arrays import BLANK, taken
+from tbprev.cohort.cases import Episodes, calls
 from tbprev.cohort.census import Census
-from tbprev.cohort.database import Database, column, quoted
 from tbprev.cohort.decoding import decode
+from tbprev.cohort.loading import Records
 from tbprev.cohort.plan import STANDARD_FACTORS, Plan
 from tbprev.cohort.refusals import BLANK_LEVELS
 from tbprev.config.cohort import CohortFilter
@@ -20,31 +22,32 @@ from tbprev.ingest.records import FIXED_COLUMNS, Extract, Notes, ResultSource
 RESULT = pd.CategoricalDtype(["S", "R"])
 
 
-def from_database(database: Database, plan: Plan, census: Census, config: Config) -> pd.DataFrame:
-    text = plan.keys("period", "region", "facility", *STANDARD_FACTORS, *plan.available)
-    plain = {"patient_id": plan.any_file_has("patient_id"), "date": plan.grain}
-    selected = [
-        *(name for name, had in plain.items() if had),
-        *(f"{column(name)} AS {quoted(name)}" for name in text),
-        *(["age"] if plan.has_age else []),
-        *(f"coalesce({call(drug)}::TINYINT, -1) AS {quoted(drug)}" for drug in plan.drugs),
-        "cases::BIGINT AS cases",
-    ]
-    # The records of one row of totals share an origin.
-    order = ", ".join(["origin", *(str(place + 1) for place in range(len(selected)))])
-    frame = database.execute(f"SELECT {', '.join(selected)} FROM cases ORDER BY {order}").df()
-    for name in text:
-        frame[name] = decode(plan, name, frame[name], BLANK_LEVELS.get(name))
-    for drug in plan.drugs:
-        frame[drug] = pd.Categorical.from_codes(frame[drug], dtype=RESULT)
-    frame.attrs = {
+def from_episodes(plan: Plan, records: Records, episodes: Episodes) -> pd.DataFrame:
+    counted = episodes.counted
+    leader, described = episodes.leader[counted], taken(episodes.described, counted)
+    columns: dict[str, Any] = {}
+    if plan.any_file_has("patient_id"):
+        columns["patient_id"] = records.identifiers.take(leader).to_pandas()
+    if plan.grain:
+        columns["date"] = records.day[leader].astype("datetime64[D]").astype("datetime64[s]")
+    for name in plan.keys("period", "region", "facility", *STANDARD_FACTORS, *plan.available):
+        columns[name] = decode(plan, name, described[name], BLANK_LEVELS.get(name))
+    if plan.has_age:
+        age = described["age"].astype(np.int16)
+        columns["age"] = pd.arrays.IntegerArray(age, age == BLANK)
+    for drug, call in calls(plan, taken(episodes.results, counted)).items():
+        columns[drug] = pd.Categorical.from_codes(call, dtype=RESULT)
+    return pd.DataFrame(columns | {"cases": episodes.cases[counted].astype(np.int64)})
+
+
+def attributes(plan: Plan, census: Census, config: Config) -> dict[str, Any]:
+    return {
         "config": config.model_dump(mode="json", exclude_unset=True),
         "summary": census.summary,
         "drugs": plan.drugs,
         "date_grain": plan.grain,
         "results_until": plan.results_until and plan.results_until.isoformat(),
     }
-    return frame
 
 
 def came_from_read_cases(frame: pd.DataFrame) -> bool:
@@ -80,8 +83,10 @@ def as_extract(frame: pd.DataFrame, config: Config) -> Extract:
         "susceptible": _bits(frame, drugs, "S"),
     }
     for name in factors:
-        levels = frame[name].astype("str")
-        columns[name] = pa.array(levels.mask(levels == BLANK_LEVELS.get(name)), pa.string())
+        codes, found = pd.factorize(frame[name])
+        levels = [str(level) for level in found]
+        blank = (codes == BLANK) | np.isin(codes, np.flatnonzero(found == BLANK_LEVELS.get(name)))
+        columns[name] = pa.DictionaryArray.from_arrays(codes, pa.array(levels, pa.string()), blank)
     if "age" in frame:
         columns["age"] = pa.array(frame["age"], from_pandas=True)
     notes = Notes(

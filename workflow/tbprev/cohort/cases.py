@@ -1,72 +1,162 @@
-"""View `judged`: episodes with their period, a call for each drug, and why any is left out."""
+"""From linked records to episodes: their baseline results, their factors, and who is counted."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
 
 from tbprev import periods
 from tbprev.cohort import reasons
-from tbprev.cohort.database import Database, column, quoted
-from tbprev.cohort.episodes import link_episodes
-from tbprev.cohort.loading import load_records
+from tbprev.cohort.arrays import BLANK, Columns, taken
+from tbprev.cohort.episodes import Links, link_records
+from tbprev.cohort.loading import Records
 from tbprev.cohort.plan import Plan
+from tbprev.ingest.records import TB_FOUND
+
+_LEVEL_BITS = 22
 
 
-def build_cases(
-    database: Database, plan: Plan, sources: list[str], names: list[str], identify: bool = False
-) -> None:
-    """Makes the views `judged` and `cases`, with the named columns and those of the filters."""
-    names = [name for name in plan.keys(*names, *plan.settings.cohort.only) if name != "period"]
-    load_records(database, plan, sources, names, identify)
-    link_episodes(database, plan, names, identify)
-    tests = "".join(
-        f" WHEN {left_out} THEN {reasons.code(plan, reason)}" for left_out, reason in _filters(plan)
+@dataclass(frozen=True, eq=False)
+class Episodes:
+    """A row for each episode, and for each record that belongs to none."""
+
+    of_record: np.ndarray  # each record's row here
+    leader: np.ndarray  # each row's first record
+    described: Columns  # `age`, `period` and the factors
+    results: Columns  # masks: resistant and susceptible at baseline, late_results, late_resistant
+    cases: np.ndarray
+    reason: np.ndarray  # why it is not counted, or BLANK
+    notified: np.ndarray
+    in_laboratory: np.ndarray
+    sexes_differ: np.ndarray
+
+    @property
+    def counted(self) -> np.ndarray:
+        return np.flatnonzero((self.reason == BLANK) & (self.cases > 0))
+
+
+class _Pool:
+    """Makes one value for each episode out of its records'."""
+
+    def __init__(self, links: Links) -> None:
+        leads = links.leader == np.arange(len(links.leader))
+        self.leader, self._followers = np.flatnonzero(leads), np.flatnonzero(~leads)
+        self.of_record = (np.cumsum(leads) - 1)[links.leader]
+        self._followed = self.of_record[self._followers]
+        self._lateness = links.days_in.astype(np.int64) << 2 * _LEVEL_BITS
+
+    def by(self, combine: np.ufunc, values: np.ndarray) -> np.ndarray:
+        pooled = values[self.leader]
+        combine.at(pooled, self._followed, values[self._followers])
+        return pooled
+
+    def earliest(self, values: np.ndarray, tie_break: np.ndarray | None = None) -> np.ndarray:
+        """The first value recorded. Within a day the last level wins: `yes`, `previous`."""
+        rank = (1 << 62) - self._lateness + values
+        if tie_break is not None:
+            rank += (tie_break.astype(np.int64) + 1) << _LEVEL_BITS
+        rank[values == BLANK] = BLANK
+        best = self.by(np.maximum, rank)
+        return np.where(best == BLANK, best, best & (2**_LEVEL_BITS - 1)).astype(values.dtype)
+
+
+def build_episodes(plan: Plan, records: Records) -> Episodes:
+    links = link_records(records, plan.settings.episodes)
+    pool = _Pool(links)
+    baseline = links.days_in <= plan.settings.episodes.baseline_days
+    results = {
+        "resistant": records.resistant * baseline,
+        "susceptible": records.susceptible * baseline,
+        "late_results": (records.resistant | records.susceptible) * ~baseline,
+        "late_resistant": records.resistant * ~baseline,
+    }
+    notified, day = pool.by(np.maximum, records.notified), records.day[pool.leader]
+    described = _describe(plan, records, links, pool, notified)
+    described["period"] = _periods(plan, day)
+    reason = records.reason[pool.leader]
+    no_tb = (~links.in_episode[pool.leader], reasons.NO_TB)
+    for left_out, why in [no_tb, *_filters(plan, described, day, notified)]:
+        reason[left_out & (reason == BLANK)] = reasons.code(plan, why)
+    sex = records.described.get("sex", np.full(len(baseline), BLANK, np.int8))
+    return Episodes(
+        of_record=pool.of_record,
+        leader=pool.leader,
+        described=described,
+        results={name: pool.by(np.bitwise_or, mask) for name, mask in results.items()},
+        cases=records.cases[pool.leader],
+        reason=reason,
+        notified=notified,
+        in_laboratory=pool.by(np.maximum, ~records.notified),
+        sexes_differ=pool.by(np.maximum, sex == 0) & pool.by(np.maximum, sex > 0),
     )
-    calls = ", ".join(f"{_call(plan, drug)} AS {call(drug)}" for drug in plan.drugs)
-    database.execute(f"""
-        CREATE VIEW judged AS
-        SELECT * REPLACE (CASE WHEN reason IS NOT NULL THEN reason {tests} END AS reason),
-               {_period(plan)} AS {column("period")}, {calls}
-        FROM episodes;
-
-        CREATE VIEW cases AS FROM judged WHERE reason IS NULL AND cases > 0""")
 
 
-def call(drug: str) -> str:
-    """The column of a drug's baseline result: true for R, false for S, null for none."""
-    return quoted(f"call:{drug}")
+def calls(plan: Plan, results: Columns) -> Columns:
+    """Each drug's baseline result: 1 for R, 0 for S, BLANK for none."""
+    found = {}
+    for drug in plan.drugs:
+        ranked = [plan.mask(drug, source) for source in plan.settings.episodes.source_ranking]
+        call = found[drug] = np.full(len(results["resistant"]), BLANK, np.int8)
+        # The most trusted source writes last, and within a source R writes after S.
+        for mask in reversed([*filter(None, ranked), plan.mask(drug)]):
+            call[results["susceptible"] & mask != 0] = 0
+            call[results["resistant"] & mask != 0] = 1
+    return found
 
 
-def _call(plan: Plan, drug: str) -> str:
-    ranked = [plan.mask(drug, source) for source in plan.settings.episodes.source_ranking]
-    steps = (
-        f"WHEN resistant & {mask} <> 0 THEN true WHEN susceptible & {mask} <> 0 THEN false"
-        for mask in [*ranked, plan.mask(drug)]
-        if mask
-    )
-    return f"CASE {' '.join(steps)} END"
+def _describe(
+    plan: Plan, records: Records, links: Links, pool: _Pool, notified: np.ndarray
+) -> Columns:
+    given = records.described
+    if plan.joined:
+        # A blank filled in from the laboratory would be filled for the tested alone.
+        speaks = records.notified | ~notified[pool.of_record]
+        given = {name: np.where(speaks, values, BLANK) for name, values in given.items()}
+    described = {
+        # A tie goes the facility's way, or the case might land in another facility's region.
+        name: pool.earliest(values, given.get("facility") if name == "region" else None)
+        for name, values in given.items()
+    }
+    if "confirmed" in described and "yes" in plan.levels["confirmed"]:
+        baseline = links.days_in <= plan.settings.episodes.baseline_days
+        found = pool.by(np.maximum, ~records.notified & (records.tb == TB_FOUND) & baseline)
+        described["confirmed"][found] = plan.levels["confirmed"].index("yes")
+    if plan.infers_history:
+        new, previous = map(plan.levels["history"].index, ("new", "previous"))
+        history = np.where(links.returning, previous, new).astype(np.int8)
+        history[records.identifiers.is_null().to_numpy()] = BLANK
+        described |= taken({"history": history}, pool.leader)
+    return described
 
 
-def _period(plan: Plan) -> str:
+def _day_number(day: date) -> int:
+    return (day - date(1970, 1, 1)).days
+
+
+def _periods(plan: Plan, day: np.ndarray) -> np.ndarray:
     """The position among the plan's periods."""
-    if not plan.periods:
-        return "NULL::SMALLINT"
-    first = periods.first_day(plan.periods[0])
-    months = f"year(date) * 12 + month(date) - {first.year * 12 + first.month}"
-    return f"(({months}) // {12 // periods.PERIODS_A_YEAR[plan.period]})::SMALLINT"
+    starts = [_day_number(periods.first_day(period)) for period in plan.periods]
+    first = int(day.min(initial=0))
+    by_day = np.searchsorted(starts, np.arange(first, day.max(initial=0) + 1), side="right") - 1
+    return by_day.astype(np.int16)[day - first]
 
 
-def _filters(plan: Plan) -> Iterator[tuple[str, str]]:
-    cohort = plan.settings.cohort
+def _filters(
+    plan: Plan, described: Columns, day: np.ndarray, notified: np.ndarray
+) -> Iterator[tuple[np.ndarray, str]]:
+    cohort, age = plan.settings.cohort, described["age"]
     if cohort.start:
-        yield f"date < DATE '{cohort.start}'", reasons.OUTSIDE_DATES
+        yield day < _day_number(cohort.start), reasons.OUTSIDE_DATES
     if cohort.end:
-        yield f"date > DATE '{cohort.end}'", reasons.OUTSIDE_DATES
+        yield day > _day_number(cohort.end), reasons.OUTSIDE_DATES
     if cohort.min_age is not None:
-        yield f"age IS NULL OR age < {cohort.min_age}", reasons.OUTSIDE_AGES
+        yield age < cohort.min_age, reasons.OUTSIDE_AGES
     if cohort.max_age is not None:
-        yield f"age IS NULL OR age > {cohort.max_age}", reasons.OUTSIDE_AGES
+        yield (age == BLANK) | (age > cohort.max_age), reasons.OUTSIDE_AGES
     for name, wanted in cohort.only.items():
         levels = plan.levels[name]
-        codes = ", ".join(str(levels.index(level) if level in levels else -1) for level in wanted)
-        yield f"coalesce({column(name)}, -1) NOT IN ({codes})", reasons.not_chosen(name)
+        codes = [levels.index(level) if level in levels else BLANK for level in wanted]
+        yield ~np.isin(described[name], codes), reasons.not_chosen(name)
     if plan.joined and plan.settings.episodes.require_notification:
-        yield "NOT notified", reasons.NOT_NOTIFIED
+        yield ~notified, reasons.NOT_NOTIFIED

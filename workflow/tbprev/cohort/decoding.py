@@ -1,8 +1,9 @@
-"""From a query's integer codes back to the user's text."""
+"""From integer codes back to the user's text."""
 
 import numpy as np
 import pandas as pd
 
+from tbprev.cohort.arrays import BLANK, Tally
 from tbprev.cohort.census import without_unused_levels
 from tbprev.cohort.plan import Plan
 from tbprev.cohort.refusals import BLANK_LEVELS
@@ -13,15 +14,25 @@ def blank_level(name: str) -> str:
     return BLANK_LEVELS.get(name, MISSING)
 
 
-def decode(plan: Plan, name: str, codes: pd.Series, blank: str | None) -> pd.Series:
-    """The codes as categories, with nulls called `blank` if that is given."""
+def decode(plan: Plan, name: str, codes: np.ndarray, blank: str | None) -> pd.Series:
+    """The codes as categories, with blanks called `blank` if that is given."""
     levels = plan.periods if name == "period" else plan.levels[name]
-    if blank is not None and blank not in levels:
-        levels = [*levels, blank]
-    filled = codes.to_numpy(dtype=np.int32, na_value=-1 if blank is None else levels.index(blank))
-    text = pd.Categorical.from_codes(filled, pd.Index(levels, dtype="str"))
-    return without_unused_levels(pd.Series(text, index=codes.index))
+    if blank is not None:
+        levels = levels if blank in levels else [*levels, blank]
+        codes = np.where(codes == BLANK, np.int32(levels.index(blank)), codes)
+    text = pd.Categorical.from_codes(codes, pd.Index(levels, dtype="str"))
+    return without_unused_levels(pd.Series(text))
 
 
-def decode_keys(plan: Plan, table: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
-    return table.assign(**{key: decode(plan, key, table[key], blank_level(key)) for key in keys})
+def as_table(plan: Plan, tally: Tally, text: list[str]) -> pd.DataFrame:
+    """The keys named in `text` become categories, and blanks sort after every level."""
+    decoded = {key: decode(plan, key, tally.keys[key], blank_level(key)) for key in text}
+    if decoded:
+        # A file may spell out the word for a blank, and the two are then one level.
+        keys = tally.keys | {key: column.cat.codes.to_numpy() for key, column in decoded.items()}
+        tally = Tally.of(keys, tally.sums)
+    categories = {
+        key: pd.Categorical.from_codes(tally.keys[key], dtype=column.dtype)
+        for key, column in decoded.items()
+    }
+    return pd.DataFrame(tally.keys | categories | tally.sums)

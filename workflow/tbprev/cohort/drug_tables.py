@@ -5,9 +5,10 @@ from math import log
 import pandas as pd
 
 from tbprev import periods
+from tbprev.cohort.arrays import BLANK
 from tbprev.cohort.plan import Plan
-from tbprev.cohort.tallies import MASKS
 
+MASKS = ["resistant", "susceptible", "late_results", "late_resistant"]
 REFLEX_RATIO = 1.25  # a smaller difference in testing moves MDR by less than a quarter
 
 
@@ -95,11 +96,11 @@ def who_annual(plan: Plan, patterns: pd.DataFrame) -> pd.DataFrame:
 
 
 def is_tested(patterns: pd.DataFrame, drug: str) -> pd.Series:
-    return patterns[f"call:{drug}"].notna()
+    return patterns[f"call:{drug}"] != BLANK
 
 
 def is_resistant(patterns: pd.DataFrame, drug: str) -> pd.Series:
-    return patterns[f"call:{drug}"].astype("boolean").fillna(False).astype(bool)
+    return patterns[f"call:{drug}"] == 1
 
 
 def sum_by(patterns: pd.DataFrame, key: pd.Series, **chosen: pd.Series) -> pd.DataFrame:

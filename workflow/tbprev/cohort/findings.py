@@ -5,9 +5,9 @@ from itertools import combinations
 
 import pandas as pd
 
-from tbprev.cohort import drug_tables, quality_tables, reasons
+from tbprev.cohort import drug_tables, quality_tables
 from tbprev.cohort.plan import Plan, file_has, last_day_covered
-from tbprev.cohort.validation import can_replace
+from tbprev.cohort.record_ids import can_replace
 from tbprev.ingest.records import Notes
 from tbprev.storage import Tables
 
@@ -23,19 +23,24 @@ TESTING_SHIFT = 1.2  # the ratio of testing shares
 
 
 def findings(
-    plan: Plan, tables: Tables, fates: pd.DataFrame, patterns: pd.DataFrame, reflex: str
+    plan: Plan,
+    tables: Tables,
+    rows: pd.DataFrame,
+    episodes: pd.DataFrame,
+    patterns: pd.DataFrame,
+    reflex: str,
 ) -> pd.DataFrame:
     found = [
         *_results(plan, tables["drugs"], patterns),
         *_linkage(plan, tables["linkage"]),
-        *_identifiers(fates),
+        *_identifiers(episodes),
         *_overlap(plan),
         *([(WARNING, "isoniazid", reflex)] if reflex else []),
         *_assay_shift(tables["assay_mix"], patterns),
         *_reporting(plan, tables["reporting"]),
         *_blanks(tables["missingness"]),
         *_reading(plan),
-        *_counting(plan, fates),
+        *_counting(plan, rows),
     ]
     found.sort(key=lambda finding: finding[0] != WARNING)
     return pd.DataFrame(found, columns=["level", "topic", "message"], dtype="str")
@@ -95,15 +100,15 @@ def _linkage(plan: Plan, linkage: pd.DataFrame) -> Iterator[Finding]:
         yield WARNING, "linkage", message
 
 
-def _identifiers(fates: pd.DataFrame) -> Iterator[Finding]:
-    mixed = fates["sexes_differ"].sum()
-    if fates["crowded"].any():
+def _identifiers(episodes: pd.DataFrame) -> Iterator[Finding]:
+    mixed = episodes["sexes_differ"].sum()
+    if episodes["crowded"].any():
         message = (
             "Very many records share one `patient_id`, and were merged. If it stands for an "
             "unknown patient, blank it; private/review.csv says where it is."
         )
         yield WARNING, "identifiers", message
-    if mixed >= FEW_TO_JUDGE and mixed > MIXED_SEXES * fates["linked"].sum():
+    if mixed >= FEW_TO_JUDGE and mixed > MIXED_SEXES * episodes["linked"].sum():
         message = (
             "Records that share a `patient_id` often differ in sex, so different patients seem to "
             "have been merged. An identifier must be unique across facilities and years."
@@ -218,7 +223,7 @@ def _reading(plan: Plan) -> Iterator[Finding]:
             yield level, "reading", f"{listed(names)}: {message}"
 
 
-def _counting(plan: Plan, fates: pd.DataFrame) -> Iterator[Finding]:
+def _counting(plan: Plan, rows: pd.DataFrame) -> Iterator[Finding]:
     if plan.infers_history:
         message = (
             "History was inferred: a patient's first episode is `new`, and later ones `previous`. "
@@ -247,6 +252,5 @@ def _counting(plan: Plan, fates: pd.DataFrame) -> Iterator[Finding]:
     if can_replace(plan):
         order = " < ".join(notes.name for notes in plan.files)
         yield NOTE, "order", f"A `record_id` in a later file replaces an earlier one: {order}."
-    in_part = quality_tables.reason_text(plan, fates)[fates["first_rows"] == 0]
-    if why := sorted(set(in_part) - {"", reasons.REPLACED}):
+    if why := sorted(set(quality_tables.reason_text(plan, rows)[rows["in_part"]])):
         yield NOTE, "totals", f"Some rows of totals are counted only in part: {'; '.join(why)}."

@@ -1,4 +1,4 @@
-"""The jobs' own queries in one process, for `tbprev check` and Python. Nothing is written."""
+"""The jobs' own steps in one process, for `tbprev check` and Python. Nothing is written."""
 
 import os
 from collections.abc import Sequence
@@ -6,12 +6,14 @@ from pathlib import Path
 
 import pandas as pd
 
-from tbprev.cohort import case_frame, tallies, validation
+from tbprev.cohort import case_frame, validation
 from tbprev.cohort.assembly import assemble
-from tbprev.cohort.cases import build_cases
+from tbprev.cohort.cases import build_episodes
 from tbprev.cohort.census import Census
-from tbprev.cohort.database import Database, connect, scan
+from tbprev.cohort.loading import Records, load_records
 from tbprev.cohort.plan import Plan
+from tbprev.cohort.record_ids import replaced_records
+from tbprev.cohort.tallies import columns_needed, tally_up
 from tbprev.config.base import suggestion
 from tbprev.config.model import Config
 from tbprev.config.outcomes import STANDARD_OUTCOMES
@@ -27,16 +29,17 @@ def take_census(sources: Sequence[Source], config: Config) -> Census:
 
 
 def census_of(extracts: list[Extract], config: Config) -> Census:
-    with connect() as database:
-        return _census(database, *_prepare(database, extracts, config))
+    return _census(*_load(extracts, config))
 
 
 def read_cases(sources: Sequence[Source], config: Config) -> pd.DataFrame:
     """A row a case, with `attrs` that let `count_cases` give the workflow's numbers."""
-    with connect() as database:
-        plan, scans = _prepare(database, read_extracts(sources, config), config)
-        census = _census(database, plan, scans, identify=True)
-        return case_frame.from_database(database, plan, census, config)
+    plan, records = _load(read_extracts(sources, config), config, every_column=True)
+    episodes = build_episodes(plan, records)
+    census = assemble(plan, tally_up(plan, records, episodes))
+    frame = case_frame.from_episodes(plan, records, episodes)
+    frame.attrs = case_frame.attributes(plan, census, config)
+    return frame
 
 
 def count_cases(cases: pd.DataFrame, outcome: str, config: Config) -> Counts:
@@ -52,12 +55,10 @@ def count_cases(cases: pd.DataFrame, outcome: str, config: Config) -> Counts:
     known = [*STANDARD_OUTCOMES, *config.outcome_definitions, *extracts[0].notes.drugs]
     if outcome not in known:
         raise InputError(f"There is no outcome `{outcome}`. {suggestion(outcome, known)}")
-    with connect() as database:
-        chosen = config.model_copy(update={"outcomes": [outcome]})
-        plan, scans = _prepare(database, extracts, chosen)
-        if already_cases:
-            plan.results_until = case_frame.results_until(cases)
-        return _census(database, plan, scans).counts[outcome]
+    plan, records = _load(extracts, config.model_copy(update={"outcomes": [outcome]}))
+    if already_cases:
+        plan.results_until = case_frame.results_until(cases)
+    return _census(plan, records).counts[outcome]
 
 
 def read_extracts(sources: Sequence[Source], config: Config) -> list[Extract]:
@@ -78,18 +79,15 @@ def read_extracts(sources: Sequence[Source], config: Config) -> list[Extract]:
     return extracts
 
 
-def _prepare(database: Database, extracts: list[Extract], config: Config) -> tuple[Plan, list[str]]:
+def _load(
+    extracts: list[Extract], config: Config, every_column: bool = False
+) -> tuple[Plan, Records]:
     extracts = validation.in_order(extracts, config)
-    plan = validation.make_plan(database, extracts, config)
-    if validation.can_replace(plan):
-        replaced = validation.replaced_records(database, extracts)
-        database.execute(f"CREATE TABLE replaced AS {replaced}")
-    scans = [scan(database, f"file_{n}", extract.records) for n, extract in enumerate(extracts)]
-    return plan, scans
+    plan = validation.make_plan(extracts, config)
+    names = plan.available if every_column else columns_needed(plan)
+    sources = [extract.records for extract in extracts]
+    return plan, load_records(plan, sources, names, replaced_records(plan, extracts))
 
 
-def _census(database: Database, plan: Plan, scans: list[str], identify: bool = False) -> Census:
-    names = plan.available if identify else tallies.columns_needed(plan)
-    build_cases(database, plan, scans, names, identify)
-    queries = {name: f"({tally.of_partition()})" for name, tally in tallies.tallies(plan).items()}
-    return assemble(database, plan, queries)
+def _census(plan: Plan, records: Records) -> Census:
+    return assemble(plan, tally_up(plan, records, build_episodes(plan, records)))

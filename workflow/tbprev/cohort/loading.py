@@ -1,107 +1,132 @@
-"""Table `records`: the rows of every file, with small integers in place of text."""
+"""The records of every file side by side, with small integers in place of text."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from pyarrow.parquet import ParquetFile
 
 from tbprev.cohort import reasons
-from tbprev.cohort.database import Database, column, quoted
+from tbprev.cohort.arrays import BLANK, Columns, stacked
 from tbprev.cohort.plan import Plan, file_has
-from tbprev.cohort.validation import can_replace, origin
 from tbprev.config.cohort import STANDARD_AGE_GROUPS
 from tbprev.ingest.records import Notes
 
-# A short list is searched once for each distinct value; a long one is better hashed, as an enum.
-SHORT_LIST = 100
-UNDATED = "DATE '2000-01-01'"
+Stored = pa.Table | list[Path]
+LINE_BITS = 40
+
+
+@dataclass(frozen=True, eq=False)
+class Records:
+    identifiers: pa.ChunkedArray
+    described: Columns  # `age`, and text as its position among the plan's levels
+    origin: np.ndarray  # the file's position in the plan, then LINE_BITS for the line
+    notified: np.ndarray  # whether it comes from a register
+    day: np.ndarray  # since 1970
+    cases: np.ndarray
+    tb: np.ndarray
+    resistant: np.ndarray  # a bit for each of the plan's results
+    susceptible: np.ndarray
+    reason: np.ndarray  # why it is left out, or BLANK
 
 
 def load_records(
-    database: Database, plan: Plan, sources: list[str], names: list[str], identify: bool
-) -> None:
-    """Loads the named text columns from the sources, one for each of the plan's files.
-
-    `patient` numbers only the patients who have several records. It is null for the rest,
-    as a rule the great majority, who need no linking. Where files can replace each other's
-    records, table `replaced` must hold their origins.
-    """
-    coders = {
-        name: _Coder(database, f"levels_{number}", plan.levels[name])
-        for number, name in enumerate(names)
-    }
-    exclusions = _Coder(database, "exclusions", plan.exclusions)
-    files = " UNION ALL ".join(
-        f"SELECT {_selection(plan, file, coders, exclusions)} FROM {source}"
-        for file, source in enumerate(sources)
+    plan: Plan, sources: list[Stored], names: list[str], replaced: np.ndarray
+) -> Records:
+    """From one source for each of the plan's files. `replaced` holds origins, in order."""
+    identifiers, described, plain = [], [], []
+    for file, (notes, source) in enumerate(zip(plan.files, sources, strict=True)):
+        wanted = ["line", "patient_id", "date", "cases", "tb", "resistant", "susceptible"]
+        wanted += ["excluded", *(name for name in ["age", *names] if _holds(notes, name))]
+        table = read_columns(source, wanted)
+        identifiers += table["patient_id"].chunks
+        described.append(_described(plan, table, names))
+        plain.append(_plain(plan, table, file))
+    records = Records(
+        pa.chunked_array(identifiers, pa.string()), stacked(described), **stacked(plain)
     )
-    identifiers = " UNION ALL ".join(f"SELECT patient_id FROM {source}" for source in sources)
-    database.execute(f"""
-        CREATE TABLE repeated AS
-        SELECT patient_id, (row_number() OVER ())::INTEGER AS number FROM (
-            SELECT patient_id FROM ({identifiers}) WHERE patient_id IS NOT NULL
-            GROUP BY patient_id HAVING count(*) > 1
-        )""")
-    reason = "excluded::SMALLINT"
-    if can_replace(plan):
-        replaced = reasons.code(plan, reasons.REPLACED)
-        reason = f"if(origin IN (SELECT origin FROM replaced), {replaced}, {reason})"
-    database.execute(f"""
-        CREATE TABLE records AS
-        SELECT * EXCLUDE (excluded, number {"" if identify else ", patient_id"}),
-               patient_id IS NOT NULL AS has_id,
-               if(reason IS NULL AND cases = 1, number, NULL) AS patient
-        FROM (SELECT *, {reason} AS reason FROM ({files})) LEFT JOIN repeated USING (patient_id);
-        DROP TABLE repeated""")
+    if len(replaced):
+        found = replaced.take(np.searchsorted(replaced, records.origin), mode="clip")
+        records.reason[found == records.origin] = reasons.code(plan, reasons.REPLACED)
+    return records
 
 
-class _Coder:
-    """Writes the SQL that turns text into its position among the levels."""
-
-    def __init__(self, database: Database, name: str, levels: list[str]) -> None:
-        self.name, self.levels = name, levels
-        self.type = "TINYINT" if len(levels) <= SHORT_LIST else "INTEGER"
-        database.execute(f"SET VARIABLE {name} = ?::VARCHAR[]", [levels])
-        if len(levels) > SHORT_LIST:
-            database.execute(f"CREATE TYPE {name} AS ENUM (SELECT unnest(?))", [levels])
-
-    def __call__(self, text: str) -> str:
-        if len(self.levels) > SHORT_LIST:
-            return f"enum_code(TRY_CAST({text} AS {self.name}))::{self.type}"
-        return f"(list_position(getvariable('{self.name}'), {text}::VARCHAR) - 1)::{self.type}"
+def read_columns(source: Stored, names: list[str]) -> pa.Table:
+    if not isinstance(source, list):
+        return source.select(names)
+    tables = []
+    for path in source:
+        with ParquetFile(path) as file:
+            tables.append(file.read(names, use_threads=False))
+    return pa.concat_tables(tables)
 
 
-def _selection(plan: Plan, file: int, coders: dict[str, _Coder], exclusions: _Coder) -> str:
+def _holds(notes: Notes, name: str) -> bool:
+    return file_has(notes, name) if name == "age" else name in notes.factors
+
+
+def _plain(plan: Plan, table: pa.Table, file: int) -> Columns:
     notes = plan.files[file]
-    values = {
-        name: code(quoted(name)) if name in notes.factors else f"NULL::{code.type}"
-        for name, code in coders.items()
+    return {
+        "origin": _numbers(table["line"], np.int64) + (file << LINE_BITS),
+        "notified": np.full(len(table), notes.role == "register"),
+        "day": _numbers(table["date"].cast(pa.int32()), np.int32, blank=0),
+        "cases": _numbers(table["cases"], np.int32),
+        "tb": _numbers(table["tb"], np.int8),
+        "resistant": _shared_bits(plan, notes, table["resistant"]),
+        "susceptible": _shared_bits(plan, notes, table["susceptible"]),
+        "reason": _positions(table["excluded"], plan.exclusions).astype(np.int16),
     }
-    if "age_group" in values and file_has(notes, "age"):
-        # The registry's own bands stand, unless the config asks for others.
-        own, banded = values["age_group"], f"{_age_band(plan)}::{coders['age_group'].type}"
-        first, second = (own, banded)
-        if plan.settings.age_groups != STANDARD_AGE_GROUPS:
-            first, second = second, first
-        values["age_group"] = f"coalesce({first}, {second})"
-    return ", ".join(
-        [
-            f"{origin(file)} AS origin, patient_id, cases, tb",
-            f"{'date' if plan.grain else UNDATED} AS date",
-            f"{notes.role == 'register'} AS notified",
-            f"{'age' if file_has(notes, 'age') else 'NULL'}::SMALLINT AS age",
-            f"{exclusions('excluded')} AS excluded",
-            *(f"{_shared_bits(plan, notes, m)} AS {m}" for m in ("resistant", "susceptible")),
-            *(f"{value} AS {column(name)}" for name, value in values.items()),
-        ]
-    )
 
 
-def _age_band(plan: Plan) -> str:
-    bands = list(zip(plan.settings.age_groups, plan.age_bands, strict=True))
-    position = plan.levels["age_group"].index
-    steps = (f"WHEN age >= {start} THEN {position(band)}" for start, band in reversed(bands))
-    return f"(CASE {' '.join(steps)} END)"
+def _described(plan: Plan, table: pa.Table, names: list[str]) -> Columns:
+    described = dict.fromkeys(["age", *names], np.full(len(table), BLANK, np.int8))
+    for name in described.keys() & set(table.column_names) - {"age"}:
+        described[name] = _positions(table[name], plan.levels[name])
+    if "age" in table.column_names:
+        described["age"] = _numbers(table["age"], np.int16)
+        if "age_group" in names:
+            # The registry's own bands stand, unless the config asks for others.
+            first, second = described["age_group"], _age_bands(plan, described["age"])
+            if plan.settings.age_groups != STANDARD_AGE_GROUPS:
+                first, second = second, first
+            described["age_group"] = np.where(first == BLANK, second, first)
+    return described
 
 
-def _shared_bits(plan: Plan, notes: Notes, mask: str) -> str:
+def _numbers(column: pa.ChunkedArray, kind: type, blank: int = BLANK) -> np.ndarray:
+    filled = column.fill_null(blank) if column.null_count else column
+    return filled.to_numpy().astype(kind, copy=False)
+
+
+def _positions(column: pa.ChunkedArray, levels: list[str]) -> np.ndarray:
+    """Each distinct text is looked up once."""
+    kind = np.min_scalar_type(-len(levels) - 1)
+    if column.null_count == len(column):
+        return np.full(len(column), BLANK, kind)
+    coded = column.combine_chunks()
+    found = pc.index_in(coded.dictionary, pa.array(levels, pa.string()))
+    return _looked_up(found.fill_null(BLANK).to_numpy(), coded.indices.fill_null(BLANK), kind)
+
+
+def _age_bands(plan: Plan, ages: np.ndarray) -> np.ndarray:
+    bands = np.array([plan.levels["age_group"].index(band) for band in plan.age_bands])
+    years = np.arange(ages.max(initial=0) + 1)
+    by_age = bands[np.searchsorted(plan.settings.age_groups, years, side="right") - 1]
+    return _looked_up(by_age, ages, np.dtype(np.int16))
+
+
+def _looked_up(table: np.ndarray, places: np.ndarray | pa.Array, kind: np.dtype) -> np.ndarray:
+    """A place of BLANK finds the last entry, which is BLANK again."""
+    return np.append(table, BLANK).astype(kind).take(np.asarray(places))
+
+
+def _shared_bits(plan: Plan, notes: Notes, column: pa.ChunkedArray) -> np.ndarray:
     """Moves a file's own result bits to where the plan has them."""
-    places = [plan.results.index(result) for result in notes.results]
-    if places != list(range(len(places))):
-        mask = " | ".join(f"((({mask} >> {own}) & 1) << {new})" for own, new in enumerate(places))
-    return f"coalesce({mask}, 0)::{'SMALLINT' if len(plan.results) < 16 else 'BIGINT'}"
+    own = _numbers(column, np.min_scalar_type(-(2 ** len(plan.results))).type, blank=0)
+    shared = np.zeros_like(own)
+    for bit, result in enumerate(notes.results):
+        shared |= (own >> bit & 1) << plan.results.index(result)
+    return shared

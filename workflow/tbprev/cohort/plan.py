@@ -13,11 +13,12 @@ from tbprev.config.outcomes import STANDARD_OUTCOMES
 from tbprev.ingest.records import Notes, ResultSource
 
 STANDARD_FACTORS = ["sex", "age_group", "history", "hiv", "alcohol", "drug_use", "foreign_born"]
+RESERVED = ["period", "date", "cases", "tested", "resistant", "outcome"]  # the tables' own columns
 GRAINS = ["day", "month", "quarter", "half", "year"]
 
 
 class Plan(BaseModel):
-    """Queries see a level as its position in `levels`, and a file as its position in `files`."""
+    """Counting sees a level as its position in `levels`, and a file as its position in `files`."""
 
     settings: CohortConfig
     files: list[Notes]
@@ -53,6 +54,7 @@ class Plan(BaseModel):
     def available(self) -> list[str]:
         """The text columns that describe a case."""
         names = {name for notes in self.describing_files for name in notes.factors}
+        names -= set(RESERVED)
         derived = {"age_group": self.has_age, "history": self.infers_history}
         return sorted(names | {name for name, possible in derived.items() if possible})
 
@@ -76,7 +78,7 @@ class Plan(BaseModel):
 
     @cached_property
     def results(self) -> list[ResultSource]:
-        """Result i is bit i of the masks in queries, whichever file it came from."""
+        """Result i is bit i of the masks, whichever file it came from."""
         return list(dict.fromkeys(result for notes in self.files for result in notes.results))
 
     @cached_property

@@ -16,14 +16,15 @@ SUDDEN_RATIO = 1.5  # from one period to the next
 SHORT_SHARE = 0.75  # of a period's days, or of the usual number of cases
 
 
-def reason_text(plan: Plan, fates: pd.DataFrame) -> pd.Series:
+def reason_text(plan: Plan, table: pd.DataFrame) -> pd.Series:
     """Blank for those who are counted."""
-    return fates["reason"].map(dict(enumerate(reasons.all_reasons(plan)))).fillna("").astype(str)
+    return table["reason"].map(dict(enumerate(reasons.all_reasons(plan)))).fillna("").astype(str)
 
 
 def flow(plan: Plan, fates: pd.DataFrame) -> pd.DataFrame:
-    by_reason = fates.groupby(reason_text(plan, fates))["rows"].sum()
-    first_rows = int(fates.loc[fates["reason"].isna(), "first_rows"].sum())
+    why = reason_text(plan, fates)
+    by_reason = fates.groupby(why)["rows"].sum()
+    first_rows = int(fates.loc[(why == "") & fates["leads"], "rows"].sum())
     rows = [
         ("case", "", first_rows),
         ("merged", "another record of the same episode", by_reason.get("", 0) - first_rows),
@@ -73,10 +74,10 @@ def missingness(sums: Tables) -> pd.DataFrame:
     return pd.DataFrame(rows.values(), columns=["factor", "cases", "missing"])
 
 
-def linkage(plan: Plan, fates: pd.DataFrame) -> pd.DataFrame:
+def linkage(plan: Plan, episodes: pd.DataFrame) -> pd.DataFrame:
     if not plan.joined:
         return pd.DataFrame()
-    episodes = fates[reason_text(plan, fates).isin(["", reasons.NOT_NOTIFIED])]
+    episodes = episodes[reason_text(plan, episodes).isin(["", reasons.NOT_NOTIFIED])]
     notified, in_laboratory = episodes["notified"], episodes["in_laboratory"]
     sides = {
         "matched": notified & in_laboratory,

@@ -1,4 +1,4 @@
-"""Why a row is not counted. Queries hold a reason as its position in `all_reasons`."""
+"""Why a row is not counted. A reason is held as its position in `all_reasons`."""
 
 from tbprev.cohort.plan import Plan
 
@@ -20,5 +20,5 @@ def all_reasons(plan: Plan) -> list[str]:
     )
 
 
-def code(plan: Plan, reason: str) -> str:
-    return f"{all_reasons(plan).index(reason)}::SMALLINT"
+def code(plan: Plan, reason: str) -> int:
+    return all_reasons(plan).index(reason)

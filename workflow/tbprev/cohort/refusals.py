@@ -2,11 +2,10 @@
 
 from collections.abc import Iterator
 
-from tbprev.cohort.plan import GRAINS, Plan, file_has
+from tbprev.cohort.plan import GRAINS, RESERVED, Plan, file_has
 from tbprev.config.base import suggestion
 
 MOST_RESULT_SOURCES = 63  # the bits of a mask
-NOT_FACTORS = ["facility", "period", "date", "cases", "tested", "resistant", "outcome"]
 BLANK_LEVELS = {"history": "unknown"}
 
 
@@ -88,7 +87,7 @@ def _results(plan: Plan) -> Iterator[str]:
 
 def _factors(plan: Plan) -> Iterator[str]:
     for name in plan.factors:
-        if name in NOT_FACTORS:
+        if name in ["facility", *RESERVED]:
             yield f"`factors`: `{name}` cannot be a factor; it has a part of its own in the models."
         elif name not in plan.available:
             yield _no_column(plan, "factors", name)

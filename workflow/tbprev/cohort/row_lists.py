@@ -2,23 +2,24 @@
 
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
-from tbprev.cohort.database import Database
+from tbprev.cohort.arrays import Tally
+from tbprev.cohort.loading import LINE_BITS
 from tbprev.cohort.plan import Plan
-from tbprev.cohort.validation import LINE_BITS
+from tbprev.cohort.tallies import TO_REVIEW
 from tbprev.ingest.records import Extract
 from tbprev.spreadsheet import write_csv
 
 
 def write_rejected(extracts: list[Extract], path: Path) -> None:
     tables = [extract.rejected.to_pandas().sort_values("line") for extract in extracts]
-    write_csv(pd.concat(tables), path)
+    write_csv(pd.concat(tables, ignore_index=True), path)
 
 
-def write_review(database: Database, plan: Plan, source: str, path: Path) -> None:
-    table = database.execute(f"""
-        SELECT origin >> {LINE_BITS} AS file, origin % {1 << LINE_BITS} AS line, finding AS reason
-        FROM {source} ORDER BY ALL""").df()
-    names = dict(enumerate(notes.name for notes in plan.files))
-    write_csv(table.assign(file=table["file"].map(names)), path)
+def write_review(plan: Plan, review: Tally, path: Path) -> None:
+    file, line = np.divmod(review.keys["origin"], 1 << LINE_BITS)
+    names = np.array([notes.name for notes in plan.files], object)
+    reason = np.array(TO_REVIEW, object)[review.keys["finding"]]
+    write_csv(pd.DataFrame({"file": names[file], "line": line, "reason": reason}), path)

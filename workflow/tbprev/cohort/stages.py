@@ -24,16 +24,15 @@ def partitions_for(total_input_bytes: int) -> int:
 
 def validate_extracts(extract_folders: list[Path], settings: CohortConfig, out: Path) -> None:
     """Writes the plan, and the records that later files replace."""
-    from tbprev.cohort import validation
-    from tbprev.cohort.database import connect, save
+    import numpy as np
+
+    from tbprev.cohort.record_ids import replaced_records
+    from tbprev.cohort.validation import make_plan
 
     out.mkdir(parents=True, exist_ok=True)
     extracts = _load(extract_folders, settings)
-    with connect(spill=out / "spill") as database:
-        plan = validation.make_plan(database, extracts, settings)
-        if validation.can_replace(plan):
-            replaced = validation.replaced_records(database, extracts)
-            save(database, replaced, out / "replaced.parquet")
+    plan = make_plan(extracts, settings, spill=out / "spill")
+    np.save(out / "replaced.npy", replaced_records(plan, extracts, spill=out / "spill"))
     (out / "plan.json").write_text(plan.model_dump_json(), encoding="utf-8")
 
 
@@ -44,28 +43,26 @@ def count_partition(
     part: int,
     parts: int,
     out: Path,
-    threads: int,
 ) -> None:
-    """Writes the tallies of one partition of the patients."""
-    from tbprev.cohort import tallies
-    from tbprev.cohort.cases import build_cases
-    from tbprev.cohort.database import connect, parquet, save, scan
-    from tbprev.cohort.validation import can_replace
+    """Writes the tallies of one partition of the patients, holding one bucket at a time."""
+    import numpy as np
+
+    from tbprev.cohort.cases import build_episodes
+    from tbprev.cohort.loading import load_records
+    from tbprev.cohort.tallies import Tallies, added_up, columns_needed, tally_up
+    from tbprev.ingest.records import BUCKETS
+
+    plan, extracts = _read_plan(validated), _load(extract_folders, settings)
+    replaced = np.load(validated / "replaced.npy", mmap_mode="r")
+
+    def tally(bucket: int) -> Tallies:
+        sources = [extract.partition(bucket, BUCKETS) for extract in extracts]
+        records = load_records(plan, sources, columns_needed(plan), replaced)
+        return tally_up(plan, records, build_episodes(plan, records))
 
     out.mkdir(parents=True, exist_ok=True)
-    plan = _read_plan(validated)
-    with connect(spill=out / "spill", threads=threads) as database:
-        if can_replace(plan):
-            replaced = parquet([validated / "replaced.parquet"])
-            database.execute(f"CREATE VIEW replaced AS FROM {replaced}")
-        sources = [
-            scan(database, f"file_{file}", extract.partition(part, parts))
-            for file, extract in enumerate(_load(extract_folders, settings))
-        ]
-        build_cases(database, plan, sources, tallies.columns_needed(plan))
-        for name, tally in tallies.tallies(plan).items():
-            save(database, tally.of_partition(), out / f"{name}.parquet")
-        save(database, tallies.to_review(plan), out / "review.parquet")
+    for name, sums in added_up(list(map(tally, range(part, BUCKETS, parts)))).items():
+        sums.save(out / f"{name}.npz")
 
 
 def merge_partitions(
@@ -77,20 +74,20 @@ def merge_partitions(
     private: Path,
 ) -> None:
     """Writes the census, and under `private` the lists of rows to look into."""
+    from tbprev.cohort.arrays import Tally
     from tbprev.cohort.assembly import assemble
-    from tbprev.cohort.database import connect, parquet
     from tbprev.cohort.row_lists import write_rejected, write_review
-    from tbprev.cohort.tallies import tallies
 
-    def gathered(name: str) -> str:
-        return parquet([folder / f"{name}.parquet" for folder in part_folders])
-
-    private.mkdir(mode=0o700, parents=True, exist_ok=True)
     plan = _read_plan(validated)
-    with connect(spill=private / "spill") as database:
-        assemble(database, plan, {name: gathered(name) for name in tallies(plan)}).save(out)
-        write_review(database, plan, gathered("review"), private / "review.csv")
+    tallies = {
+        path.stem: Tally.total([Tally.load(folder / path.name) for folder in part_folders])
+        for path in part_folders[0].glob("*.npz")
+    }
+    private.mkdir(mode=0o700, parents=True, exist_ok=True)
+    # First, since the lists may explain why no case is left.
     write_rejected(_load(extract_folders, settings), private / "rejected.csv")
+    write_review(plan, tallies["review"], private / "review.csv")
+    assemble(plan, tallies).save(out)
 
 
 def _load(folders: list[Path], settings: CohortConfig) -> list[Extract]:

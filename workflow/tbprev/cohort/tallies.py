@@ -1,75 +1,70 @@
-"""The sums that a partition of patients hands on. Adding partitions up gives the whole."""
+"""The sums that a set of patients hands on. Adding the sets up gives the whole."""
 
-from dataclasses import dataclass
+from functools import reduce
+
+import numpy as np
 
 from tbprev.cohort import reasons
-from tbprev.cohort.cases import call
-from tbprev.cohort.database import column, quoted
+from tbprev.cohort.arrays import BLANK, Columns, Tally, taken
+from tbprev.cohort.cases import Episodes, calls
+from tbprev.cohort.loading import Records
 from tbprev.cohort.plan import Plan
 from tbprev.config.outcomes import Outcome
 
+Tallies = dict[str, Tally]
+
 # Tallied beside the outcomes; a name with a space cannot be one of the user's.
 ISONIAZID_AMONG_RR = "isoniazid among rr"
-MASKS = ["resistant", "susceptible", "late_results", "late_resistant"]
 MANY_RECORDS = 200  # in one episode: more than any course of treatment leaves
-
-
-@dataclass(frozen=True)
-class Tally:
-    """Sums by keys, each as column name: SQL."""
-
-    source: str
-    keys: dict[str, str]
-    sums: dict[str, str]
-
-    def of_partition(self) -> str:
-        keys = [f"{value} AS {quoted(name)}" for name, value in self.keys.items()]
-        sums = [f"coalesce({value}, 0)::BIGINT AS {quoted(n)}" for n, value in self.sums.items()]
-        return f"SELECT {', '.join(keys + sums)} FROM {self.source} GROUP BY ALL"
-
-    def of_whole(self, partitions: str) -> str:
-        sums = [f"sum({name})::BIGINT AS {name}" for name in map(quoted, self.sums)]
-        selected = ", ".join([*map(quoted, self.keys), *sums])
-        order = f"ORDER BY {', '.join(map(quoted, self.keys))}" if self.keys else ""
-        return f"SELECT {selected} FROM {partitions} GROUP BY ALL {order}"
+TO_REVIEW = [
+    reasons.NOT_NOTIFIED,
+    "very many records share this patient_id",
+    "the records of this episode differ in sex",
+    "baseline results disagree",
+]
 
 
 def columns_needed(plan: Plan) -> list[str]:
-    fixed = ["history", "confirmed", "sector", "pulmonary", "sex"]
-    return plan.keys("region", "facility", *plan.factors, *fixed)
+    fixed = ["region", "facility", "history", "confirmed", "sector", "pulmonary", "sex"]
+    wanted = {*fixed, *plan.factors, *plan.settings.cohort.only}
+    return [name for name in plan.available if name in wanted]
 
 
-def tallies(plan: Plan) -> dict[str, Tally]:
-    """`cells` and the two facility tables of `Counts`; and `flow` and `patterns`, for quality."""
-    sums = _outcome_sums(plan)
-
-    def by(*keys: str) -> Tally:
-        return Tally("cases", {key: column(key) for key in plan.keys(*keys)}, sums)
-
-    tables = {"cells": by("region", "period", *plan.factors, "history", "confirmed", "sector")}
+def count_keys(plan: Plan) -> dict[str, list[str]]:
+    """The tables of `Counts`, and their keys."""
+    tables = {"cells": ["region", "period", *plan.factors, "history", "confirmed", "sector"]}
     if "facility" in plan.available:
-        tables["facility_periods"] = by("region", "facility", "period")
-        tables["facility_strata"] = by("region", "facility", "history", *plan.factors)
-    return tables | {"flow": _flow(plan), "patterns": _patterns(plan)}
+        tables["facility_periods"] = ["region", "facility", "period"]
+        tables["facility_strata"] = ["region", "facility", "history", *plan.factors]
+    return {name: plan.keys(*keys) for name, keys in tables.items()}
 
 
-def to_review(plan: Plan) -> str:
-    """The query for episodes that a data manager can look into, by their first record."""
-    conflicts = " OR ".join(
-        f"resistant & {mask} <> 0 AND susceptible & {mask} <> 0"
-        for mask in map(plan.mask, plan.drugs)
-    )
-    unmatched = "false"
-    if plan.joined:
-        unmatched = f"NOT notified AND (reason IS NULL OR {_is(plan, reasons.NOT_NOTIFIED)})"
-    return f"""
-        SELECT origin, CASE
-            WHEN {unmatched} THEN '{reasons.NOT_NOTIFIED}'
-            WHEN reason IS NOT NULL THEN NULL
-            WHEN rows >= {MANY_RECORDS} THEN 'very many records share this patient_id'
-            WHEN sexes_differ THEN 'the records of this episode differ in sex'
-            WHEN {conflicts} THEN 'baseline results disagree'
-        END AS finding FROM judged WHERE finding IS NOT NULL"""
+def pattern_keys(plan: Plan) -> list[str]:
+    """`patterns` counts cases by these and by all their results; the drug tables follow from it."""
+    return plan.keys("period", "history", "confirmed", "pulmonary")
+
+
+def tally_up(plan: Plan, records: Records, episodes: Episodes) -> Tallies:
+    counted = episodes.counted
+    cases = episodes.cases[counted].astype(np.float64)
+    described, results = taken(episodes.described, counted), taken(episodes.results, counted)
+    sums = _outcome_sums(plan, cases, calls(plan, results))
+    tallies = {
+        name: Tally.of({key: described[key] for key in keys}, sums)
+        for name, keys in count_keys(plan).items()
+    }
+    kinds = {key: described[key] for key in pattern_keys(plan)}
+    rows = np.bincount(episodes.of_record)
+    return tallies | {
+        "patterns": Tally.of(kinds | results, {"cases": cases}),
+        "rows": _rows(plan, records, episodes),
+        "episodes": _episodes(episodes, rows),
+        "review": _review(plan, records, episodes, rows),
+    }
+
+
+def added_up(parts: list[Tallies]) -> Tallies:
+    return {name: Tally.total([part[name] for part in parts]) for name in parts[0]}
 
 
 def denominator(outcome: Outcome) -> str:
@@ -87,53 +82,65 @@ def tallied_outcomes(plan: Plan) -> dict[str, Outcome]:
     return outcomes
 
 
-def _outcome_sums(plan: Plan) -> dict[str, str]:
-    sums = {"cases": "sum(cases)"}
+def _outcome_sums(plan: Plan, cases: np.ndarray, call: Columns) -> Columns:
+    def tested(outcome: Outcome) -> np.ndarray:
+        among = [positive(plan.settings.outcome(outcome.among))] if outcome.among else []
+        return reduce(np.logical_and, [*among, *(call[drug] != BLANK for drug in outcome.drugs)])
+
+    def positive(outcome: Outcome) -> np.ndarray:
+        needed = [call[drug] == 1 for drug in outcome.resistant]
+        needed += [call[drug] == 0 for drug in outcome.susceptible]
+        if outcome.any_resistant:
+            needed.append(np.any([call[drug] == 1 for drug in outcome.any_resistant], axis=0))
+        return reduce(np.logical_and, needed, tested(outcome))
+
+    sums = {"cases": cases}
     for name, outcome in tallied_outcomes(plan).items():
-        sums[f"{name}:tested"] = f"sum(if({_tested(plan, outcome)}, cases, 0))"
-        sums[f"{name}:resistant"] = f"sum(if({_positive(plan, outcome)}, cases, 0))"
+        sums[f"{name}:tested"] = cases * tested(outcome)
+        sums[f"{name}:resistant"] = cases * positive(outcome)
     return sums
 
 
-def _tested(plan: Plan, outcome: Outcome) -> str:
-    among = [_positive(plan, plan.settings.outcome(outcome.among))] if outcome.among else []
-    return " AND ".join([*among, *(f"{call(drug)} IS NOT NULL" for drug in outcome.drugs)])
-
-
-def _positive(plan: Plan, outcome: Outcome) -> str:
-    needed = [*map(call, outcome.resistant), *(f"NOT {call(d)}" for d in outcome.susceptible)]
-    if outcome.any_resistant:
-        needed.append(f"({' OR '.join(map(call, outcome.any_resistant))})")
-    return " AND ".join([_tested(plan, outcome), *needed])
-
-
-def _flow(plan: Plan) -> Tally:
-    source = "judged"
+def _rows(plan: Plan, records: Records, episodes: Episodes) -> Tally:
+    """The files' rows by why they are left out, and by whether they lead an episode."""
+    reason = episodes.reason[episodes.of_record]
+    leads, is_row, in_part = np.zeros((3, len(reason)), bool)
+    leads[episodes.leader] = True
     if plan.any_file_has("cases"):
         # A row of totals is several records. It counts once, and as a case if any of them is one.
-        place = "row_number() OVER (PARTITION BY origin ORDER BY reason NULLS FIRST)"
-        source = f"(SELECT * REPLACE (if({place} = 1, rows, 0) AS rows) FROM judged)"
-    return Tally(
-        source,
-        {name: name for name in ("reason", "notified", "in_laboratory")},
+        order = np.lexsort((~leads, reason, records.origin))
+        _, first, row = np.unique(records.origin[order], return_index=True, return_inverse=True)
+        is_row[order[first]] = True
+        in_part[order] = (reason[order[first]] == BLANK)[row] & (reason[order] != BLANK)
+    else:
+        is_row[:] = True
+    return Tally.of({"reason": reason, "leads": leads, "in_part": in_part}, {"rows": is_row})
+
+
+def _episodes(episodes: Episodes, rows: np.ndarray) -> Tally:
+    return Tally.of(
+        {name: getattr(episodes, name) for name in ("reason", "notified", "in_laboratory")},
         {
-            "rows": "sum(rows)",
-            "cases": "sum(cases)",
-            "first_rows": "count_if(rows > 0)",
-            "linked": "count_if(rows > 1)",
-            "crowded": f"count_if(rows >= {MANY_RECORDS})",
-            "sexes_differ": "count_if(sexes_differ)",
+            "cases": episodes.cases,
+            "linked": rows > 1,
+            "crowded": rows >= MANY_RECORDS,
+            "sexes_differ": episodes.sexes_differ,
         },
     )
 
 
-def _patterns(plan: Plan) -> Tally:
-    """Cases by their whole pattern of results: few rows, from which the drug tables follow."""
-    keys = {key: column(key) for key in plan.keys("period", "history", "confirmed", "pulmonary")}
-    keys |= {mask: mask for mask in MASKS}
-    keys |= {f"call:{drug}": call(drug) for drug in plan.drugs}
-    return Tally("cases", keys, {"cases": "sum(cases)"})
-
-
-def _is(plan: Plan, reason: str) -> str:
-    return f"reason = {reasons.code(plan, reason)}"
+def _review(plan: Plan, records: Records, episodes: Episodes, rows: np.ndarray) -> Tally:
+    """The first record of each episode that a data manager can look into, and why."""
+    kept = episodes.reason == BLANK
+    unmatched = kept & ~episodes.notified & plan.joined
+    unmatched |= episodes.reason == reasons.code(plan, reasons.NOT_NOTIFIED)
+    conflict = np.zeros_like(kept)
+    for mask in map(plan.mask, plan.drugs):
+        resistant, susceptible = (
+            episodes.results[k] & mask != 0 for k in ("resistant", "susceptible")
+        )
+        conflict |= resistant & susceptible
+    doubts = [rows >= MANY_RECORDS, episodes.sexes_differ, conflict]
+    finding, episode = np.nonzero([unmatched, *(kept & doubt for doubt in doubts)])
+    keys = {"origin": records.origin[episodes.leader[episode]], "finding": finding}
+    return Tally.of(keys, {"cases": episodes.cases[episode]})

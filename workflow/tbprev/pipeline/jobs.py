@@ -51,9 +51,9 @@ def validate(job: Job, out: Path) -> None:
 def cases(job: Job, out: Path) -> None:
     from tbprev.cohort.stages import count_partition
 
-    part, parts, threads = (job.number(name) for name in ("part", "parts", "threads"))
+    part, parts = job.number("part"), job.number("parts")
     records, validated = job.paths("records"), job.path("validated")
-    count_partition(records, validated, job.settings, part, parts, out, threads)
+    count_partition(records, validated, job.settings, part, parts, out)
 
 
 def counts(job: Job, out: Path) -> None:

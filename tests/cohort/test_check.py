@@ -1,0 +1,83 @@
+import json
+import subprocess
+import sys
+
+import pytest
+from click.testing import CliRunner
+from support.cohorts import day, write
+
+from tbprev.bundled import ROOT
+from tbprev.cli.check import command
+
+
+def check(*arguments):
+    return CliRunner().invoke(command, list(map(str, arguments)), catch_exceptions=False)
+
+
+@pytest.fixture
+def extract(tmp_path):
+    rows = [(f"secret{n}", day(n), "R" if n < 3 else "S" * (n % 2)) for n in range(300)]
+    rows += [("secret0", day(1), "S"), ("secret", "2020-02-31", "S"), ("x", day(0), "P\x1b[2J")]
+    return write(tmp_path / "a.csv", "Patient ID,date,rifampicin", rows)
+
+
+def test_json_has_the_documented_keys_and_nothing_is_written(cli, extract, tmp_path):
+    process = cli("check", extract.name, "--json", cwd=tmp_path)
+    summary = json.loads(process.stdout)
+    expected = {"format": 1, "records": 303, "rejected": 1, "excluded": 0, "cases": 301}
+    assert summary.items() >= expected.items()
+    assert summary["outcomes"] == {"rr": {"cases": 301, "tested": 152, "resistant": 3}}
+    assert summary["by_period"] == {"2020Q1": 92, "2020Q2": 91, "2020Q3": 92, "2020Q4": 26}
+    assert "a.csv, line 303" in process.stderr
+    assert list(tmp_path.iterdir()) == [extract]
+
+
+def test_the_text_says_what_was_understood(extract):
+    text = check(extract).stdout
+    lines = [" ".join(line.split()) for line in text.splitlines()]
+    assert "patient_id from Patient ID" in lines
+    assert "rifampicin 152 3 1 0" in lines
+    assert "2020 92 91 92 26 Q3 provisional, Q4 incomplete and provisional" in lines
+    assert "a.csv, line 303" in text
+    assert "secret" not in text
+    assert "\x1b" not in text
+
+
+def test_the_problems_of_every_file_are_listed(cli, tmp_path):
+    for name in ("a.csv", "b.csv"):
+        write(tmp_path / name, "date,rifampicin", [(day(0), name)])
+    process = cli("check", tmp_path)
+    assert (process.returncode, process.stdout) == (2, "")
+    assert all(name in process.stderr for name in ("Error: a.csv", "Error: b.csv"))
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "expected"),
+    [
+        ("sinan_parana_2016.csv", ["--preset", "sinan"], (2537, 100, 2437, 704, 21)),
+        ("sinan_2025_sample.csv", ["--preset", "sinan"], (631, 0, 631, 361, 0)),
+        (
+            "goias_2010_2024.csv",
+            ["--config", ROOT / "docs/examples/goias.yaml"],
+            (12060, 0, 12060, 4297, 68),
+        ),
+    ],
+)
+def test_real_registers(real_data, name, options, expected):
+    summary = json.loads(check(real_data / name, "--json", *options).stdout)
+    assert (
+        summary["records"],
+        summary["excluded"],
+        *summary["outcomes"]["rr"].values(),
+    ) == expected
+
+
+def test_parana_has_four_conflicts(real_data):
+    text = check(real_data / "sinan_parana_2016.csv", "--preset", "sinan").stdout
+    assert ["rifampicin", "704", "21", "4", "0"] in map(str.split, text.splitlines())
+
+
+def test_parsing_the_snakefile_imports_no_library_for_this_stage():
+    code = "import sys, tbprev.cohort.stages; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert not {"duckdb", "numpy", "pandas", "pyarrow"} & set(loaded)

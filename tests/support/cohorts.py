@@ -1,0 +1,60 @@
+"""Small synthetic extracts, and the two ways to count them: in memory, and job by job."""
+
+from datetime import date, timedelta
+
+import pandas as pd
+
+from tbprev.cohort import in_memory, stages
+from tbprev.cohort.census import Census
+from tbprev.config.load import load_config
+from tbprev.ingest.extract import ingest_file
+
+
+def day(number):
+    return (date(2020, 1, 1) + timedelta(days=int(number))).isoformat()
+
+
+def write(path, header, rows):
+    """A row is a line of text or a tuple of values."""
+    lines = [row if isinstance(row, str) else ",".join(map(str, row)) for row in rows]
+    path.write_text("\n".join([header, *lines, ""]), encoding="utf-8")
+    return path
+
+
+def census_of(*sources, **config):
+    return in_memory.take_census(sources, load_config(config))
+
+
+def census_by_jobs(paths, work, parts=1, **config):
+    settings = load_config(config)
+    records = [work / "records" / str(number) for number in range(len(paths))]
+    for path, folder in zip(paths, records, strict=True):
+        folder.mkdir(parents=True)
+        ingest_file(path, settings, folder)
+    stages.validate_extracts(records, settings, work / "validated")
+    cases = [work / "cases" / str(part) for part in range(parts)]
+    for part, folder in enumerate(cases):
+        stages.count_partition(records, work / "validated", settings, part, parts, folder)
+    stages.merge_partitions(
+        records, work / "validated", cases, settings, work / "counts", work / "private"
+    )
+    return Census.load(work / "counts")
+
+
+def tallies(census, outcome="rr"):
+    return tuple(census.summary["outcomes"][outcome].values())
+
+
+def fates(census):
+    return census.tables["flow"].groupby("fate")["rows"].sum().to_dict()
+
+
+def warned(census):
+    """The topics of the warnings."""
+    return set(census.tables["findings"].query("level == 'warning'")["topic"])
+
+
+def as_text(census, leaving_out=()):
+    """Every table, as it would be written."""
+    tables = census.tables | census.counts.tables
+    return {name: pd.DataFrame.to_csv(tables[name]) for name in tables.keys() - set(leaving_out)}

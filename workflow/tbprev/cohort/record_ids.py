@@ -1,0 +1,83 @@
+"""Records that come again under the same `record_id`.
+
+A correction may change the patient, so this spans all partitions. DuckDB does it, because it
+can spill to disk.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from tbprev.cohort.loading import LINE_BITS
+from tbprev.cohort.plan import Plan, file_has
+from tbprev.ingest.records import Extract
+
+if TYPE_CHECKING:
+    from duckdb import DuckDBPyConnection
+
+# DuckDB's own buffers; with Python and what DuckDB does not count, a job stays under 2 GiB.
+_MEMORY = "1000MiB"
+
+
+def can_replace(plan: Plan) -> bool:
+    """A register and a laboratory number their records apart, so neither replaces the other's."""
+    roles = [notes.role for notes in plan.files if file_has(notes, "record_id")]
+    return len(roles) > len(set(roles))
+
+
+def replaced_records(plan: Plan, extracts: list[Extract], spill: Path | None = None) -> np.ndarray:
+    """The origins, in order, of records whose `record_id` comes again in a later file."""
+    if not can_replace(plan):
+        return np.zeros(0, np.int64)
+    with _identified(extracts, spill) as database:
+        query = f"""
+            WITH repeated AS (
+                SELECT record_id, notified, max(file) AS last_file
+                FROM identified GROUP BY ALL HAVING min(file) < last_file
+            )
+            SELECT (file::BIGINT << {LINE_BITS}) + line AS origin
+            FROM identified JOIN repeated USING (record_id, notified) WHERE file < last_file"""
+        return np.sort(database.execute(query).fetchnumpy()["origin"])
+
+
+def repeats_unlinked(extract: Extract, spill: Path | None = None) -> bool:
+    """Whether a `record_id` comes twice within a file in which nothing else would link them."""
+    if file_has(extract.notes, "patient_id") or not file_has(extract.notes, "record_id"):
+        return False
+    with _identified([extract], spill) as database:
+        query = "SELECT 1 FROM identified GROUP BY record_id HAVING min(line) < max(line) LIMIT 1"
+        return bool(database.execute(query).fetchall())
+
+
+@contextmanager
+def _identified(extracts: list[Extract], spill: Path | None) -> Iterator["DuckDBPyConnection"]:
+    """With no folder to spill into, nothing is ever written to disk."""
+    import duckdb
+
+    config: dict = {"temp_directory": str(spill or ""), "preserve_insertion_order": False}
+    config |= {
+        "autoinstall_known_extensions": False,
+        **({"memory_limit": _MEMORY} if spill else {}),
+    }
+    with duckdb.connect(config=config) as database:
+        database.execute("SET enable_progress_bar = false")
+        selects = []
+        for file, extract in enumerate(extracts):
+            if not file_has(extract.notes, "record_id"):
+                continue
+            if isinstance(extract.records, list):
+                # DuckDB would take brackets and stars in a folder's name for a pattern.
+                exact = str.maketrans({sign: f"[{sign}]" for sign in "[*?"})
+                paths = [str(path).translate(exact) for path in extract.records]
+                database.read_parquet(paths, hive_partitioning=False).create_view(f"file_{file}")
+            else:
+                database.register(f"file_{file}", extract.records.select(["record_id", "line"]))
+            selects.append(
+                f"SELECT record_id, line, {file} AS file, {extract.notes.role == 'register'} "
+                f"AS notified FROM file_{file} WHERE record_id IS NOT NULL"
+            )
+        database.execute(f"CREATE TEMP VIEW identified AS {' UNION ALL '.join(selects)}")
+        yield database
