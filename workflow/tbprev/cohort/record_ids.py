@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tbprev.cohort.loading import LINE_BITS
+from tbprev.cohort.loading import LINE_BITS, read_columns
 from tbprev.cohort.plan import Plan, file_has
-from tbprev.ingest.records import Extract
+from tbprev.ingest.records import BUCKETS, Extract
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
@@ -64,20 +64,15 @@ def _identified(extracts: list[Extract], spill: Path | None) -> Iterator["DuckDB
     }
     with duckdb.connect(config=config) as database:
         database.execute("SET enable_progress_bar = false")
-        selects = []
+        database.execute(
+            "CREATE TABLE identified (record_id TEXT, line BIGINT, file INTEGER, notified BOOLEAN)"
+        )
         for file, extract in enumerate(extracts):
-            if not file_has(extract.notes, "record_id"):
-                continue
-            if isinstance(extract.records, list):
-                # DuckDB would take brackets and stars in a folder's name for a pattern.
-                exact = str.maketrans({sign: f"[{sign}]" for sign in "[*?"})
-                paths = [str(path).translate(exact) for path in extract.records]
-                database.read_parquet(paths, hive_partitioning=False).create_view(f"file_{file}")
-            else:
-                database.register(f"file_{file}", extract.records.select(["record_id", "line"]))
-            selects.append(
-                f"SELECT record_id, line, {file} AS file, {extract.notes.role == 'register'} "
-                f"AS notified FROM file_{file} WHERE record_id IS NOT NULL"
-            )
-        database.execute(f"CREATE TEMP VIEW identified AS {' UNION ALL '.join(selects)}")
+            for bucket in range(BUCKETS) if file_has(extract.notes, "record_id") else ():
+                rows = read_columns(extract.partition(bucket, BUCKETS), ["record_id", "line"])
+                database.register("rows", rows).execute(
+                    "INSERT INTO identified SELECT record_id, line, ?, ? FROM rows "
+                    "WHERE record_id IS NOT NULL",
+                    [file, extract.notes.role == "register"],
+                )
         yield database
