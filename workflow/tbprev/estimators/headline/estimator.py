@@ -36,7 +36,7 @@ def estimate(counts: Counts, settings: HeadlineConfig | None = None) -> Findings
     else:
         joint = [row for row, _ in assessment.joint[: len(counts.scopes)]]
         tables |= _model_tables(assessment)
-    return Findings(joint + [_row(*pair) for pair in answers[: len(counts.scopes)]], tables)
+    return Findings(joint + [_row(counts, *pair) for pair in answers[: len(counts.scopes)]], tables)
 
 
 def _answers(assessment: Assessment) -> list[Answer]:
@@ -48,12 +48,11 @@ def _answers(assessment: Assessment) -> list[Answer]:
     return assessment.answers
 
 
-def _row(scope: Scope, answer: Answer) -> Estimate:
+def _row(counts: Counts, scope: Scope, answer: Answer) -> Estimate:
     if answer.verdict == "insufficient":
         return Estimate("headline", scope, status="skipped", note=answer.reason)
-    return Estimate(
-        "headline", scope, answer.estimate, answer.lower, answer.upper, note=answer.reason
-    )
+    note = answer.reason.removeprefix(counts.caveat).strip()  # every row gets the caveat later
+    return Estimate("headline", scope, answer.estimate, answer.lower, answer.upper, note=note)
 
 
 def _headlines(answers: list[tuple[Scope, Answer]], accuracy: Accuracy | None) -> pd.DataFrame:

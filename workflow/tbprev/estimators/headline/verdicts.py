@@ -112,11 +112,12 @@ class Assessment:
 
     @cached_property
     def _bounds_in_doubt(self) -> bool:
-        """Thin data hint at anything, so a hint counts only from a model that passed its checks."""
+        """Thin data hint at anything, so a hint counts only with half the leverage asked."""
         if self.model is None:
             return False
-        sound = all(check.passed for check in self.checks)
-        return self.model.tested_less or (self.model.maybe_tested_less and sound)
+        leverage = next(check for check in self.checks if check.name == "enough_resistant")
+        informative = leverage.value >= leverage.limit / 2
+        return self.model.tested_less or (self.model.maybe_tested_less and informative)
 
     @cached_property
     def _modelled(self) -> str:

@@ -65,4 +65,4 @@ def _misfit(model: JointModel) -> float:
 def _for_proportion(model: JointModel) -> float:
     """If testing only scales up and down, level positivity says nothing about the untested."""
     gain = model.without_signal.deviance - model.profiles[0].deviances.min()
-    return float(max(model.evidence.for_proportion - gain / model.dispersion.inflation, 0))
+    return float(max(model.for_proportion - gain / model.dispersion.inflation, 0))

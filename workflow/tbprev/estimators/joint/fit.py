@@ -68,14 +68,15 @@ class Likelihood:
     def __init__(self, problem: Problem, shape: Shape) -> None:
         self.problem, self.shape = problem, shape
         shares = problem.shares
-        ceiling = np.maximum(shape.ceiling, shares.ordered / 0.9995)
-        ranked, self.signal_weight = shares.ordered, problem.signal_weight
+        ordered = shares.restored if shape.dips_at_random else shares.ordered
+        ceiling = np.maximum(shape.ceiling, ordered / 0.9995)
+        ranked, self.signal_weight = ordered, problem.signal_weight
         if shape.mechanism == "blanket":
             # Tests by rank stay as they were, however unevenly the others arrive.
             ranked = np.minimum(ranked, shares.baseline)
             self.signal_weight = np.ones(ranked.size)
         self.ceiling = ceiling.ravel()
-        self.share = (shares.ordered / ceiling).ravel()
+        self.share = (ordered / ceiling).ravel()
         self.ranked = (ranked / ceiling).ravel()
         self.z_alone = shape.noise.inverse(self.ranked)
 

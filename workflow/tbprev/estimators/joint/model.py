@@ -1,7 +1,7 @@
 """Fits every plausible shape, and joins their intervals into one."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,15 +12,19 @@ from tbprev.estimators.joint.dispersion import Dispersion, measure_dispersion
 from tbprev.estimators.joint.fit import Fit, Likelihood, pose_problem
 from tbprev.estimators.joint.grid import Grid, build_grid
 from tbprev.estimators.joint.profile import Profile, climb
-from tbprev.estimators.joint.shapes import BLANKET, THRESHOLD, Evidence, weigh_shapes
+from tbprev.estimators.joint.shapes import BLANKET, THRESHOLD, Shape, weigh_shapes
 from tbprev.estimators.joint.shares import smooth_shares, variation_beyond_trend
 
-# In units of scaled deviance. A shape this close to the best keeps its whole interval.
-AS_GOOD = 1.0
+# In units of scaled deviance. A shape this close to the best keeps a standard error on either side
+# of its own estimate, however little of the joint interval it would get.
+PLAUSIBLE = 6.0
+# The hidden signal need not behave like the recorded factors, so they count for no more than this.
 MOST_HANDICAP = 8.0
 # Evidence that resistant cases are tested less: a hint widens intervals, and more moves estimates.
 A_HINT, CLEARLY = 0.7, 3.84
-MOST_EXTRA_SHAPES = 7
+# What a ceiling, or noise that is not normal, must gain beyond its handicap to give the estimate.
+A_COMPLICATION = 2.0
+MOST_SHAPES, MOST_WITH_DIPS_AT_RANDOM = 7, 3
 # The spread of the testing share, on the probit scale, below which it counts as flat.
 LEAST_VARIATION = 0.04
 # Prevalence is taken to be as likely steady as changing: spreads of the trend's coefficients.
@@ -34,7 +38,8 @@ class JointModel:
     grid: Grid
     confidence: float
     variation: float
-    evidence: Evidence
+    handicaps: dict[Shape, float]
+    for_proportion: float
     dispersion: Dispersion
     profiles: list[Profile]  # the plain threshold first, then the plain blanket
     for_tested_less: float  # how much better a negative signal fits
@@ -63,12 +68,15 @@ class JointModel:
         """Scaled deviance plus handicap along the profile; lower is better."""
         scores = profile.deviances / self.dispersion.inflation
         allowed = (profile.strengths >= 0) | self.maybe_tested_less
-        return np.where(allowed, scores + self.evidence.handicaps[profile.shape], np.inf)
+        handicap = min(self.handicaps[profile.shape], MOST_HANDICAP)
+        return np.where(allowed, scores + handicap, np.inf)
 
     def room(self, profile: Profile) -> np.ndarray:
         """Along the profile: the squared standard errors left to spend; negative if ruled out."""
         scores = self.scores(profile)
-        return self.z**2 - (scores - min(scores.min(), self._least_score + AS_GOOD))
+        behind = scores.min() - self._least_score
+        room = self.z**2 - behind
+        return (max(room, 1) if behind <= PLAUSIBLE else room) - (scores - scores.min())
 
     def interval(self, quantity: Quantity, error: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Profile-likelihood limits of a quantity with that error at any one fit."""
@@ -90,8 +98,8 @@ class JointModel:
         """The scores that choose the estimate. Unlike the interval, it leans to simple accounts:
         a plain shape, a steady prevalence, and a signal that is not negative.
         """
-        scores = self.scores(profile) + self.evidence.priors[profile.shape]
-        scores += self._against_trend(profile)
+        scores = profile.deviances / self.dispersion.inflation + self._against_trend(profile)
+        scores += self.handicaps[profile.shape] + A_COMPLICATION * profile.shape.complications
         return np.where((profile.strengths >= 0) | self.tested_less, scores, np.inf)
 
     @cached_property
@@ -134,22 +142,34 @@ def fit_joint_model(
 
     threshold = climb(Likelihood(problem, THRESHOLD))
     profiles = [threshold, climb(Likelihood(problem, BLANKET), threshold.at(0), lowest=0)]
-    closest = min((profile.best for profile in profiles), key=lambda fit: fit.deviance)
-    dispersion = measure_dispersion(grid, closest)
     plain = {profile.shape.mechanism: profile.best_from(0) for profile in profiles}
     prevalence = {mechanism: problem.as_called(fit.prevalence) for mechanism, fit in plain.items()}
-    evidence = weigh_shapes(grid, shares, prevalence)
+    evidence = weigh_shapes(grid, shares.level, prevalence)
+    handicaps = dict(evidence.handicaps)
+    others = _likeliest(handicaps, MOST_SHAPES)
+    if shares.has_dips:
+        between_dips = weigh_shapes(grid, shares.level_between_dips, prevalence).handicaps
+        with_dips = {replace(s, dips_at_random=True): h for s, h in between_dips.items()}
+        handicaps |= with_dips
+        others += _likeliest(with_dips, MOST_WITH_DIPS_AT_RANDOM)
 
+    closest = min((profile.best for profile in profiles), key=lambda fit: fit.deviance)
+    dispersion = measure_dispersion(grid, closest)
     for_less = 0.0
     if variation >= LEAST_VARIATION:
         not_less = min(profile.deviances[profile.strengths >= 0].min() for profile in profiles)
         for_less = float(not_less - threshold.deviances.min()) / dispersion.inflation
         reach = ndtri((1 + confidence) / 2) ** 2 * dispersion.inflation
-        handicaps = evidence.handicaps
-        others = [shape for shape in handicaps if shape not in (THRESHOLD, BLANKET)]
-        for shape in sorted(others, key=handicaps.__getitem__)[:MOST_EXTRA_SHAPES]:
-            if handicaps[shape] <= MOST_HANDICAP:
-                negative = for_less > A_HINT and shape.mechanism == "threshold"
-                near, lowest = plain[shape.mechanism], -np.inf if negative else 0
-                profiles.append(climb(Likelihood(problem, shape), near, reach, lowest))
-    return JointModel(grid, confidence, variation, evidence, dispersion, profiles, for_less)
+        for shape in (shape for shape in others if shape not in (THRESHOLD, BLANKET)):
+            negative = for_less > A_HINT and shape.mechanism == "threshold"
+            near, lowest = plain[shape.mechanism], -np.inf if negative else 0
+            profiles.append(climb(Likelihood(problem, shape), near, reach, lowest))
+    return JointModel(
+        *(grid, confidence, variation, handicaps, evidence.for_proportion),
+        *(dispersion, profiles, for_less),
+    )
+
+
+def _likeliest(handicaps: dict[Shape, float], most: int) -> list[Shape]:
+    shapes = [shape for shape, handicap in handicaps.items() if handicap <= MOST_HANDICAP]
+    return sorted(shapes, key=handicaps.__getitem__)[:most]

@@ -14,7 +14,7 @@ from tbprev.estimators.joint.model import JointModel
 # Standard deviations of the gap. A subgroup's own may differ from what the model gives it.
 SUBGROUP_GAP_ERROR = 0.1
 # No shape is exactly right, so no number of records makes an interval narrower than this allows.
-LEAST_GAP_ERROR = 0.16
+LEAST_GAP_ERROR = 0.2
 
 
 class Prevalences:

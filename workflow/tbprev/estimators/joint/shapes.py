@@ -11,7 +11,7 @@ import numpy as np
 
 from tbprev.estimators.joint.grid import Grid
 from tbprev.estimators.joint.links import AT_RANDOM, IN_PROPORTION, LOGISTIC, NORMAL, SKEWED, Link
-from tbprev.estimators.joint.shares import LEVELS, Shares
+from tbprev.estimators.joint.shares import LEVELS
 
 Mechanism = Literal["threshold", "blanket"]
 
@@ -21,38 +21,43 @@ class Shape:
     mechanism: Mechanism
     noise: Link = NORMAL
     ceiling: float = 1.0
+    dips_at_random: bool = False  # a stock-out loses tests whatever the patient's rank
+
+    @property
+    def complications(self) -> int:
+        return (self.noise is not NORMAL) + (self.ceiling < 1)
 
 
 THRESHOLD, BLANKET = Shape("threshold"), Shape("blanket")
 
 # Handicaps, in units of deviance, say what is believed before the data are seen.
-CEILING_HANDICAPS = {1.0: 0.0, 0.9: 2.0, 0.8: 2.0, 0.7: 2.0, 0.6: 3.5, 0.5: 6.0, 0.4: 8.0}
+CEILING_HANDICAPS = {1.0: 0.0, 0.9: 2.5, 0.8: 2.5, 0.7: 3.0, 0.6: 6.0, 0.5: 8.0, 0.4: 10.0}
 FAMILIES: list[tuple[Mechanism, Link, Link, float]] = [
     ("threshold", NORMAL, NORMAL, 0.0),
-    ("threshold", LOGISTIC, LOGISTIC, 2.0),
+    ("threshold", LOGISTIC, LOGISTIC, 2.5),
     ("threshold", SKEWED, SKEWED, 6.0),
-    ("blanket", NORMAL, AT_RANDOM, 2.0),
+    ("blanket", NORMAL, AT_RANDOM, 2.5),
 ]
-# The hidden signal need not behave like the recorded factors, so they alone never quite rule out
-# either plain mechanism.
-MOST_AGAINST = {THRESHOLD: 5.0, BLANKET: 8.0}
 # A departure of this many standard deviations of a share is too small to tell shapes apart.
-TOLERANCE = 0.006
+TOLERANCE = 0.004
+# Groups whose testing differs by less than this, on the probit scale, are no stand-in for anything.
+LEAST_TARGETING = 0.05
 
 
 @dataclass(frozen=True)
 class Evidence:
-    priors: dict[Shape, float]  # the handicaps before any data
     handicaps: dict[Shape, float]  # the least is 0
     for_proportion: float  # how much better shares that scale in proportion fit
 
 
-def weigh_shapes(grid: Grid, shares: Shares, prevalence: dict[Mechanism, np.ndarray]) -> Evidence:
+def weigh_shapes(
+    grid: Grid, level: np.ndarray, prevalence: dict[Mechanism, np.ndarray]
+) -> Evidence:
     """Looks at susceptible cases only: a riskier group is tested more through the signal too.
 
     `prevalence` is each plain mechanism's, by cell. Under a ceiling it would be that much higher.
     """
-    at_level = (shares.level[..., None] == np.arange(LEVELS)).astype(float)
+    at_level = (level[..., None] == np.arange(LEVELS)).astype(float)
 
     def by_level(tally: np.ndarray) -> np.ndarray:
         return at_level.transpose(0, 2, 1) @ tally
@@ -73,11 +78,21 @@ def weigh_shapes(grid: Grid, shares: Shares, prevalence: dict[Mechanism, np.ndar
     # If even the best shape fits badly, the recorded groups say that much less about any.
     levels, strata = (np.count_nonzero(cases.sum(axis=axes)) for axes in ((0, 2), (0, 1)))
     doubt = 1 + max(min(misfits.values()) - (levels - 1) * (strata - 1), 0) / 4
+    doubt *= 1 + LEAST_TARGETING**2 / _targeting(susceptible["threshold"][0], tested)
     scores = {shape: priors[shape] + misfit / doubt for shape, misfit in misfits.items()}
     best = min(scores.values())
-    handicaps = {s: min(float(scores[s] - best), MOST_AGAINST.get(s, np.inf)) for s in scores}
+    handicaps = {shape: float(score - best) for shape, score in scores.items()}
     in_proportion = _misfits(IN_PROPORTION, ceilings[:1], susceptible["threshold"][:1], tested, 1)
-    return Evidence(priors, handicaps, float(best - in_proportion[0] / doubt))
+    return Evidence(handicaps, float(best - in_proportion[0] / doubt))
+
+
+def _targeting(cases: np.ndarray, tested: np.ndarray) -> float:
+    """The variance of the strata's testing shares, on the probit scale."""
+    cases, tested = cases.sum(axis=(0, 1)) + 1, tested.sum(axis=(0, 1)) + 0.5
+    probit = NORMAL.inverse(tested / cases)
+    return float(
+        np.average((probit - np.average(probit, weights=cases)) ** 2, weights=cases) + 1e-9
+    )
 
 
 def _misfits(

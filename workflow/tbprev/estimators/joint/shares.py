@@ -13,15 +13,23 @@ from tbprev.estimators.joint.grid import Grid
 
 LEVELS = 3
 EXTREME = 1e-4
+# A dip is a share below this part of what was reached both in the year before and in the year after.
+DIP = 0.75
 
 
 @dataclass(frozen=True, eq=False)
 class Shares:
     cell: np.ndarray  # [region, period, stratum]: the share with a result
     ordered: np.ndarray  # likewise, once pending results arrive
+    restored: np.ndarray  # likewise, had there been no dips
     baseline: np.ndarray  # [region, 1, stratum]: the share when testing was at its lowest
     pool: np.ndarray  # [region, period]
     level: np.ndarray  # [region, period]: low, middle or high for the region; -1 if unused
+    level_between_dips: np.ndarray
+
+    @property
+    def has_dips(self) -> bool:
+        return bool((self.restored > self.ordered).any())
 
 
 def smooth_shares(grid: Grid) -> Shares:
@@ -46,7 +54,12 @@ def smooth_shares(grid: Grid) -> Shares:
 
     latest = np.flatnonzero(grid.settled)[-1]
     ordered = np.where(grid.settled[:, None], cell, np.maximum(cell, cell[:, [latest]]))
-    return Shares(cell, ordered, _baseline(cell, pool, level), pool, level)
+    around = _share_around(pool, grid.years)
+    dips = (pool < DIP * around) & (level >= 0)
+    restored = np.minimum(ordered * np.where(dips, around / pool, 1)[..., None], 1 - EXTREME)
+    between_dips = _levels(pool, (level >= 0) & ~dips)
+    baseline = _baseline(cell, pool, between_dips)
+    return Shares(cell, ordered, restored, baseline, pool, level, between_dips)
 
 
 def variation_beyond_trend(grid: Grid, degree: int) -> float:
@@ -103,6 +116,19 @@ def _backfit(
         effect += step
         log_odds += step[codes]
     return log_odds.reshape(start.shape)
+
+
+def _share_around(pool: np.ndarray, years: np.ndarray) -> np.ndarray:
+    """The lesser of the highest shares before and after. An end period has one side only."""
+    ahead = years - years[:, None]
+    before, after = (
+        np.where((side > 0) & (side < 1.01), pool[:, None, :], 0).max(axis=2)
+        for side in (-ahead, ahead)
+    )
+    # At the start, a low share is a dip only if it is over within half a year.
+    before[:, :2] = np.where(ahead[0] < 0.6, pool, 0).max(axis=1, keepdims=True)
+    after[:, -1] = before[:, -1]
+    return np.minimum(before, after)
 
 
 def _levels(pool: np.ndarray, used: np.ndarray) -> np.ndarray:

@@ -50,6 +50,7 @@ def fits_table(model: JointModel, scope: Scope) -> pd.DataFrame:
                 "mechanism": profile.shape.mechanism,
                 "noise": profile.shape.noise.name,
                 "ceiling": profile.shape.ceiling,
+                "dips_at_random": profile.shape.dips_at_random,
                 "signal_strength": profile.strengths[best],
                 "times_as_likely": ratios[best],
             }
