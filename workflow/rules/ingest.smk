@@ -21,7 +21,7 @@ rule simulate:
 
 rule ingest:
     input:
-        lambda wildcards: plan.extracts[wildcards.extract],
+        lambda wildcards: plan.as_input(wildcards.extract),
     output:
         directory(WORK / "records" / "{extract}"),
     log:
@@ -35,8 +35,9 @@ rule ingest:
     params:
         tracked=plan.tracked("ingest"),
         stamp=lambda wildcards: plan.stamp(wildcards.extract),
+        path=lambda wildcards: str(plan.extracts[wildcards.extract]),
         name=lambda wildcards: plan.extracts[wildcards.extract].name,
     message:
         "Reading {params.name}"
     shell:
-        "job ingest {log:q} --extract {input:q} --out {output:q}"
+        "job ingest {log:q} --extract {params.path:q} --out {output:q}"

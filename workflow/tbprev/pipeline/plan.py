@@ -39,6 +39,11 @@ class Plan:
         settings = json.dumps({key: values[key] for key in sorted(keys)})
         return f"{hashlib.sha256(settings.encode()).hexdigest()} {code_digest(STAGES[stage])}"
 
+    def as_input(self, extract: str) -> list[Path]:
+        """Snakemake takes brackets in a path for variables. The stamp alone watches such a file."""
+        path = self.extracts[extract]
+        return [] if set("{<") & set(str(path)) else [path]
+
     def stamp(self, extract: str) -> str:
         """Snakemake alone misses a file replaced by an older one."""
         if extract not in self._bytes:
@@ -89,10 +94,13 @@ def plan_for(workflow: Any) -> Plan:
         inputs = inputs if isinstance(inputs, list) else [inputs]
         overrides["inputs"] = [Path(str(path)).absolute() for path in inputs]
     try:
-        return _plan(files[0] if files else None, overrides, workflow.is_main_process)
+        plan = _plan(files[0] if files else None, overrides, workflow.is_main_process)
     except (InputError, RunError) as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)
+    if workflow.overwrite_workdir:  # --directory makes Snakemake ignore the `workdir` directive
+        os.chdir(plan.out)
+    return plan
 
 
 def _plan(path: Path | None, overrides: dict[str, Any], controlling: bool) -> Plan:
