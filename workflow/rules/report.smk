@@ -1,7 +1,7 @@
 rule collect:
     input:
         counts=rules.counts.output,
-        tables=FINDINGS,
+        tables=FINDINGS + PLANS,
         truth=[DEMO_TRUTH] if plan.config.demo else [],
     output:
         directory(WORK / "results"),

@@ -15,6 +15,7 @@ from tbprev.estimators.result import METHODS
 from tbprev.monitoring.changes import compare_estimates, compare_runs
 from tbprev.pipeline import folder, history, layout
 from tbprev.pipeline.stages import versions
+from tbprev.planning import random_sample
 from tbprev.results import Results
 from tbprev.spreadsheet import write_csv
 from tbprev.storage import Tables, load_tables, stack_tables
@@ -26,6 +27,8 @@ def collect_results(counts: Path, made: list[Path], truth: list[Path], config: C
     census = Census.load(counts)
     tables = census.tables | stack_tables([load_tables(path) for path in made])
     tables["estimates"] = _in_reading_order(tables["estimates"])
+    # No rule of its own: whether it is wanted depends on the verdict.
+    tables |= random_sample.tables(tables["headlines"], config.random_sample, config.confidence)
     for path in truth:
         tables["truth"] = pd.read_csv(path, dtype={"period": str})
     summary = _summary(census.summary, tables, synthetic=bool(truth))

@@ -86,6 +86,22 @@ def alerts(job: Job, out: Path) -> None:
     save_tables(find_alerts(headline_outcome, job.settings).as_tables(headline_outcome), out)
 
 
+def calculators(job: Job, out: Path) -> None:
+    from tbprev.planning.calculators import calculate
+    from tbprev.storage import save_tables
+
+    save_tables(calculate(job.settings), out)
+
+
+def decisions(job: Job, out: Path) -> None:
+    from tbprev.cohort.census import Census
+    from tbprev.planning.decisions import decide
+    from tbprev.storage import load_tables, save_tables
+
+    headline_outcome = next(iter(Census.load(job.path("counts")).counts.values()))
+    save_tables(decide(headline_outcome, load_tables(job.path("headline")), job.settings), out)
+
+
 def collect(job: Job, out: Path) -> None:
     from tbprev.pipeline.collect import collect_results, write_results
 
@@ -111,7 +127,7 @@ def workbook(job: Job, out: Path) -> None:
 _BODIES: dict[str, Callable[[Job, Path], None]] = {
     **{body.__name__: body for body in (simulate, ingest, validate, cases, counts)},
     **dict.fromkeys(ESTIMATORS, estimate),
-    **{body.__name__: body for body in (alerts, collect, page, workbook)},
+    **{body.__name__: body for body in (alerts, calculators, decisions, collect, page, workbook)},
 }
 
 

@@ -19,6 +19,7 @@ from tbprev.config.estimation import (
 from tbprev.config.headline import HeadlineConfig
 from tbprev.config.model import Config
 from tbprev.config.monitoring import MonitoringConfig
+from tbprev.config.planning import CalculatorsConfig, DecisionsConfig
 from tbprev.config.reading import ReadingConfig
 from tbprev.config.report import ReportConfig
 from tbprev.config.simulation import SimulationConfig
@@ -49,6 +50,12 @@ ESTIMATORS = {
 }
 _COHORT = Stage(CohortConfig, ("cohort/**/*",))
 _REPORT = Stage(ReportConfig, ("report/**/*",))
+_PLANNING = (
+    "planning/*",
+    "config/calculators.py",
+    "config/uncertain.py",
+    "estimators/intervals.py",
+)
 STAGES = {
     "simulate": Stage(SimulationConfig, ("simulation/**/*",), ("scenarios*", "scenarios/*")),
     "ingest": Stage(ReadingConfig, ("ingest/**/*",), ("vocabulary*", "vocabulary/*")),
@@ -57,7 +64,9 @@ STAGES = {
     "counts": _COHORT,
     **ESTIMATORS,
     "alerts": Stage(MonitoringConfig, ("monitoring/alerts.py",)),
-    "collect": Stage(Config, ("pipeline/*", "monitoring/*")),
+    "calculators": Stage(CalculatorsConfig, _PLANNING),
+    "decisions": Stage(DecisionsConfig, (*_PLANNING, "estimators/**/*")),
+    "collect": Stage(Config, ("pipeline/*", "monitoring/*", *_PLANNING)),
     "page": _REPORT,
     "workbook": _REPORT,
     "publish": Stage(Settings, ("pipeline/*",)),

@@ -22,6 +22,14 @@ from tbprev.report.sections import (
     sensitivity,
     strata,
 )
+from tbprev.report.sections.planning import (
+    extra_tests,
+    impact,
+    random_sample,
+    sector_weighted,
+    sectors,
+    survey,
+)
 
 SECTIONS: list[Callable[[Published], Section | None]] = [
     estimates.section,
@@ -31,10 +39,16 @@ SECTIONS: list[Callable[[Published], Section | None]] = [
     cascade.section,
     over_time.section,
     regions.section,
+    extra_tests.section,
+    random_sample.section,
+    sector_weighted.section,
     predictors.section,
     strata.section,
     selection.section,
     sensitivity.section,
+    sectors.section,
+    survey.section,
+    impact.section,
     methods.section,
     provenance.section,
 ]

@@ -4,8 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
 
+from tbprev.counts import MISSING
 from tbprev.report import words
 from tbprev.report.published import Published, Row, is_number
+from tbprev.report.sections.planning import extra_tests, random_sample
 
 MOST_STEPS = 4
 WELL_TESTED = 0.8  # WHO's threshold for using routine results as surveillance
@@ -33,8 +35,12 @@ def _steps(report: Published) -> Iterator[Step]:
     if warnings := report.rows("findings", level="warning"):
         text = f"Have the data checked: they raised {words.plural(len(warnings), 'warning')}."
         yield Step(text, "quality", "See data quality")
-    if overall["advice"]:
+    if advice := random_sample.next_step(report):
+        yield Step(advice, random_sample.NAME, "See the sample")
+    elif overall["advice"]:
         yield Step(overall["advice"])
+    if plan := extra_tests.next_step(report):
+        yield Step(plan, extra_tests.NAME, "See the plan")
     latest = _latest(report)
     if _share(latest) < WELL_TESTED:
         yield from _test_more(report, latest)
@@ -63,6 +69,7 @@ def _test_more(report: Published, latest: Row) -> Iterator[Step]:
 def _regions_behind(report: Published, latest: Row) -> list[str]:
     """The largest first. In one year only the tenth is known, and all of it must be behind."""
     regions = [row for row in report.headlines("region") if is_number(row["cases"])]
+    regions = [row for row in regions if row["name"] != MISSING]
     shares = {row["name"]: _share(row) for row in regions if row["cases"] >= FEW_CASES}
     if len(report.headlines("year")) > 1:
         bands = report.rows("roll_out", year=latest["name"])

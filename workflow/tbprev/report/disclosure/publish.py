@@ -12,6 +12,7 @@ from tbprev.counts import TALLIES
 from tbprev.report.disclosure import answers, margins, models, monitoring, quality, testing
 from tbprev.report.disclosure.exact import Exact
 from tbprev.report.disclosure.overlaps import outcome_depths
+from tbprev.report.disclosure.planning import planning_tables, settings_to_show
 from tbprev.report.published import Published
 from tbprev.results import Results
 from tbprev.storage import Tables
@@ -23,8 +24,9 @@ RULES: list[Callable[[Exact], Tables]] = [
     testing.testing_tables,
     models.model_tables,
     monitoring.monitoring_tables,
+    planning_tables,
 ]
-PROVENANCE = ("made", "versions", "settings", "inputs", "since")
+PROVENANCE = ("made", "versions", "inputs", "since")
 
 
 def publish(results: Results, below: int) -> Published:
@@ -37,6 +39,7 @@ def publish(results: Results, below: int) -> Published:
     scopes = margins.scope_depths(scopes, lead, outcome_depths(totals, below), below)
     exact = Exact(results.tables, lead, below, scopes)
     choice = OutcomeChoice.part_of(results.provenance["settings"])
+    settings = settings_to_show(results.provenance["settings"], below)
     return Published(
         outcome=lead,
         labels={name: describe(name, choice) for name in totals},
@@ -44,5 +47,5 @@ def publish(results: Results, below: int) -> Published:
         hide_below=below,
         synthetic=bool(results.summary.get("synthetic")),
         provisional=tuple(results.summary.get("provisional", ())),
-        provenance={key: results.provenance[key] for key in PROVENANCE},
+        provenance={key: results.provenance[key] for key in PROVENANCE} | {"settings": settings},
     )

@@ -1,0 +1,47 @@
+# Each runs only if the config has one of its sections.
+PLANS = [WORK / "calculators"] * plan.config.has_calculators
+PLANS += [WORK / "decisions"] * plan.config.has_decisions
+
+
+rule calculators:
+    output:
+        directory(WORK / "calculators"),
+    log:
+        "logs/calculators.log",
+    group:
+        "results"
+    conda:
+        "../envs/tbprev.yaml"
+    resources:
+        mem_mb=plan.request(500, 0),
+        runtime=plan.request(2, 0),
+    params:
+        tracked=plan.tracked("calculators"),
+    message:
+        "Running the planning calculators"
+    shell:
+        "job calculators {log:q} --out {output:q}"
+
+
+rule decisions:
+    input:
+        counts=rules.counts.output,
+        headline=WORK / "estimates" / "headline",
+    output:
+        directory(WORK / "decisions"),
+    log:
+        "logs/decisions.log",
+    group:
+        "results"
+    conda:
+        "../envs/tbprev.yaml"
+    resources:
+        mem_mb=plan.request(1000, 200),
+        runtime=plan.request(5, 1),
+    params:
+        tracked=plan.tracked("decisions"),
+    message:
+        "Planning from the estimates"
+    shell:
+        "job decisions {log:q} --counts {input.counts:q} --headline {input.headline:q}"
+        " --out {output:q}"

@@ -1,0 +1,152 @@
+"""Where to test next."""
+
+from typing import TYPE_CHECKING
+
+from tbprev.counts import ALL
+from tbprev.report import plots, words
+from tbprev.report.blocks import Block, Chart, Column, Section, Table, Text
+from tbprev.report.published import HIDDEN, Published, Row, is_number
+from tbprev.report.sections.planning import shared
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+NAME = "test-next"
+MOST_DRAWN = 16
+PLANS = {"targeted": "Highest risk first", "even": "Spread evenly"}
+HISTORIES = {"new": "new", "previous": "treated before", "unknown": "history unknown"}
+
+
+def section(report: Published) -> Section | None:
+    if not (plans := report.rows("extra_tests")):
+        return None
+    title = "Where to test next"
+    if not is_number(plans[0]["found_upper"]):
+        hidden = "The plan is hidden, as it would give back a small count."
+        return Section(NAME, title, hidden if plans[0]["tests"] == HIDDEN else plans[0]["note"])
+    groups = [row | {"name": _name(row)} for row in report.rows("extra_tests_groups")]
+    blocks: list[Block] = [
+        *shared.notes(plans),
+        _plans(plans, report),
+        *filter(None, [_chart(groups, report)]),
+        _groups(groups, ranged=not is_number(plans[0]["found"])),
+        Text(
+            "Risks come from the joint model, for a year like the latest. They hold for untested "
+            "cases picked at random within a group; clinicians who pick will find more at first. "
+            "This plan finds cases, and does not replace testing everyone."
+        ),
+        shared.inputs_table("Extra tests, inputs", report.table("extra_tests_inputs")),
+    ]
+    targeted, even = plans
+    lead = (
+        f"Given to the groups at highest risk, {words.count(targeted['tests'])} more tests a year "
+        f"would find {_found(targeted)} resistant cases. Spread evenly over the untested, they "
+        f"would find {_found(even)}."
+    )
+    if not is_number(targeted["found"]):
+        lead += f" At either end of the range, targeting finds {_gain(targeted)} times as many."
+    return shared.labelled(Section(NAME, title, lead, blocks), report)
+
+
+def next_step(report: Published) -> str:
+    """For the first screen; empty if there is no plan."""
+    plans, groups = report.rows("extra_tests"), report.rows("extra_tests_groups")
+    chosen = [row for row in groups if row["targeted"]]
+    if not chosen or not is_number(plans[0]["found_upper"]):
+        return ""
+    return (
+        f"Use the {words.count(plans[0]['tests'])} extra tests where the risk is highest, starting "
+        f"with {_name(chosen[0])}: they would find {_found(plans[0])} resistant cases a year."
+    )
+
+
+def _name(row: Row) -> str:
+    history = HISTORIES.get(row["group"].partition("=")[2], "")
+    if row["region"] == ALL:
+        return f"all regions ({history})" if history else "all untested cases"
+    return f"{row['region']} ({history})" if history else row["region"]
+
+
+def _found(plan: Row) -> str:
+    if is_number(plan["found"]):
+        return f"about {plan['found']:,g}"
+    return f"{words.count(plan['found_lower'])} to {words.count(plan['found_upper'])}"
+
+
+def _gain(plan: Row) -> str:
+    return " to ".join(dict.fromkeys(f"{plan[f'times_even_{e}']:.1f}" for e in ("lower", "upper")))
+
+
+def _plans(plans: list[Row], report: Published) -> Table:
+    columns = [
+        Column("name", "Plan"),
+        Column("tests", "Tests", "count"),
+        Column("found", "Resistant cases found", "number", ("found_lower", "found_upper")),
+    ]
+    note = f"The {report.interval_name} of cases found allows for the model's error and for chance."
+    if is_number(plans[0]["cost"]):
+        columns += [Column("cost", "Cost", "count"), Column("each", "Cost per case found")]
+    if is_number(plans[0]["deaths_upper"]):
+        ends = ("deaths_lower", "deaths_upper")
+        columns.append(Column("deaths_prevented", "Deaths prevented", "number", ends))
+        note += " Deaths prevented: cases found × adherence × baseline risk × its reduction."
+    rows = [row | {"name": PLANS[row["plan"]], "each": _cost_per_case(row)} for row in plans]
+    return Table("Extra tests", "What the tests would find in a year", columns, rows, note)
+
+
+def _cost_per_case(plan: Row) -> str:
+    lower, upper = plan["cost_per_case_lower"], plan["cost_per_case_upper"]
+    ends = f"{shared.figure(lower)} to {shared.figure(upper) if is_number(upper) else 'no limit'}"
+    each = plan["cost_per_case"]
+    return f"{shared.figure(each)} ({ends})" if is_number(each) else ends
+
+
+def _groups(groups: list[Row], ranged: bool) -> Table:
+    columns = [
+        Column("name", "Group"),
+        Column("rank", "Rank", "count"),
+        Column("testable", "Untested but testable", "count"),
+        Column("targeted", "Tests to add", "count"),
+        Column("risk", "Resistant among them", "share", ("lower", "upper")),
+    ]
+    if ranged:
+        columns += [
+            Column(f"rank_at_{e}_end", f"Rank at {e} end", "count") for e in ("lower", "upper")
+        ]
+    else:
+        columns.append(Column("marginal_risk", "The next one a clinician picks", "share"))
+    note = "Counts are rounded. Groups too small to show are left out, but count in the totals."
+    if groups and groups[0]["first_period"] != ALL:
+        span = dict.fromkeys(groups[0][key] for key in ("first_period", "last_period"))
+        note = f"Cases of {' to '.join(span)}. {note}"
+    title = "Regions and patient groups, by risk"
+    return Table("Extra tests, groups", title, columns, groups, note, "folded")
+
+
+def _chart(groups: list[Row], report: Published) -> Chart | None:
+    drawn = [row for row in groups if is_number(row["upper"]) and row["testable"]][:MOST_DRAWN]
+    if len(drawn) < 2:
+        return None
+    names = [_name(row | {"region": plots.short(row["region"], 11)}) for row in drawn]
+
+    def draw(axes: "Axes") -> None:
+        for position, (row, name) in enumerate(zip(drawn, names, strict=True)):
+            colour = plots.BLUE if row["targeted"] else plots.GREY
+            plots.interval(axes, position, (row["risk"], row["lower"], row["upper"]), colour)
+            plots.row_text(axes, -0.03, position, name, ha="right", size=11.5)
+            if row["targeted"]:
+                tests = words.count(row["targeted"])
+                plots.row_text(axes, 1.3, position, tests, ha="right", c=plots.BLUE, size=11.5)
+        plots.row_text(axes, 1.3, -1.1, "Tests", ha="right", c=plots.BLUE, size=11.5)
+        plots.rows_axis(axes, len(drawn))
+        plots.percent_axis(axes, "x")
+        axes.locator_params(axis="x", nbins=3)
+        axes.set_xlabel("Resistant among the untested")
+
+    caption = (
+        f"Dots are estimates with their {report.interval_name}s; bars are ranges. Groups in blue "
+        "get the tests. Where lines overlap, the order matters little."
+    )
+    alt = "From the highest risk down: " + "; ".join(names)
+    size = (max(20 * len(drawn), 100) + 68, 180, 24, 56)
+    return Chart("test-next", "What the next test would find", caption, alt, draw, *size)

@@ -1,0 +1,67 @@
+"""Words and blocks that the planning sections share."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from tbprev.report import words
+from tbprev.report.blocks import Column, Section, Table, Text
+from tbprev.report.published import Published, Row, is_number
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+CASES = {"new": "New", "retreatment": "Previously treated", "combined": "All cases"}
+ILLUSTRATIVE = "The inputs here are illustrative. They are not evidence about any real programme."
+
+
+def figure(number: Any) -> str:
+    """Three significant digits, however small the number."""
+    if not is_number(number) or abs(number) >= 100:
+        return words.count(number)
+    return f"{number:.3g}".replace("-", "−")
+
+
+def exactly(number: float) -> str:
+    return f"{number:,.10g}"
+
+
+def points(share: float) -> str:
+    return f"{float(f'{share * 100:.2g}'):g} percentage points"
+
+
+def notes(rows: Sequence[Row]) -> list[Text]:
+    return [Text(note) for note in dict.fromkeys(row["note"] for row in rows) if note]
+
+
+def inputs_table(name: str, inputs: pd.DataFrame) -> Table:
+    rows = [
+        {"input": row["input"], "value": given(row["value"], row["lower"], row["upper"])}
+        for row in inputs.to_dict("records")
+    ]
+    columns = [Column("input", "Setting"), Column("value", "Value")]
+    return Table(name, "The figures this rests on", columns, rows, place="folded")
+
+
+def given(value: float, lower: Any, upper: Any) -> str:
+    ends = f" ({exactly(lower)} to {exactly(upper)})" if is_number(lower) else ""
+    return exactly(value) + ends
+
+
+def labelled(section: Section, report: Published) -> Section:
+    """In the demo, nobody should take the config's figures for facts."""
+    if not report.synthetic:
+        return section
+    return replace(section, blocks=[Text(ILLUSTRATIVE), *section.blocks])
+
+
+def four_panels(axes: "Axes", across: str, up: str) -> list["Axes"]:
+    """Two rows of two in place of the axes, which keep only their labels."""
+    axes.set(xticks=[], yticks=[], xlabel=across, frame_on=False)
+    axes.set_ylabel(up, labelpad=40)
+    panels = [axes.inset_axes((x, y, 0.46, 0.43)) for y in (0.57, 0) for x in (0, 0.54)]
+    for position, panel in enumerate(panels):
+        panel.tick_params(labelleft=position % 2 == 0, labelbottom=position > 1, labelsize=11.5)
+    return panels

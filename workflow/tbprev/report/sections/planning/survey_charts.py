@@ -1,0 +1,116 @@
+"""Survey designs against the private sector's prevalence, after Cohen's Figures 5 and 6."""
+
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from tbprev.planning.survey import PUBLIC_SHARES
+from tbprev.report import plots, words
+from tbprev.report.blocks import Chart
+from tbprev.report.sections.planning import shared
+from tbprev.storage import Tables
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+DESIGNS = {
+    "public_only": "Public only",
+    "added_private": "Added private",
+    "even_split": "Even split",
+    "optimal_split": "Optimal split",
+}
+STROKES: dict[str, dict[str, Any]] = {
+    "public_only": {"c": plots.ORANGE, "ls": "-"},
+    "added_private": {"c": plots.GREEN, "ls": "--"},
+    "even_split": {"c": plots.BLUE, "ls": ":"},
+    "optimal_split": {"c": plots.INK, "ls": "-", "lw": 1},
+}
+ACROSS = "Resistant in the private sector"
+
+
+def charts(tables: Tables) -> list[Chart]:
+    shares = tables["survey_estimates"].set_index("cases")["public_share"]
+    found = []
+    for cases, curves in tables["survey_curves"].groupby("cases"):
+        own = curves[curves["public_share"] == shares[cases]]
+        if own["rmse"].notna().any():
+            found += [_errors(cases, own), _estimates(cases, curves), _variances(cases, curves)]
+    return found
+
+
+def _errors(cases: str, curves: pd.DataFrame) -> Chart:
+    def draw(axes: "Axes") -> None:
+        _lines(axes, curves, "rmse")
+        plots.percent_axis(axes, "y")
+        plots.percent_axis(axes, "x", curves["private_prevalence"].max())
+        axes.set(xlabel=ACROSS, ylabel="Root mean squared error")
+        plots.legend(axes, 2)
+
+    caption = (
+        f"Lower is better. With {words.whole_percent(curves['public_share'].iloc[0])} of cases in "
+        "the public sector, a survey of it alone does well only if the private sector is like it."
+    )
+    alt = "The error of four survey designs, against the share resistant in the private sector."
+    title = f"Error of each design: {shared.CASES[cases].lower()} cases"
+    return Chart(f"survey-{cases}-error", title, caption, alt, draw, 290, 66, 46, 22)
+
+
+def _estimates(cases: str, curves: pd.DataFrame) -> Chart:
+    curves = curves.assign(centre=curves["true"] + curves["bias"], sd=curves["variance"] ** 0.5)
+    top = min((curves["centre"] + curves["sd"]).max() * 1.05, 1)
+
+    def draw(axes: "Axes") -> None:
+        for panel, rows in _panels(axes, curves, "Expected estimate"):
+            for design in list(DESIGNS)[:3]:
+                own = rows[rows["design"] == design]
+                stroke = STROKES[design] | {"lw": 1.2}
+                across = own["private_prevalence"]
+                panel.plot(across, own["centre"] - own["sd"], **stroke, label=DESIGNS[design])
+                panel.plot(across, own["centre"] + own["sd"], **stroke)
+            panel.plot(across, own["true"], c=plots.INK, label="True share")
+            plots.percent_axis(panel, "y", top)
+        _key(axes, panel)
+
+    caption = (
+        "Each pair of lines lies one standard error either side of a design's expected estimate. "
+        "Designs that sample both sectors follow the true share; a public survey cannot."
+    )
+    title = f"What each design would find: {shared.CASES[cases].lower()} cases"
+    return Chart(f"survey-{cases}-estimate", title, caption, caption, draw, 420, 72, 66, 22)
+
+
+def _variances(cases: str, curves: pd.DataFrame) -> Chart:
+    def draw(axes: "Axes") -> None:
+        for panel, rows in _panels(
+            axes, curves.eval("scaled = 1000 * variance"), "Variance × 1000"
+        ):
+            _lines(panel, rows, "scaled")
+            panel.set_ylim(0, 1050 * curves["variance"].max())
+            panel.yaxis.grid(True)
+        _key(axes, panel)
+
+    caption = "The variance of each design. That of a public survey is small, but omits its bias."
+    title = f"Variance of each design: {shared.CASES[cases].lower()} cases"
+    return Chart(f"survey-{cases}-variance", title, caption, caption, draw, 420, 72, 66, 22)
+
+
+def _lines(axes: "Axes", curves: pd.DataFrame, height: str) -> None:
+    for design, rows in curves.groupby("design", sort=False):
+        axes.plot(
+            rows["private_prevalence"], rows[height], label=DESIGNS[design], **STROKES[design]
+        )
+
+
+def _panels(axes: "Axes", curves: pd.DataFrame, up: str) -> list[tuple["Axes", pd.DataFrame]]:
+    """One for each of the standard public shares."""
+    panels = list(zip(shared.four_panels(axes, ACROSS, up), PUBLIC_SHARES, strict=True))
+    for panel, share in panels:
+        panel.set_title(f"{share:.0%} go public", size=12, pad=4)
+        plots.percent_axis(panel, "x", curves["private_prevalence"].max())
+        panel.locator_params(axis="x", nbins=4, prune="upper")
+    return [(panel, curves[curves["public_share"] == share]) for panel, share in panels]
+
+
+def _key(axes: "Axes", panel: "Axes") -> None:
+    key = panel.get_legend_handles_labels()
+    axes.legend(*key, loc="lower left", bbox_to_anchor=(0, 1.05), ncols=2, borderpad=0, fontsize=12)
