@@ -10,6 +10,7 @@ columns:
   alcohol: st_agravo_alcoolismo
   drug_use: st_agravo_drogas
   foreign_born: tp_pop_imigrante
+  pulmonary: tp_forma
   confirmed: comprovacao_laboratorial
   rifampicin: [tp_molecular, tp_sensibilidade]
   isoniazid: tp_sensibilidade
@@ -29,3 +30,4 @@ codes:
   st_agravo_alcoolismo: {1: yes, 2: no, 9: missing}
   st_agravo_drogas: {1: yes, 2: no, 9: missing}
   tp_pop_imigrante: {1: yes, 2: no, 9: missing}
+  tp_forma: {1: yes, 2: no, 3: yes}

@@ -63,12 +63,13 @@ class Totals(Settings):
 class FileReading(Settings):
     columns: dict[str, Names] = {}
     """Standard name: the file's header. With a list of headers, results and yes/no columns are
-    pooled, and otherwise the first that is filled in is used. `*` in a header matches anything."""
+    pooled, `region` is the first that varies, and otherwise the first that is filled in is used.
+    `*` in a header matches anything. A name of your own makes a column available as a factor."""
     codes: dict[str, dict[Word, Meaning]] = {}
     """What values mean, by header or standard name: `history: {1: new, 9: missing}`. One code may
     give several things: `DST: {1: {isoniazid: R, rifampicin: S}}`. `"*"` is any other value."""
     exclude: dict[str, dict[Word, str]] = {}
-    """Rows to leave out, as header: {code: reason}."""
+    """Rows to leave out, as header: {code: reason}. `""` is a blank, `"*"` any other value."""
     drugs: Names = []
     """More drugs, or tests of any kind with R and S results, beyond those known by name."""
     totals: list[Totals] = []
@@ -92,6 +93,13 @@ class FileReading(Settings):
     """The sheet to read, in a workbook with several tables."""
     member: str | None = None
     """The file to read, in a zip archive with several tables."""
+
+    @field_validator("totals")
+    @classmethod
+    def _each_case_once(cls, totals: list[Totals]) -> list[Totals]:
+        if len({one.cases for one in totals}) < len(totals):
+            raise ValueError("two entries share a `cases` column, which would count them twice")
+        return totals
 
     @field_validator("encoding")
     @classmethod

@@ -5,13 +5,13 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from tbprev.config.reading import LEVELS, Meaning, ReadingConfig
+from tbprev.config.reading import LEVELS, NOT_LEVELS, Meaning, ReadingConfig
 from tbprev.errors import InputError
 from tbprev.ingest import limits
 from tbprev.ingest.columns import matches
 from tbprev.ingest.formats.table import Distinct, Rows
-from tbprev.ingest.unmapped import Unexplained, too_many_values
-from tbprev.ingest.values import Unknown
+from tbprev.ingest.unmapped import Unexplained, choice_of, too_many_values
+from tbprev.ingest.values import Unknown, choices
 from tbprev.ingest.words import fold, tidy
 
 T = TypeVar("T")
@@ -45,7 +45,7 @@ class Coder(Generic[T]):
             except Unknown:
                 raise InputError(
                     f"`codes.{key}.{code}`: `{word}` is not a value of `{self._name}`. "
-                    "See `tbprev init FILE` for the choices, or write `missing`."
+                    f"Write {choice_of(choices(self._name))}."
                 ) from None
             if own.setdefault(self._key(code), read) != read:
                 raise InputError(f"`codes.{key}` gives the code `{code}` two meanings. Keep one.")
@@ -67,7 +67,7 @@ class Coder(Generic[T]):
         except Unknown:
             return self._codes.get("*", UNKNOWN)
         # Where any text is a level, "any other value" is any that is not listed.
-        any_text = isinstance(plain, str) and self._name not in LEVELS
+        any_text = isinstance(plain, str) and self._name not in (*LEVELS, *NOT_LEVELS)
         return self._codes.get("*", plain) if any_text else plain
 
     def lists(self, code: str) -> bool:

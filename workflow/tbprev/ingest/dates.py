@@ -83,11 +83,15 @@ def parse_date(text: str, order: str) -> tuple[date | None, Grain]:
     """The day, or the first day of the year, half, quarter or month that the text names."""
     text = fold(text) if not re.fullmatch(r"0[0-9]+", text) else text
     if re.fullmatch(r"[0-9]{5}([.,][0-9]+)?", text):
-        return _EXCEL_EPOCH + timedelta(days=int(text[:5])), "day"
-    if re.fullmatch(r"(19|20)[0-9]{2}[01][0-9]{3}([0-9]{4}|[0-9]{6})?", text):
+        # Smaller numbers are more likely days since 1960 or 1970, from Stata, SAS or R.
+        day = _EXCEL_EPOCH + timedelta(days=int(text[:5]))
+        return day if day.year >= 1980 else None, "day"
+    if re.fullmatch(r"(19|20)[0-9]{4}", text):
+        return _day(text[:4], text[4:], 1), "month"
+    if re.fullmatch(r"(19|20)[0-9]{2}(0[0-9]|1[0-2])[0-9]{2}([0-9]{4}|[0-9]{6})?", text):
         return _day(text[:4], text[4:6], text[6:8]), "day"
-    if re.fullmatch(r"[0-9]{8}", text):
-        text = f"{text[:2]}/{text[2:4]}/{text[4:]}"
+    if re.fullmatch(r"[0-9]{3,4}(19|20)[0-9]{2}", text):
+        text = f"{text[:-6]}/{text[-6:-4]}/{text[-4:]}"
     if text.startswith("-"):
         return None, "day"
     parts = [part for part in re.findall(r"[0-9]+|[^\W0-9_]+", text) if part not in _FILLERS]
@@ -104,8 +108,8 @@ def parse_date(text: str, order: str) -> tuple[date | None, Grain]:
     if shape == "Ynn" or (shape == "nnn" and order == "year_first"):
         return _day(*parts), "day"
     if shape in ("nnY", "nnn") and order != "year_first":
-        day, month = parts[:2] if order == "day_first" else parts[1::-1]
-        return _day(parts[2], month, day), "day"
+        of_month, month = parts[:2] if order == "day_first" else parts[1::-1]
+        return _day(parts[2], month, of_month), "day"
     return None, "day"
 
 
@@ -196,33 +200,51 @@ class DateReader:
 
     def better_convention(self) -> Convention | None:
         """What the whole column showed, if it was not what its first rows were read by."""
-        self._refuse_doubt()
         coarsest = self.grain or "year"
         strays = any(self.rows_by_grain[grain] for grain in GRAINS[GRAINS.index(coarsest) + 1 :])
         late = self.order == "month_first" and self._assumed_day_first
-        return Convention(self.order, coarsest) if strays or late else None
+        return Convention(self.order, coarsest) if (strays or late) and not self.doubt() else None
 
-    def _refuse_doubt(self) -> None:
+    def doubt(self) -> str | None:
+        """Why the column cannot be read without being told its order."""
         mend = "Set `date_order: day_first` or `date_order: month_first` in the config"
+        if self.given_order:
+            return None
+        if self._year_may_be_first():
+            return (
+                f"the dates in column `{self.header}` seem to begin with a two-digit year. Set "
+                "`date_order` in the config to `year_first`, `day_first` or `month_first`."
+            )
         if len(self._proof) == 2:
-            raise InputError(
+            return (
                 f"column `{self.header}` contradicts itself: line {self._proof['day_first']} has "
                 f"the day first, line {self._proof['month_first']} the month first. {mend}; rows "
                 "that do not fit are then rejected."
             )
         if self.order_matters and not self._proof:
-            raise InputError(
+            return (
                 f"every date in column `{self.header}` can be read with the day or the month "
                 f"first. {mend}."
             )
-        # A spreadsheet in another locale swaps the dates that it can, and leaves the rest as text.
-        days = [(one, other) for one, other, grain in self._readings.values() if grain == "day"]
-        plain = [one for one, other in days if one and one == other and one.day != one.month]
-        both_ways = any(one and other and one != other for one, other in days)
-        swappable = len(plain) >= 10 and all(day.day <= 12 for day in plain)
-        if self._proof and swappable and not both_ways:
-            raise InputError(
+        if self._proof and self._half_converted():
+            return (
                 f"in column `{self.header}` only the dates up to the 12th are real dates, so a "
                 "spreadsheet has probably swapped their day and month. Export the file again. "
                 f"If they are right: {mend}."
             )
+        return None
+
+    def _year_may_be_first(self) -> bool:
+        """In 18-07-20 the part that takes few values is the year."""
+        short = [re.fullmatch(r"(\d\d)\W\w+\W(\d\d)", text.strip()) for text in self._readings]
+        ends = [found.groups() for found in short if found]
+        firsts, lasts = ({pair[at] for pair in ends} for at in (0, 1))
+        fits = all(parse_date(found[0], "year_first")[0] for found in short if found)
+        return len(lasts) > 2 * len(firsts) + 3 and fits and firsts != {"01"}
+
+    def _half_converted(self) -> bool:
+        """A spreadsheet in another locale swaps the dates that it can, and leaves the rest."""
+        days = [(one, other) for one, other, grain in self._readings.values() if grain == "day"]
+        plain = [one for one, other in days if one and one == other and one.day != one.month]
+        both_ways = any(one and other and one != other for one, other in days)
+        return len(plain) >= 10 and all(day.day <= 12 for day in plain) and not both_ways

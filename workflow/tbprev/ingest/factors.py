@@ -11,7 +11,7 @@ from tbprev.ingest.codes import UNKNOWN, Coder, tally
 from tbprev.ingest.columns import Layout
 from tbprev.ingest.formats.table import Rows
 from tbprev.ingest.unmapped import Unexplained, too_many_values
-from tbprev.ingest.values import level_reader, read_age
+from tbprev.ingest.values import choices, level_reader, read_age
 from tbprev.ingest.words import header_key
 
 NONE = -1
@@ -33,7 +33,7 @@ class Factor:
         self._sources = {
             at: (
                 Coder(name, layout.headers[at], settings, level_reader(name)),
-                Unexplained(layout.headers[at], " or ".join([*self._levels, "missing"]), False),
+                Unexplained(layout.headers[at], choices(name), False),
             )
             for at in layout.fields[name]
         }
@@ -93,7 +93,7 @@ class Age:
         self._sources = {
             at: (
                 Coder("age", layout.headers[at], settings, read),
-                Unexplained(layout.headers[at], "missing", False),
+                Unexplained(layout.headers[at], choices("age"), False),
             )
             for at in layout.fields["age"]
         }

@@ -9,11 +9,15 @@ from tbprev.ingest.columns import unread_result_columns
 from tbprev.ingest.reader import Reader
 from tbprev.ingest.records import Notes
 
+_FULL_SHEETS = (2**16, 2**20)
+
 
 def refuse_if_unfit(reader: Reader) -> None:
     if not reader.rows:
         raise InputError("it has headers but no rows. Export it again, or leave it out.")
-    problems = [*reader.rejections.refusals(reader.rows)]
+    doubt = reader.dates and reader.dates.doubt()
+    # Rows that one order of day and month rejects may be fine in the other.
+    problems = [doubt] if doubt else [*reader.rejections.refusals(reader.rows)]
     problems += filter(None, (one.refusal() for one in reader.unexplained))
     problems += filter(None, (factor.refusal() for factor in reader.factors))
     if problems:
@@ -75,14 +79,7 @@ def _warnings(reader: Reader, settings: ReadingConfig) -> Iterator[str | None]:
         )
     if reader.result_columns.overruled:
         yield "Drug results were dropped from rows that found no TB."
-    if (
-        (rows := reader.result_rows)
-        and len(rows.subjects) > 1
-        and "patient_id" not in layout.fields
-    ):
-        yield (
-            "There is one row a test but no `patient_id`, so each test was counted as a case. "
-            "Name the identifier in `columns.patient_id`."
-        )
+    if reader.rows + 1 in _FULL_SHEETS:
+        yield "It exactly fills a spreadsheet, so further rows were probably cut off."
     if reader.days and max(reader.days) > date.today():
         yield "Some dates lie in the future."

@@ -13,6 +13,8 @@ def recognise_preset(headers: list[str]) -> str | None:
     """The preset that finds its results here, and several headers that are not standard."""
     plain = Finder(ReadingConfig())
     unusual = [header for header in headers if not plain.own_name(header)]
+    if len(unusual) < _TELLING_HEADERS:
+        return None
     for path in sorted(PRESETS.glob("*.yaml")):
         finder = Finder(ReadingConfig.part_of(read_yaml(path)))
         results = [one for drug in vocabulary()["drugs"] for one in finder.named.get(drug, [])]

@@ -9,9 +9,9 @@ from tbprev.config.reading import TB_TESTS, ReadingConfig
 from tbprev.ingest.codes import UNKNOWN, Coder, tally
 from tbprev.ingest.columns import Layout
 from tbprev.ingest.formats.table import Distinct, Rows
-from tbprev.ingest.results import IMPLIED, RESULT_CHOICES, SILENT, Bits, Findings
+from tbprev.ingest.results import IMPLIED, SILENT, Bits, Findings
 from tbprev.ingest.unmapped import Unexplained
-from tbprev.ingest.values import Said, Unknown, read_result, read_tb_test
+from tbprev.ingest.values import Said, Unknown, choices, read_any_result
 from tbprev.ingest.words import (
     drug_named,
     fold,
@@ -23,13 +23,6 @@ from tbprev.ingest.words import (
 )
 
 _ANY_DRUG = "drug"  # stands for the row's drug in a reading of R or S
-
-
-def read_any_result(text: str) -> Said:
-    try:
-        return read_tb_test(text)
-    except Unknown:
-        return read_result(_ANY_DRUG, text)
 
 
 def read_subject(own_drugs: list[str], text: str) -> str | None:
@@ -63,16 +56,14 @@ class ResultRows:
         ]
         self._results = {
             at: (
-                Coder("result", layout.headers[at], settings, read_any_result),
-                Unexplained(layout.headers[at], f"positive or negative or {RESULT_CHOICES}", True),
+                Coder("result", layout.headers[at], settings, partial(read_any_result, _ANY_DRUG)),
+                Unexplained(layout.headers[at], choices("result"), True),
             )
             for at in layout.fields["result"]
         }
         self._source = layout.headers[layout.fields["result"][0]]
-        choices = "a drug or smear or culture or xpert or missing"
-        self._unnamed = Unexplained(layout.headers[columns[0][1]], choices, True)
+        self._unnamed = Unexplained(layout.headers[columns[0][1]], choices("drug"), True)
         self.unexplained = [self._unnamed, *(one for _, one in self._results.values())]
-        self.subjects: set[str] = set()
 
     def _is_drug(self, name: str | None) -> bool:
         return name in vocabulary()["drugs"] or name in self._own_drugs
@@ -107,8 +98,6 @@ class ResultRows:
             return SILENT, 0, 0
         subject = kind[0] or kind[1]
         source = (kind[1] if not self._is_drug(kind[1]) else None) or self._source
-        if subject:
-            self.subjects.add(subject)
         if subject and self._is_drug(subject):
             self._bits.mask(subject, source)
             if said is UNKNOWN or said == {"tb": "yes"} or said == {"tb": "no"}:

@@ -1,7 +1,6 @@
 """Drug results and TB tests, from a column each or from one row a test, as bits."""
 
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 import pyarrow as pa
@@ -14,13 +13,12 @@ from tbprev.ingest.columns import Layout
 from tbprev.ingest.formats.table import Rows
 from tbprev.ingest.records import TB_FOUND, TB_IMPLIED, TB_NOT_FOUND, ResultSource
 from tbprev.ingest.unmapped import Unexplained
-from tbprev.ingest.values import Said, read_result, read_tb_test
+from tbprev.ingest.values import Said, choices, result_reader
 from tbprev.ingest.words import with_class
 
 # What a row says of TB. Of several tests in a row, the highest stands.
 SILENT, IMPLIED, NOT_FOUND, FOUND = range(4)
 _TB_VALUES = np.array([0, TB_IMPLIED, TB_NOT_FOUND, TB_FOUND], np.int8)
-RESULT_CHOICES, TB_CHOICES = "R or S or missing", "positive or negative or missing"
 
 
 @dataclass
@@ -91,15 +89,14 @@ class ResultColumns:
         tests = [name for name in TB_TESTS if name in layout.fields]
         # With no TB test in the file, a row is there because its patient has TB.
         self._unless_tested = SILENT if tests or "result" in layout.fields else IMPLIED
-        for name in [*layout.drugs, *tests]:
+        for name in [*sorted(layout.drugs), *tests]:
             is_drug = name in layout.drugs
-            read = partial(read_result, name) if is_drug else read_tb_test
+            read = result_reader(name)
             strict = is_drug or name == "xpert" or layout.role == "laboratory"
             for at in layout.fields[name]:
                 header = layout.headers[at]
                 self._coders.setdefault(at, []).append(Coder(name, header, settings, read))
-                choices = RESULT_CHOICES if is_drug else TB_CHOICES
-                self._unexplained.setdefault(at, Unexplained(header, choices, strict))
+                self._unexplained.setdefault(at, Unexplained(header, choices(name), strict))
                 if is_drug:
                     bits.mask(name, header)
         self.unexplained = list(self._unexplained.values())

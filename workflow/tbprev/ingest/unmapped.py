@@ -1,10 +1,11 @@
 """Values that nothing explains: counted, listed with their mend, and refused when too many."""
 
-import json
 import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+
+import yaml
 
 from tbprev.errors import InputError
 from tbprev.ingest import limits
@@ -19,7 +20,15 @@ _RARE_ROWS = 5
 def yaml_word(text: str) -> str:
     """The text as a YAML scalar that is read back unchanged."""
     plain = re.fullmatch(r"\w([\w ./+-]*[\w+])?", text) and text.lower() != "null"
-    return text if plain else json.dumps(text, ensure_ascii=not text.isprintable())
+    return (
+        text
+        if plain
+        else yaml.safe_dump(text, default_style='"', allow_unicode=True, width=10**9).strip()
+    )
+
+
+def choice_of(words: list[str]) -> str:
+    return f"{', '.join(words[:-1])} or {words[-1]}"
 
 
 def spelling(text: str) -> str:
@@ -47,7 +56,7 @@ class Unexplained:
     """Of one column. A `strict` one decides who is a case, tested or resistant."""
 
     header: str
-    example: str  # a meaning to show in the mend; none where codes are no mend
+    choices: list[str]
     strict: bool
     filled: int = 0
     rows: Counter[str] = field(default_factory=Counter)
@@ -61,7 +70,7 @@ class Unexplained:
 
     def mend(self, value: str) -> str:
         code = '"*"' if value == HIDDEN else yaml_word(value)
-        return f"codes: {{{yaml_word(self.header)}: {{{code}: {self.example}}}}}"
+        return f"codes: {{{yaml_word(self.header)}: {{{code}: {'|'.join(self.choices)}}}}}"
 
     def listed(self) -> Iterator[Unmapped]:
         for value, rows in fit_to_show(self.rows).items():

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from decimal import Decimal
 from functools import partial
 
-from tbprev.config.reading import LEVELS, YES_NO
+from tbprev.config.reading import LEVELS, TB_TESTS, YES_NO
 from tbprev.ingest import limits
 from tbprev.ingest.words import fold, meanings, means_missing, means_no_result, tidy
 from tbprev.ingest.xpert import read_xpert
@@ -14,10 +14,36 @@ Said = dict[str, str | None]  # `tb` as yes or no, and drugs as R or S
 _UNITS_A_YEAR = {"years": 1, "months": 12, "weeks": 52.18, "days": 365.25}
 _SINAN_UNITS_A_YEAR = {"1": 8766, "2": 365.25, "3": 12, "4": 1, "5": 1}
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}([ ,.'’])[0-9]{3}(\1[0-9]{3})*")
+_CHOICES: dict[str, tuple[str, ...]] = {
+    **LEVELS,
+    **dict.fromkeys(TB_TESTS, ("positive", "negative")),
+    **dict.fromkeys(("xpert", "result"), ("R", "S", "positive", "negative")),
+    **dict.fromkeys(("drug", "test"), ("a drug's name", "smear", "culture", "xpert")),
+    "age": ("years",),
+}
 
 
 class Unknown(Exception):
     """Nothing says what the value means."""
+
+
+def choices(name: str) -> list[str]:
+    """What a code list may call a value of a standard column or a drug."""
+    return [*_CHOICES.get(name, ("R", "S")), "missing"]
+
+
+def result_reader(name: str) -> Callable[[str], Said]:
+    """For the column of a drug or a TB test."""
+    if name == "xpert":
+        return partial(read_any_result, "rifampicin")
+    return read_tb_test if name in TB_TESTS else partial(read_result, name)
+
+
+def read_any_result(drug: str, text: str) -> Said:
+    try:
+        return read_tb_test(text)
+    except Unknown:
+        return read_result(drug, text)
 
 
 def level_reader(name: str) -> Callable[[str], str | None]:

@@ -12,7 +12,6 @@ import pyarrow as pa
 
 from tbprev.config.load import load_config
 from tbprev.config.reading import LEVELS, TB_TESTS, ReadingConfig
-from tbprev.errors import InputError
 from tbprev.ingest import limits
 from tbprev.ingest.codes import UNKNOWN, Coder
 from tbprev.ingest.columns import Finder, Layout, find_layout
@@ -21,9 +20,9 @@ from tbprev.ingest.draft.guesses import Guesses, guess_columns, suggests_somethi
 from tbprev.ingest.formats.detect import open_file
 from tbprev.ingest.formats.table import Distinct, Table
 from tbprev.ingest.presets import recognise_preset
-from tbprev.ingest.result_rows import read_any_result, read_subject
+from tbprev.ingest.result_rows import read_subject
 from tbprev.ingest.unmapped import fit_to_show, spelling
-from tbprev.ingest.values import level_reader, read_result, read_tb_test
+from tbprev.ingest.values import level_reader, result_reader
 from tbprev.ingest.words import fold
 
 _SAMPLE_ROWS = 20_000
@@ -89,13 +88,13 @@ def _count_values(
 
 
 def _reader(name: str, layout: Layout, settings: ReadingConfig) -> Callable[[str], Any] | None:
-    if name in layout.drugs:
-        return partial(read_result, name)
+    if name in layout.drugs or name in TB_TESTS:
+        return result_reader(name)
     if name in LEVELS:
         return level_reader(name)
     if name == "drug" or (name == "test" and "drug" not in layout.fields):
         return partial(read_subject, settings.drugs)
-    return read_tb_test if name in TB_TESTS else read_any_result if name == "result" else None
+    return result_reader("xpert") if name == "result" else None
 
 
 def _list_codes(survey: Survey, table: Table, settings: ReadingConfig) -> None:
@@ -120,9 +119,5 @@ def _list_codes(survey: Survey, table: Table, settings: ReadingConfig) -> None:
 def _dates_in_doubt(table: Table, at: int) -> bool:
     texts = list(_count_values(table, [at], limits.DATE_VALUES // 2)[at])
     reader = DateReader(table.headers[at], None, Convention())
-    try:
-        reader.read(Distinct.of(pa.array(texts, pa.string())), np.arange(len(texts)))
-        reader.better_convention()
-    except InputError:
-        return True
-    return False
+    reader.read(Distinct.of(pa.array(texts, pa.string())), np.arange(len(texts)))
+    return bool(reader.doubt())

@@ -8,16 +8,9 @@ from typing import Any
 
 import yaml
 
-from tbprev.config.reading import LEVELS, TB_TESTS
 from tbprev.ingest.draft.survey import CodeList, Survey
-from tbprev.ingest.unmapped import HIDDEN, yaml_word
-
-_CHOICES = {
-    **{name: ", ".join(levels) for name, levels in LEVELS.items()},
-    **dict.fromkeys(TB_TESTS, "positive, negative"),
-    **dict.fromkeys(("drug", "test"), "a drug's name, smear, culture, xpert"),
-    "result": "R, S, positive, negative",
-}
+from tbprev.ingest.unmapped import HIDDEN, choice_of, yaml_word
+from tbprev.ingest.values import choices
 
 
 def draft_config(survey: Survey, file: str, given: dict[str, Any]) -> str:
@@ -82,7 +75,7 @@ def _columns(survey: Survey, given: dict[str, Any]) -> Iterator[str]:
 
 def _formats(survey: Survey, given: dict[str, Any]) -> Iterator[str]:
     if survey.dates_in_doubt and "date_order" not in given:
-        yield "date_order: # TO DO: day_first or month_first; the dates do not settle it"
+        yield "date_order: # TO DO: day_first, month_first or year_first; the dates do not settle it"
     if survey.guesses.sinan_ages and "age_format" not in given:
         yield "age_format: sinan # 4045 is 45 years"
 
@@ -111,10 +104,8 @@ def _rows(count: int) -> str:
 
 def _choices(names: list[str]) -> str:
     if len(names) == 1:
-        return f"{names[0]}: {_CHOICES.get(names[0], 'R, S')} or missing"
-    example = {
-        name: _CHOICES.get(name, "SR"[at % 2]).split(",")[0] for at, name in enumerate(names)
-    }
+        return f"{names[0]}: {choice_of(choices(names[0]))}"
+    example = {name: choices(name)[at % 2] for at, name in enumerate(names)}
     return f"a meaning for each, as in {_flow(example)}, or missing"
 
 

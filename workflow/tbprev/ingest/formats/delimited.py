@@ -4,8 +4,9 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
+from statistics import mode
 from typing import IO
 
 import numpy as np
@@ -28,8 +29,12 @@ Blocks = Callable[[], Iterator[bytes]]
 @dataclass(frozen=True)
 class _Dialect:
     delimiter: str
-    width: int
+    header: margins.Header
     header_lines: int
+
+    @property
+    def width(self) -> int:
+        return len(self.header.names)
 
 
 def open_delimited(
@@ -68,10 +73,11 @@ def _sniff(
         except csv.Error:
             continue
         if header := margins.find_header(rows, is_known):
+            header = _as_wide_as_its_rows(header, rows)
             width = len(header.names)
             agreeing = Counter(map(len, rows[header.row :]))[width]
             fit = (header.known, agreeing if width > 1 else 0, width)
-            trials.append((fit, _Dialect(delimiter, width, ends[header.row]), header, rows))
+            trials.append((fit, _Dialect(delimiter, header, ends[header.row]), header, rows))
     if not trials:
         raise InputError(margins.NO_HEADER)
     (known, _, width), dialect, header, rows = max(trials, key=lambda trial: trial[0])
@@ -85,10 +91,18 @@ def _sniff(
     if dialect.delimiter != "," and not given:
         shown = "tabs" if dialect.delimiter == "\t" else f"`{dialect.delimiter}`"
         inferred.append(f"Columns are separated by {shown}.")
-    if width == 1:
-        inferred.append("There is one column, so an empty line is a case with no result.")
-    inferred += margins.title_note(rows, header)
+    inferred += margins.notes_on(rows, header)
     return dialect, header.names
+
+
+def _as_wide_as_its_rows(header: margins.Header, rows: Sequence[list[str]]) -> margins.Header:
+    """Some exports end the header with a delimiter but not the rows, or the reverse."""
+    body = [row for row in rows[header.row + 1 :] if any(row)]
+    usual = mode(map(len, body or [header.names]))
+    spare = [cell for row in body if len(row) == usual for cell in row[len(header.names) :]]
+    if any(map(str.strip, [*spare, *header.names[usual:]])):
+        return header
+    return replace(header, names=(header.names + [""] * usual)[:usual])
 
 
 def _read(
@@ -121,8 +135,8 @@ def _read(
     rows, lines, unfinished = _spanning_rows(held, line, dialect)
     if unfinished:
         raise _open_quote(line + lines)
-    footer = margins.footer_length([row for _, row in rows], dialect.width, inferred)
-    yield batch_of_rows(rows[: len(rows) - footer], dialect.width, columns)
+    footer = margins.footer_length([row for _, row in rows], dialect.header, inferred)
+    yield batch_of_rows(rows[: len(rows) - footer], dialect.header, columns)
 
 
 def _parse(
@@ -147,10 +161,10 @@ def _parse(
             batches = [_without_empty_rows(Batch(lines, arrays), block, line, dialect)]
             if odd:
                 rows = [(line + at - 1, _fields(text, dialect, line + at - 1)) for at, text in odd]
-                batches.append(batch_of_rows(rows, dialect.width, columns))
+                batches.append(batch_of_rows(rows, dialect.header, columns))
             return batches, count, b""
     rows, count, unfinished = _spanning_rows(block, line, dialect)
-    return [batch_of_rows(rows, dialect.width, columns)], count, unfinished
+    return [batch_of_rows(rows, dialect.header, columns)], count, unfinished
 
 
 def _arrow_rows(
@@ -198,8 +212,11 @@ def _without_empty_rows(batch: Batch, block: bytes, line: int, dialect: _Dialect
     if not empty.any():
         return batch
     texts = pc.split_pattern(pa.array([block]), "\n").values.take(batch.lines - line)
-    content = pc.replace_substring(texts.cast(pa.string()), dialect.delimiter, "")
-    kept = ~(empty & _is_blank(pc.replace_substring(content, '"', "")))
+    if dialect.header.blank_is_a_case:
+        kept = ~empty | pc.match_substring(texts, dialect.delimiter).to_numpy(False)
+    else:
+        content = pc.replace_substring(texts.cast(pa.string()), dialect.delimiter, "")
+        kept = ~(empty & _is_blank(pc.replace_substring(content, '"', "")))
     columns = {at: column.filter(kept) for at, column in batch.columns.items()}
     return Batch(batch.lines[kept], columns)
 

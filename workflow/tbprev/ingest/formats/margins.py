@@ -3,10 +3,11 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from tbprev.errors import InputError
 from tbprev.ingest import limits
-from tbprev.ingest.words import fold, tidy
+from tbprev.ingest.words import drug_named, fold, header_key, tidy
 
 Row = Sequence[str]
 IsKnown = Callable[[str], bool]
@@ -19,6 +20,7 @@ TOTAL = re.compile(
     r"(grand |sub-? ?)?(total(s|es|e)?|totaux|sum|итого|всего)( (geral|general))?\s*:?"
 )
 _DATE = re.compile(r"\d+[-/.]\d+[-/.]\d+.*")
+_OFTEN_BLANK = {"history", "hiv", "alcohol", "druguse", "foreignborn", "smear", "culture", "xpert"}
 _NUMBER = re.compile(r"[\d.,]+")
 
 
@@ -27,6 +29,16 @@ class Header:
     row: int
     names: list[str]
     known: int  # how many of the names are standard or configured
+
+    @cached_property
+    def blank_is_a_case(self) -> bool:
+        """Where an untested patient may have nothing to fill in, an empty row is not padding."""
+        often_blank = (drug_named(one) or header_key(one) in _OFTEN_BLANK for one in self.names)
+        return len(self.names) == 1 or all(often_blank)
+
+    def is_padding(self, row: Row) -> bool:
+        is_case = self.blank_is_a_case and len(row) == len(self.names)
+        return not (is_case or any(map(str.strip, row)))
 
 
 def find_header(rows: Sequence[Row], is_known: IsKnown) -> Header | None:
@@ -53,25 +65,30 @@ def find_header(rows: Sequence[Row], is_known: IsKnown) -> Header | None:
     return Header(best, [tidy(cell) for cell in rows[best]], known[best])
 
 
-def title_note(rows: Sequence[Row], header: Header) -> list[str]:
+def notes_on(rows: Sequence[Row], header: Header) -> list[str]:
     titled = any(cell.strip() for row in rows[: header.row] for cell in row)
-    return ["The lines above the header were skipped as a title."] if titled else []
+    notes = {
+        "The lines above the header were skipped as a title.": titled,
+        "Any column may be blank, so an empty row is a case with no result.": header.blank_is_a_case,
+    }
+    return [note for note, applies in notes.items() if applies]
 
 
-def footer_length(last_rows: Sequence[Row], width: int, inferred: list[str]) -> int:
+def footer_length(last_rows: Sequence[Row], header: Header, inferred: list[str]) -> int:
     """How many of the last rows are totals, footnotes or empty."""
-    length = 0
+    length, width = 0, len(header.names)
     for row in reversed(last_rows):
         cells = [fold(cell) for cell in row if cell.strip()]
         if cells:
             if any(map(_DATE.fullmatch, cells)) and len(cells) > 2:
                 break
             total = TOTAL.fullmatch(cells[0]) or (len(cells) < width and _is_sum(cells[0]))
-            sentence = width > 2 and len(cells) == 1 and row[0].strip() and _is_note(cells[0])
+            sentence = width > 2 and not (header.blank_is_a_case and len(row) == width)
+            sentence = sentence and len(cells) == 1 and bool(row[0].strip()) and _is_note(cells[0])
             if not (total or sentence):
                 break
             inferred.append("A total or a note below the table was skipped.")
-        elif width == 1:
+        elif not header.is_padding(row):
             break
         length += 1
     return length

@@ -11,6 +11,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from tbprev.ingest.formats.margins import Header
+
 BATCH_ROWS = 500_000
 
 
@@ -111,13 +113,15 @@ def cell_text(cell: Any) -> str:
 
 
 def batch_of_rows(
-    rows: Sequence[tuple[int, Sequence[str]]], width: int, columns: Sequence[int]
+    rows: Sequence[tuple[int, Sequence[str]]], header: Header, columns: Sequence[int]
 ) -> Batch:
-    """From numbered rows. Empty ones are dropped; spare fields are forgiven if they are blank."""
-    filled = [(line, row) for line, row in rows if width == 1 or any(map(str.strip, row))]
+    """From numbered rows. Empty ones are dropped."""
+    filled = [(line, row) for line, row in rows if not header.is_padding(row)]
     whole, ragged = [], []
     for line, row in filled:
-        if len(row) < width or any(map(str.strip, row[width:])):
+        if len(row) != len(
+            header.names
+        ):  # even a spare blank: a stray delimiter may have shifted the rest
             ragged.append(line)
         else:
             whole.append((line, row))

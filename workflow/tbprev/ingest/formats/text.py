@@ -10,6 +10,7 @@ from tbprev.ingest import limits
 
 FIRST_BLOCK_BYTES = 1 << 18
 BLOCK_BYTES = 1 << 25
+_OTHER_SCRIPTS = ["gb18030", "cp932", "cp949", "cp866", "cp1251", "cp1256", "cp874"]
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -42,7 +43,24 @@ def guess_encoding(data: bytes) -> str:
         return "utf-8"
     high = len(re.findall(rb"[\xc0-\xff]", sample))
     among_plain = len(re.findall(rb"(?<=[A-Za-z])[\xc0-\xff]|[\xc0-\xff](?=[A-Za-z])", sample))
-    return "windows-1251" if among_plain < 0.3 * high else "windows-1252"
+    if among_plain >= 0.3 * high:
+        return "windows-1252"
+    return "windows-1251" if _reads_as_russian(sample) else _other_script(sample)
+
+
+def _reads_as_russian(sample: bytes) -> bool:
+    words = re.findall(r"[^\x00-\x7f№«»–—\xa0]+", sample.decode("windows-1251", "replace"))
+    sound = [word.isalpha() and (word.isupper() or word[1:] == word[1:].lower()) for word in words]
+    return sum(sound) >= 0.9 * len(words)
+
+
+def _other_script(sample: bytes) -> str:
+    """Only here is the detector asked: on tables, it often mistakes the two common code pages."""
+    from charset_normalizer import from_bytes
+
+    texts = dict.fromkeys(re.findall(rb"[\x80-\xff][^,;\t\r\n]*", sample)[:-1])
+    best = from_bytes(b" ".join(texts), cp_isolation=_OTHER_SCRIPTS).best()
+    return best.encoding if best else "windows-1251"
 
 
 def encoding_note(encoding: str) -> list[str]:
@@ -78,7 +96,7 @@ def _with_line_feeds(block: bytes) -> bytes:
     if b"\r" in block:
         block = block.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     if (zero := block.find(0)) >= 0:
-        problem = "it holds zero bytes, so the file is damaged or is not a table. Export it again"
+        problem = "it holds zero bytes, so the file may be damaged. Export it again without them"
         raise UnreadableLine(block.count(b"\n", 0, zero), problem)
     _refuse_long_lines(block)
     return block

@@ -27,22 +27,22 @@ def open_workbook(data: bytes, settings: FileReading, is_known: margins.IsKnown)
         cells = sheet.to_python(skip_empty_area=False)
         merged = sheet.merged_cell_ranges or []
     inferred = [f"Sheet `{sheet.name}` was read."] if len(book.sheet_names) > 1 else []
-    inferred += margins.title_note(_texts(cells[: header.row]), header)
+    inferred += margins.notes_on(_texts(cells[: header.row]), header)
     for (top, left), (bottom, _) in merged:
         if header.row < top < bottom and left < len(header.names):
             inferred.append("A cell merged over several rows was read in each of them.")
             for row in cells[top + 1 : bottom + 1]:
                 row[left] = cells[top][left]
-    width, first = len(header.names), header.row + 1
+    first = header.row + 1
     while len(cells) > first and not any(cell != "" for cell in cells[-1]):
         cells.pop()
     last_rows = _texts(cells[first:][-margins.FOOTER_ROWS :])
-    end = len(cells) - margins.footer_length(last_rows, width, inferred)
+    end = len(cells) - margins.footer_length(last_rows, header, inferred)
 
     def read(columns: Sequence[int], _identifiers: Collection[int]) -> Iterator[Batch]:
         for start in range(first, end, _BATCH_ROWS):
             rows = _texts(cells[start : min(start + _BATCH_ROWS, end)])
-            yield batch_of_rows(list(enumerate(rows, start + 1)), width, columns)
+            yield batch_of_rows(list(enumerate(rows, start + 1)), header, columns)
 
     return Table(header.names, read, inferred)
 
@@ -98,14 +98,20 @@ def _refuse_giants(data: bytes) -> None:
                 "Save the table as CSV."
             )
         for name in archive.namelist():
+            width = height = 0
             with archive.open(name) as member:
-                corner = re.search(rb'<dimension ref="\w+:([A-Z]+)(\d+)"', member.read(4096))
-                while member.read(1 << 24):  # to its checksum, which the workbook reader skips
-                    pass
-            if corner:
-                width = sum((letter - 64) * 26**at for at, letter in enumerate(corner[1][::-1]))
-                if width * int(corner[2]) > limits.SHEET_CELLS:
-                    raise _too_many_cells()
+                # To the end, for its checksum, which the workbook reader skips.
+                while piece := member.read(1 << 22):
+                    letters = set(re.findall(rb'<c r="([A-Z]{1,3})[^>/]*>', piece))
+                    width = max([width, *map(_column_number, letters)])
+                    rows = re.findall(rb'<row r="(\d+)"[^>]*><c [^>/]*>', piece)
+                    height = max([height, *map(int, rows)])
+            if width * height > limits.SHEET_CELLS:
+                raise _too_many_cells()
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - 64) * 26**at for at, letter in enumerate(reversed(letters)))
 
 
 def _too_many_cells() -> InputError:

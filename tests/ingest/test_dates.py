@@ -1,0 +1,113 @@
+from datetime import date, timedelta
+
+import pytest
+from support.extracts import one_column, plain
+
+from tbprev.ingest.formats import text
+
+DAYS = [date(2018, 1, 1) + timedelta(days=3 * n) for n in range(100)]
+
+
+@pytest.mark.parametrize(
+    "spelling",
+    [
+        *("2018-07-20", "20180720", "20180720.0", "2018-07-20T00:00:00", "20.07.18", "20 Jul 2018"),
+        *("43301", "43301.75", "2018/7/20", "2018-07-20 23:30:00-03:00", "20072018", "7/20/2018"),
+        *("July 20th, 2018", "20 juillet 2018", "20 de julho de 2018", "20 de julio de 2018"),
+        *("20-JUL-18", "20JUL2018:00:00:00", "20 июля 2018 г.", " 20/07/2018 14h30 "),
+    ],
+)
+def test_spellings_of_one_day(files, spelling):
+    assert files.column("date", [spelling]) == [date(2018, 7, 20)]
+
+
+@pytest.mark.parametrize(
+    ("spelling", "month", "grain"),
+    [
+        ("2019", 1, "year"),
+        ("2019.0", 1, "year"),
+        ("2019H2", 7, "half"),
+        ("2019Q3", 7, "quarter"),
+        ("T3 2019", 7, "quarter"),
+        ("2019-08", 8, "month"),
+        ("201908", 8, "month"),
+        ("août 2019", 8, "month"),
+    ],
+)
+def test_periods(files, spelling, month, grain):
+    notes = files.read(one_column("date", [spelling])).notes
+    assert (notes.first_date, notes.grain) == (date(2019, month, 1), grain)
+
+
+def test_one_order_for_the_whole_column(files):
+    extract = files.read(one_column("date", ["2/1/1995 12:00:00 AM", "14/4/2000 12:00:00 AM"]))
+    assert [record["date"] for record in plain(extract)] == [date(1995, 1, 2), date(2000, 4, 14)]
+    assert "day first" in extract.notes.inferred[0]
+
+
+def test_the_order_may_be_settled_by_the_last_row(files, monkeypatch):
+    monkeypatch.setattr(text, "FIRST_BLOCK_BYTES", 500)
+    found = files.column("date", ["2/1/1995"] * 200 + ["4/14/2000"])
+    assert found == [date(1995, 2, 1)] * 200 + [date(2000, 4, 14)]
+
+
+@pytest.mark.parametrize(
+    ("values", "said"),
+    [
+        (["2/1/1995", "3/4/2000"], "day or the month first"),
+        (["14/4/2000", "4/14/2000"], "line 2 has the day first, line 3 the month first"),
+        ([f"{day:%y-%m-%d}" for day in DAYS], "two-digit year"),
+        ([f"{day:%d/%m/%Y}" if day.day > 12 else f"{day:%Y-%d-%m}" for day in DAYS], "swapped"),
+    ],
+)
+def test_doubt_stops_and_names_the_setting(files, values, said):
+    message = files.refusal(one_column("date", values))
+    assert said in message
+    assert "date_order" in message
+
+
+@pytest.mark.parametrize(
+    ("order", "day"),
+    [
+        ("day_first", date(2003, 2, 1)),
+        ("month_first", date(2003, 1, 2)),
+        ("year_first", date(2001, 2, 3)),
+    ],
+)
+def test_the_config_settles_the_order(files, order, day):
+    assert files.column("date", ["01/02/03"], date_order=order) == [day]
+
+
+@pytest.mark.parametrize(
+    ("value", "reason"),
+    [
+        ("31/11/2018", "is not a date"),
+        ("25", "is not a date"),
+        ("21385", "is not a date"),
+        ("2918-07-20", "far in the future"),
+        ("1900-01-01", "before 1950"),
+        ("", "has no date"),
+        ("2018", "less exact"),
+    ],
+)
+def test_a_bad_date_rejects_its_row(files, value, reason):
+    extract = files.read(one_column("date", [*DAYS[:19], value]))
+    (rejected,) = extract.rejected.to_pylist()
+    assert (rejected["file"], rejected["line"]) == ("extract.csv", 21)
+    assert reason in rejected["reason"]
+    assert (extract.notes.rows, len(extract.records), extract.notes.last_date) == (20, 19, DAYS[18])
+
+
+def test_past_five_percent_the_file_is_refused_with_all_its_problems(files):
+    rows = "".join(f"{day},S\n" for day in DAYS[:18])
+    message = files.refusal(f"date,rifampicin\n{rows}25,S\n25,S\n2018-01-01,PP\n")
+    assert "lines 20, 21: column `date` is not a date" in message
+    assert "`PP`" in message
+
+
+def test_the_mends_for_blank_dates(files):
+    content = "diagnosed,notified,rifampicin\n2018-01-01,2018-02-02,R\n,2018-03-03,S\n"
+    records = plain(files.read(content, columns={"date": ["diagnosed", "notified"]}))
+    assert [record["date"].month for record in records] == [1, 3]
+    extract = files.read(content, columns={"date": "diagnosed"}, exclude={"date": {"": "no date"}})
+    assert [record["excluded"] for record in plain(extract)] == [None, "no date"]

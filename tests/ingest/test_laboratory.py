@@ -1,0 +1,58 @@
+from support.extracts import as_csv, plain
+
+from tbprev.ingest.records import TB_FOUND, TB_IMPLIED, TB_NOT_FOUND
+
+
+def test_one_row_a_test(files):
+    expected = {
+        ("smear", "negative"): (TB_NOT_FOUND, None),
+        ("Smear", "2+"): (TB_FOUND, None),
+        ("baciloscopia", "Positivo (++)"): (TB_FOUND, None),
+        ("culture", "contaminated"): (None, None),
+        ("culture", "NTM"): (TB_NOT_FOUND, None),
+        ("GeneXpert", "R"): (TB_FOUND, "R"),
+        ("RIF", "Sensitive"): (TB_FOUND, "S"),
+        ("rifampicin", "MTB NOT DETECTED"): (TB_NOT_FOUND, None),
+        ("rifampicin", ""): (TB_IMPLIED, None),
+        ("isoniazid", "R"): (TB_FOUND, None),
+        ("", ""): (TB_IMPLIED, None),
+    }
+    extract = files.read(as_csv([["x", *row] for row in expected], ["note", "drug", "result"]))
+    assert [(one["tb"], one["rifampicin"]) for one in plain(extract)] == list(expected.values())
+    assert extract.notes.role == "laboratory"
+
+
+def test_each_method_is_a_source_of_its_own(files):
+    extract = files.read("test,drug,result\nLPA,rifampicin,R\nXpert,rifampicin,S\nsmear,,+\n")
+    assert {one.source for one in extract.notes.results} == {"LPA", "xpert"}
+    assert [one["tb"] for one in plain(extract)] == [TB_FOUND] * 3
+
+
+def test_a_result_that_does_not_fit_its_test_is_not_guessed(files):
+    assert "`positive`" in files.refusal("drug,result\nrifampicin,positive\n")
+    assert "`R`" in files.refusal("drug,result\nsmear,R\n")
+
+
+def test_tests_of_other_things_must_be_declared(files):
+    content = "drug,result\nrifampicin,R\nHIV,positive\nCD4,350\n"
+    assert "`HIV`" in files.refusal(content)
+    records = plain(files.read(content, codes={"drug": {"*": "missing"}}))
+    assert [one["tb"] for one in records] == [TB_FOUND, None, None]
+
+
+def test_a_specimen_without_tb_has_no_drug_result(files):
+    extract = files.read("tb,rifampicin\nnegative,S\npositive,S\n")
+    assert [one["rifampicin"] for one in plain(extract)] == [None, "S"]
+    assert "dropped" in extract.notes.warnings[0]
+
+
+def test_negatives_in_a_register_are_warned_of_until_the_role_is_set(files):
+    content = "smear,culture,rifampicin\nnegative,,\nnegative,positive,\n"
+    assert "role: laboratory" in files.read(content).notes.warnings[0]
+    extract = files.read(content, role="laboratory")
+    assert [one["tb"] for one in plain(extract)] == [TB_NOT_FOUND, TB_FOUND]
+    assert extract.notes.warnings == []
+
+
+def test_a_lone_result_column_is_not_a_test(files):
+    assert files.read("result,rifampicin\ncured,S\n").notes.role == "register"
