@@ -13,9 +13,9 @@ from tbprev.estimators.intervals import ratio
 from tbprev.estimators.weights import POOL_TESTED
 
 
-def design_effects(counts: Counts) -> tuple[np.ndarray, np.ndarray]:
-    """For each scope the design effect, at least 1, and the degrees of freedom behind it."""
-    found = np.tile([1.0, np.inf], (len(counts.scopes), 1))
+def design_effects(counts: Counts) -> np.ndarray:
+    """For each scope, and at least 1."""
+    found = np.ones(len(counts.scopes))
     by_history = _Residuals.of(counts.facility_strata, "history")
     by_period = _Residuals.of(counts.facility_periods, "period")
     for position, scope in enumerate(counts.scopes):
@@ -28,7 +28,7 @@ def design_effects(counts: Counts) -> tuple[np.ndarray, np.ndarray]:
             levels = [key != "history" or label == name for label in by_history.levels]
             region = name if key == "region" else None
             found[position] = by_history.effect(levels, region, untested)
-    return found[:, 0], found[:, 1]
+    return found
 
 
 class _Residuals:
@@ -55,22 +55,18 @@ class _Residuals:
         weight = 1 + (all_cases - all_tested) / np.maximum(all_tested, POOL_TESTED)
         rate = ratio(all_resistant, all_tested, 0)
         self.excess = weight * (resistant - tested * rate)
-        hypergeometric = ratio(tested * (all_tested - tested), all_tested - 1, 0)
-        self.variance = weight**2 * hypergeometric * rate * (1 - rate)
+        self.variance = weight**2 * tested * rate * (1 - rate)
+        # A large facility pulls the region's rate towards its own, and so strays less from it.
+        self.by_chance = self.variance * ratio(all_tested - tested, all_tested - 1, 0)
 
-    def effect(
-        self, levels: list[bool], region: str | None, untested_share: float
-    ) -> tuple[float, float]:
+    def effect(self, levels: list[bool], region: str | None, untested_share: float) -> float:
         rows = slice(None)
         if region is not None:
             code = self.region.levels.index(region)
             rows = slice(*np.searchsorted(self.region.codes, [code, code + 1]))
         clustered = (self.excess[rows, levels].sum(axis=1) ** 2).sum()
-        independent = self.variance[rows, levels].sum(axis=1)
-        if not (untested_share and 0 < independent.sum() < clustered):
-            return 1.0, np.inf
+        beyond_chance = max(clustered - self.by_chance[rows, levels].sum(), 0)
         # The target is these facilities' own cases, so a finite population correction applies.
-        effect = 1 + (clustered / independent.sum() - 1) * untested_share
-        facilities = independent.sum() ** 2 / (independent @ independent)
-        # Satterthwaite: only the part of the variance beyond independence rests on the facilities.
-        return effect, max(facilities - 1, 2) * (effect / max(effect - 1, 1e-9)) ** 2
+        return 1 + untested_share * float(
+            ratio(beyond_chance, self.variance[rows, levels].sum(), 0)
+        )

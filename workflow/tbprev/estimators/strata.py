@@ -4,7 +4,6 @@ In each stratum the untested are taken to be as resistant as the tested.
 """
 
 from collections.abc import Sequence
-from itertools import combinations
 
 import numpy as np
 import pandas as pd
@@ -18,6 +17,8 @@ from tbprev.estimators.result import Estimate, Findings, Status
 
 MAX_MISSING_SHARE = 0.1
 MAX_BORROWED_SHARE = 0.5
+# With up to nine factors no set is passed over; with more, the search would take for ever.
+MAX_SETS_EXTENDED = 126
 
 Factors = tuple[str, ...]
 Columns = dict[str, np.ndarray]
@@ -98,12 +99,21 @@ def _preferred_set(grid: Grid) -> Factors:
     def lost(factors: Sequence[str]) -> float:
         return cases[~_complete(grid, factors)].sum() / cases.sum()
 
-    usable = [name for name in _ordered(grid) if lost([name]) < MAX_MISSING_SHARE]
-    for size in range(len(usable), 0, -1):
-        best = min(combinations(usable, size), key=lost)
-        if lost(best) < MAX_MISSING_SHARE:
-            return best
-    return ()
+    # A set that loses too many stays so as it grows, so only those that pass are extended.
+    names = _ordered(grid)
+    passing: list[Factors] = [()]
+    while True:
+        larger = {
+            tuple(name for name in names if name == added or name in factors): None
+            for factors in passing
+            for added in names
+            if added not in factors
+        }
+        losses = {factors: lost(factors) for factors in larger}
+        kept = [factors for factors in larger if losses[factors] < MAX_MISSING_SHARE]
+        if not kept:
+            return passing[0]
+        passing = sorted(kept, key=losses.__getitem__)[:MAX_SETS_EXTENDED]
 
 
 def _sets_shown(grid: Grid, preferred: Factors) -> list[Factors]:

@@ -18,7 +18,7 @@ from tbprev.estimators.balance import balance_table
 from tbprev.estimators.crude import NOBODY_TESTED
 from tbprev.estimators.design_effect import design_effects
 from tbprev.estimators.grid import Grid, grid_of, scope_table
-from tbprev.estimators.intervals import binomial_interval, critical_value, ratio
+from tbprev.estimators.intervals import binomial_interval, ratio
 from tbprev.estimators.resistance_model import fit_resistance
 from tbprev.estimators.result import Estimate, Findings
 from tbprev.estimators.weights import Weights, fit_weights
@@ -65,9 +65,8 @@ def _fit(counts: Counts, confidence: float) -> _Fit:
     share, information = _share_and_information(grid, sums)
 
     # Korn and Graubard: an exact binomial interval on the sample size that has this variance.
-    effect, degrees_of_freedom = design_effects(counts)
-    few_facilities = critical_value(confidence, degrees_of_freedom) / critical_value(confidence)
-    size = np.minimum(information, tested) / effect / few_facilities**2
+    effect = design_effects(counts)
+    size = np.minimum(information, tested) / effect
     lower, upper = binomial_interval(share * size, size, confidence)
 
     represented = tested + sums.stood_for(grid.tested)

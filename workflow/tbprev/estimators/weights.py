@@ -43,8 +43,8 @@ def runs_reaching(sizes: np.ndarray, minimum: float, series: np.ndarray) -> np.n
 def fit_weights(grid: Grid) -> Weights:
     """Each history in each region has its periods pooled until enough cases are tested.
 
-    Where all its periods together fall short, its tested cases stand for only part of the
-    untested, and the model of resistance, which pools the regions, speaks for the rest.
+    Where all its periods together fall short, or hardly anyone was tested, its tested cases stand
+    for only part of the untested. The model of resistance, which pools the regions, does the rest.
     """
     history, region = grid.blocks["history"], grid.blocks["region"]
     series = history.codes * len(region.levels) + region.codes
@@ -55,8 +55,18 @@ def fit_weights(grid: Grid) -> Weights:
 
     odds = np.exp(-_factor_effects(grid, pool))[grid.stratum]
     represented = pool_untested * np.minimum(pool_tested / POOL_TESTED, 1)
+    represented = np.minimum(represented, pool_tested * _heaviest(grid))
     scale = ratio(represented, np.bincount(pool, grid.by_block(grid.tested * odds)), 0)
     return Weights(pool, odds * scale[pool][grid.block])
+
+
+def _heaviest(grid: Grid) -> float:
+    """The limit on a pool's mean weight, so that one result cannot swing the whole estimate.
+
+    It grows with the number tested, so its bias vanishes in a large register.
+    """
+    tested = grid.tested.sum()
+    return grid.cases.sum() / tested * tested**0.25
 
 
 def _factor_effects(grid: Grid, pool: np.ndarray) -> np.ndarray:

@@ -20,6 +20,8 @@ MIN_FIRST_STAGE_F = 10.0
 SIGNIFICANT = 0.001
 # A rival worse by this deviance wins or ties in under 3% of registers where it is false.
 CLEAR_DEVIANCE = 4.0
+# Two levels of testing fit either mechanism equally, and such a tie must not count as a win.
+TIE = 1.0
 # A testing share that a straight line in time explains this well mimics a trend in prevalence.
 IN_STEP_WITH_TIME = 0.8
 
@@ -55,8 +57,8 @@ def _faults(fit: Fit, rivals: Rivals) -> Iterator[str]:
         yield "Positivity changes over time in a way that this trend and curve do not allow."
     if _challenges(rivals.random_testing, fit, CLEAR_DEVIANCE):
         yield "Not identified: random testing under a changing prevalence fits about as well."
-    if _challenges(rivals.blanket_rollout, fit, -CLEAR_DEVIANCE):
-        yield "Testing seems to have grown by blanket roll-out, not down the ranking of risk."
+    if _challenges(rivals.blanket_rollout, fit, -TIE):
+        yield "A blanket roll-out fits better than testing down the ranking of risk."
     if misfit_p_value(fit) < SIGNIFICANT:
         yield "Positivity strays from the fitted curve far more than chance allows."
 

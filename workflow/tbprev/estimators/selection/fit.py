@@ -12,7 +12,7 @@ from scipy import optimize, special
 
 from tbprev.estimators.selection.curve import curve
 from tbprev.estimators.selection.model import Model
-from tbprev.estimators.selection.pools import CannotFit, Pools
+from tbprev.estimators.selection.pools import CannotFit
 
 MIN_RESISTANT = 30
 NO_POLICY_BEGAN = "No policy began within the periods that can be fitted."
@@ -54,7 +54,7 @@ class Fits:
         model, pools = self.model, self.model.pools
         parameters, converged = self.most_likely
         positivity, jacobian = model.positivity(parameters)
-        variance = residual_variance(pools, positivity, clustered)
+        variance = residual_variance(model, parameters, clustered)
         scores = jacobian / (positivity * (1 - positivity))[:, None]
         bread = _inverse((scores.T * pools.tested) @ jacobian)
         covariance = bread @ (scores.T * variance) @ scores @ bread
@@ -65,7 +65,7 @@ class Fits:
     def gmm(self, clustered: bool) -> Fit:
         """E[z (y − p)] = 0 over tested cases, weighted by the first step's residuals."""
         model, first = self.model, self._first_step
-        variance = residual_variance(model.pools, model.positivity(first)[0], clustered)
+        variance = residual_variance(model, first, clustered)
         residuals = moments(model, self._instruments, variance)
         parameters, converged = least_squares(residuals, first, model.last_range)
         whitened, jacobian = residuals(parameters)
@@ -129,14 +129,17 @@ def moments(model: Model, instruments: np.ndarray | None, variance: np.ndarray) 
     return residuals
 
 
-def residual_variance(pools: Pools, positivity: np.ndarray, clustered: bool) -> np.ndarray:
-    """Of each pool's resistant cases. Few clusters can understate it, so binomial is the floor."""
-    binomial = pools.tested * positivity * (1 - positivity)
-    if not clustered or pools.cluster_sums is None:
-        return binomial
-    squares, products, tested_squares = pools.cluster_sums
-    observed = squares - 2 * positivity * products + positivity**2 * tested_squares
-    return np.maximum(binomial, observed)
+def residual_variance(model: Model, parameters: np.ndarray, clustered: bool) -> np.ndarray:
+    """Of each pool's resistant cases, about the number that its testing share predicts."""
+    pools, at = model.pools, model.curve_at(parameters)
+    p, _ = model.positivity(parameters)
+    variance = pools.tested * p * (1 - p)
+    if clustered and pools.cluster_sums is not None:
+        squares, products, tested_squares = pools.cluster_sums
+        # Few clusters can understate the variance, so the binomial one is the floor.
+        variance = np.maximum(variance, squares - 2 * p * products + p**2 * tested_squares)
+    # The share is itself a sample, and its noise moves the prediction along the curve.
+    return variance + pools.tested * (p - at.marginal_efficiency) ** 2 * (1 - pools.testing_share)
 
 
 def column_basis(columns: np.ndarray) -> np.ndarray:

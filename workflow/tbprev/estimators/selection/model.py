@@ -13,7 +13,7 @@ from scipy import special
 from tbprev import periods
 from tbprev.config.estimation import Link, Trend
 from tbprev.estimators.intervals import ratio
-from tbprev.estimators.selection.curve import curve, normal_density
+from tbprev.estimators.selection.curve import Curve, curve, normal_density
 from tbprev.estimators.selection.pools import Pools
 
 TREND_TERMS: dict[Trend, list[str]] = {
@@ -53,6 +53,10 @@ class Model:
         positivity, by_prevalence, by_last = self._respond(prevalence, parameters[-1])
         jacobian = np.column_stack([self.design * (by_prevalence * slope)[:, None], by_last])
         return np.clip(positivity, _EDGE, 1 - _EDGE), jacobian
+
+    def curve_at(self, parameters: np.ndarray) -> Curve:
+        prevalence, _ = self._from_link(self.design @ parameters[:-1])
+        return curve(prevalence, parameters[-1], self.pools.testing_share)
 
     def overall_prevalence(self, parameters: np.ndarray) -> Prevalence:
         return self.prevalence(parameters, np.ones((1, len(self.pools.periods))))

@@ -22,7 +22,7 @@ class Rival:
     extra_deviance: float  # beyond the selection model's, at the likeliest point of each
 
     def worse_by(self, fit: Fit) -> float:
-        """The extra deviance, scaled down where the fit's errors are clustered."""
+        """The extra deviance, scaled down as far as the fit's variance exceeds the binomial."""
         positivity, _ = fit.model.positivity(fit.parameters)
         binomial = fit.model.pools.tested * positivity * (1 - positivity)
         return self.extra_deviance / max(fit.variance.sum() / binomial.sum(), 1)
