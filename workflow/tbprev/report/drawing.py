@@ -15,7 +15,7 @@ from tbprev.report.blocks import Chart
 from tbprev.report.plots import GREY, INK, RULE, WIDTH
 
 BOTTOM, LABEL = 44, 20
-PNG_SCALE = 3
+PNG_SCALE = 2.5
 # Fonts for the scripts that matplotlib's own lacks, used where the machine has them.
 FALLBACK_FONTS = (
     *("Noto Sans CJK SC", "Droid Sans Fallback", "Microsoft YaHei", "Arial Unicode MS"),
@@ -49,7 +49,7 @@ STYLE: dict[Any, Any] = {
 def save_chart(chart: Chart, folder: Path, synthetic: bool) -> str:
     """Writes NAME.svg and NAME.png, and returns the SVG element for the page."""
     installed = {font.name for font in fontManager.ttflist}
-    fonts = ["DejaVu Sans", *(font for font in FALLBACK_FONTS if font in installed), "sans-serif"]
+    fonts = ["DejaVu Sans", *(font for font in FALLBACK_FONTS if font in installed)]
     settings = STYLE | {"font.family": fonts, "svg.hashsalt": chart.name}
     with matplotlib.rc_context(), warnings.catch_warnings():
         matplotlib.rcdefaults()  # a user's own style must not change the report
@@ -64,7 +64,8 @@ def save_chart(chart: Chart, folder: Path, synthetic: bool) -> str:
         _save_png(figure, folder / f"{chart.name}.png")
     # XML allows no control characters, which a user's label may hold.
     svg = re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f]", "\ufffd", buffer.getvalue())
-    (folder / f"{chart.name}.svg").write_text(svg, encoding="utf-8")
+    anywhere = re.sub(r'(style="[^"]*font-family: [^;"]*)', r"\1, sans-serif", svg)
+    (folder / f"{chart.name}.svg").write_text(anywhere, encoding="utf-8")
     return _inline(svg)
 
 
@@ -93,9 +94,9 @@ def _figure(chart: Chart, synthetic: bool) -> Figure:
 def _save_png(figure: Figure, path: Path) -> None:
     pixels = io.BytesIO()
     figure.savefig(pixels, format="rgba")
-    width = WIDTH * PNG_SCALE
+    width = round(WIDTH * PNG_SCALE)
     size = (width, pixels.getbuffer().nbytes // (4 * width))
-    Image.frombytes("RGBA", size, pixels.getvalue()).convert("RGB").save(path, compress_level=3)
+    Image.frombytes("RGBA", size, pixels.getvalue()).convert("RGB").save(path, compress_level=2)
 
 
 def _inline(svg: str) -> str:

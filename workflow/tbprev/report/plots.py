@@ -1,6 +1,7 @@
 """Colours and strokes that the charts share. Shape or dash always repeats what colour says."""
 
 from collections.abc import Sequence
+from itertools import accumulate
 from typing import TYPE_CHECKING, Any, Literal
 
 from tbprev import periods
@@ -10,13 +11,26 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 WIDTH = 400
+LETTER = 8
 # After Okabe and Ito's palette for colour-blind readers, darkened where it is used for text.
 BLUE, ORANGE, GREEN, SKY = "#0b63a5", "#c2570c", "#00795c", "#a9cfea"
 INK, GREY, RULE, WASH = "#1d2733", "#66707c", "#e3e7eb", "#f1f4f7"
 
 
 def short(label: str, width: int) -> str:
-    return label if len(label) <= width else f"{label[: width - 1]}…"
+    """The label, cut to the room that `width` ordinary letters take."""
+    if _width(label) <= width * LETTER:
+        return label
+    fitting = sum(used <= (width - 1.5) * LETTER for used in accumulate(map(_width, label)))
+    return f"{label[:fitting]}…"
+
+
+def _width(text: str) -> float:
+    """In points, a little over what the widest of the fonts needs."""
+    wide = sum(letter in "mwMW@%" or letter > "\u2dff" for letter in text)
+    narrow = sum(letter in " .,:fijlrtI" for letter in text)
+    capitals = sum(not letter.islower() for letter in text)
+    return LETTER * len(text) + 4 * wide - 3 * narrow + 1.6 * capitals
 
 
 def percent_axis(axes: "Axes", which: Literal["x", "y"], top: float | None = None) -> None:
@@ -94,8 +108,7 @@ def row_text(axes: "Axes", across: float, row: float, text: str, **style: Any) -
 
 def margin_for(labels: Sequence[str]) -> float:
     """The left margin that these labels need, in points."""
-    widths = [sum(6.6 if c.islower() or c == " " else 8.6 for c in label) for label in labels]
-    return min(max(widths, default=0) + 20, 175)
+    return max(map(_width, labels), default=0) + 14
 
 
 def interval(

@@ -1,6 +1,6 @@
 """What disclosure control lets through: all that the page, figures and workbook ever see."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
@@ -35,6 +35,8 @@ class Published:
     synthetic: bool
     provisional: tuple[str, ...]
     provenance: dict[str, Any]
+    # pandas takes far longer to list a small table's rows than Python does to filter them.
+    _rows: dict[str, list[Row]] = field(default_factory=dict, init=False, repr=False)
 
     def table(self, name: str, **equal_to: object) -> pd.DataFrame:
         """The rows with the given values; empty, and false in `len`, if there is no such table."""
@@ -44,7 +46,10 @@ class Published:
         return table
 
     def rows(self, name: str, **equal_to: object) -> list[Row]:
-        return self.table(name, **equal_to).to_dict("records")
+        if name not in self._rows:
+            self._rows[name] = self.table(name).to_dict("records")
+        wanted = equal_to.items()
+        return [dict(row) for row in self._rows[name] if all(row[k] == v for k, v in wanted)]
 
     @property
     def label(self) -> str:

@@ -40,6 +40,8 @@ def _bands(counts: list[int], below: int) -> list[tuple[int, int]]:
     small = [count for count in counts if count < below]
     slack = (below - 1) * len(small)
     together = [count + sum(small) for count in counts if count >= below]
+    if not together:
+        return [(0, max(sum(small), below - 1))] * len(counts)
     shared = max([below - 1, *(most for most in together if most - slack < below)])
     mosts = [count + sum(small) if count >= below else 0 for count in counts]
     return [(most - slack, most) if most - slack >= below else (0, shared) for most in mosts]

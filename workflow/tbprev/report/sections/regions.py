@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from tbprev.counts import MISSING
 from tbprev.report import columns, plots, words
 from tbprev.report.blocks import Block, Chart, Column, Section, Table
 from tbprev.report.published import Published, Row, is_number
@@ -13,7 +14,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MOST_DRAWN = 20
-NAME_WIDTH = 18
+NAME_WIDTH = 19
 
 
 def section(report: Published) -> Section | None:
@@ -42,6 +43,7 @@ def section(report: Published) -> Section | None:
 
 def _lead(regions: list[Row]) -> str:
     known = [row for row in regions if is_number(row["testing_share"]) and row["cases"] >= 30]
+    known = [row for row in known if row["name"] != MISSING]
     if len(known) < 2:
         return "Where a patient is treated can decide whether they are tested."
     known.sort(key=lambda row: row["testing_share"])

@@ -68,7 +68,9 @@ def _chart(report: Published, curve: pd.DataFrame) -> Chart:
     )
     if modelled:
         caption += " Dots mark the values that these data support."
-    elif overall["verdict"] == "range":
+    elif report.rows("joint_checks", passed=False):
+        caption += " It is a guide only: the model behind it fails a condition below."
+    if overall["verdict"] == "range":
         caption += " These data cannot tell where on the curve the truth lies."
     caption += " The dotted orange line is the true value." * is_number(overall["truth"])
     ends = curve.sort_values("times_as_likely").iloc[[0, -1]].to_dict("records")

@@ -9,12 +9,12 @@ TITLE = "Correcting for recorded factors"
 COLUMNS = [
     Column("factors", "Factors"),
     *(columns.CASES, columns.TESTED, columns.RESISTANT),
-    Column("positivity", "Share of tested", "estimate"),
+    Column("positivity", "Crude", "estimate"),
     Column("untested", "Untested", "count"),
     Column("resistant_untested", "Resistant untested", "count"),
     Column("resistant_all", "Resistant in all", "count"),
     Column("estimate", "Resistant among all", "estimate", ("lower", "upper")),
-    Column("missing_share", "Left out, at most", "whole_share"),
+    Column("missing_share", "Left out", "whole_share"),
 ]
 
 
@@ -26,7 +26,7 @@ def section(report: Published) -> Section:
     note = (
         "In each stratum the untested are taken to be as resistant as the tested, so the two "
         "columns after Untested are estimates, and rounded. A case that lacks a factor is left out "
-        "of that row; grey rows lose a tenth or more."
+        "of that row; the share left out is rounded up, and grey rows lose a tenth or more."
     )
     preferred = next((row for row in rows if row["preferred"]), rows[0])
     if preferred["borrowed_cases"]:

@@ -1,0 +1,160 @@
+"""The rules one by one. test_attack.py tries them together."""
+
+import ast
+import dataclasses
+import itertools
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from support.reports import counted, register, results_of, written
+
+import tbprev.report
+from tbprev.monitoring.changes import compare_estimates
+from tbprev.report.disclosure.partitions import CASES, EVERYTHING, TESTED, protect
+from tbprev.report.disclosure.publish import publish
+from tbprev.report.published import HIDDEN
+
+REGIONS = [("A", 900, 300, 2), ("B", 800, 300, 9), ("C", 700, 300, 40), ("D", 600, 20, 0)]
+REGIONS += [("E", 500, 200, 30)]
+
+
+@pytest.fixture(scope="module")
+def regional():
+    return results_of(counted(*REGIONS, keys=["region"]))
+
+
+def depths(*groups, below=5):
+    return protect(np.array(groups), np.sum(groups, axis=0), below).tolist()
+
+
+def test_a_small_count_takes_the_next_smallest_with_it():
+    assert depths((90, 50, 2), (90, 50, 20), (90, 50, 9)) == [TESTED, EVERYTHING, TESTED]
+
+
+def test_a_small_complement_is_hidden_too():
+    assert depths((52, 50, 10), (90, 50, 10)) == [CASES, CASES]
+    assert depths((90, 12, 10), (90, 50, 10)) == [TESTED, TESTED]
+
+
+def test_a_zero_is_shown_and_is_no_cover():
+    assert depths((90, 50, 0), (90, 50, 3), (90, 50, 30)) == [EVERYTHING, TESTED, TESTED]
+
+
+def test_five_hidden_counts_that_sum_to_five_would_each_be_one():
+    assert EVERYTHING not in depths(*[(90, 50, 1)] * 5, (90, 50, 20))
+
+
+def test_the_threshold_is_a_setting():
+    groups = [(90, 50, 7), (90, 50, 20)]
+    assert depths(*groups) == [EVERYTHING] * 2
+    assert depths(*groups, below=10) == [TESTED] * 2
+
+
+def test_percentages_and_estimates_go_with_their_count(regional):
+    rows = {row["name"]: row for row in publish(regional, 5).headlines("region")}
+    for key in ("resistant", "positivity", "lower", "upper", "missed_upper"):
+        assert rows["A"][key] == rows["B"][key] == HIDDEN
+    assert (rows["A"]["tested"], rows["C"]["resistant"], rows["D"]["resistant"]) == (300, 40, 0)
+    assert [row["few_tested"] for row in rows.values()] == [False, False, False, True, False]
+
+
+def test_no_output_depends_on_a_hidden_count_or_an_unknown_column(regional, tmp_path):
+    """Every table is tampered with, and the page, figures and workbook stay the same."""
+    tables = {"surprise": pd.DataFrame({"outcome": ["rr"], "patient": ["SECRET"]})}
+    for name, table in regional.tables.items():
+        tables[name] = table = table.assign(patient="SECRET")
+        for group, moved in (("region=A", 1), ("region=B", -1)):
+            if {"group", "resistant"} <= set(table):
+                rows = table["group"] == group
+                table.loc[rows, "resistant"] += moved
+                shares = [
+                    key for key in ("positivity", "estimate", "lower", "upper") if key in table
+                ]
+                table.loc[rows, shares] *= 1.5
+
+    def outputs(results, folder):
+        files = sorted(path for path in written(results, folder).rglob("*.*"))
+        return {path.name: path.read_bytes() for path in files}
+
+    tampered = dataclasses.replace(regional, tables=tables)
+    first = outputs(regional, tmp_path / "first")
+    assert {"report.html", "report.xlsx", "methods.svg", "regions.png"} <= set(first)
+    assert outputs(tampered, tmp_path / "second") == first
+
+
+def test_only_the_page_and_the_workbook_can_reach_exact_results():
+    package = Path(tbprev.report.__file__).parent
+    reaching = {
+        path.name
+        for path in package.rglob("*.py")
+        if path.parent.name != "disclosure"
+        for node in ast.walk(ast.parse(path.read_text()))
+        if isinstance(node, ast.ImportFrom)
+        and node.module.startswith(("tbprev.results", "tbprev.report.disclosure"))
+    }
+    assert reaching == {"page.py", "workbook.py"}
+
+
+@pytest.mark.parametrize("together", [6, 40])
+def test_a_widened_answer_holds_the_exact_one_and_does_not_tell_the_count(together):
+    seen = []
+    for previous in (1, 4):
+        groups = [("new", 3000, 900, together - previous), ("previous", 300, 100, previous)]
+        results = results_of(counted(*groups))
+        exact = results.tables["headlines"].set_index("group")
+        for row in publish(results, 5).headlines("history"):
+            assert row["resistant"] == HIDDEN
+            assert row["upper"] >= exact.loc[row["group"], "upper"]
+            assert not row["lower"] > exact.loc[row["group"], "lower"]
+            seen.append([row["lower"], row["upper"]])
+    np.testing.assert_allclose(seen[:2], seen[2:], rtol=0.1)
+
+
+def test_rows_of_stratum_corrections_never_differ_by_a_small_count():
+    records = register(4, 3000)
+    records.loc[:2, "sex"] = ""
+    results = results_of(records)
+
+    def small_gaps(below):
+        rows = publish(results, below).rows("strata_corrections")
+        return [
+            gap
+            for one, other in itertools.combinations(rows, 2)
+            for key in ("cases", "tested", "untested", "resistant")
+            if HIDDEN not in (one[key], other[key]) and 0 < (gap := abs(one[key] - other[key])) < 5
+        ]
+
+    assert small_gaps(0)
+    assert not small_gaps(5)
+
+
+def test_a_second_outcome_cannot_be_subtracted_from_the_first():
+    lines = [("R", "R", 19), ("R", "S", 2), ("S", "R", 30), ("S", "S", 400), ("", "", 500)]
+    report = publish(
+        results_of(pd.DataFrame(lines, columns=["rifampicin", "isoniazid", "cases"])), 5
+    )
+    resistant = {row["outcome"]: row["resistant"] for row in report.rows("headlines")}
+    assert (resistant["rr"], resistant["mdr"]) == (21, HIDDEN)
+    assert report.rows("drugs", drug="isoniazid")[0]["resistant"] == HIDDEN
+
+
+def test_rare_values_and_rare_fates_of_rows_are_hidden(regional):
+    flow = pd.DataFrame({"fate": ["case", "rejected"], "reason": "", "rows": [3000, 2]})
+    unmapped = pd.DataFrame(
+        {"file": "a", "column": "sex", "value": ["Ann Other", "9"], "rows": [1, 60], "mend": "x"}
+    )
+    tables = regional.tables | {"flow": flow, "unmapped": unmapped}
+    report = publish(dataclasses.replace(regional, tables=tables), 5)
+    assert [row["rows"] for row in report.rows("flow")] == [HIDDEN, 3000, HIDDEN]
+    assert [row["value"] for row in report.rows("unmapped")] == ["9", HIDDEN]
+
+
+def test_a_small_revision_is_hidden():
+    years = [("2019", 900, 300, 30), ("2020", 900, 300, 30)]
+    before = results_of(counted(*years, keys=["date"]))
+    now = results_of(counted(("2019", 920, 310, 32), ("2020", 902, 300, 30), keys=["date"]))
+    now.tables["changes"] = compare_estimates(before.tables["estimates"], now.tables["estimates"])
+    moved = publish(now, 5).table("changed_periods")[["cases", "tested", "resistant"]]
+    assert moved.to_numpy().tolist() == [[20, 10, HIDDEN], [HIDDEN] * 3]

@@ -1,0 +1,160 @@
+"""What the page says, for each verdict and for data that lack things."""
+
+import dataclasses
+import html
+import re
+from xml.etree import ElementTree
+
+import numpy as np
+import pandas as pd
+import pytest
+from PIL import Image
+from scipy import stats
+from support.reports import counted, register, results_of, sheets_of, written
+
+from tbprev.config.report import ReportConfig
+from tbprev.monitoring.changes import compare_estimates, compare_runs
+from tbprev.report import contents
+from tbprev.report.blocks import Chart, unfolded
+from tbprev.report.disclosure.publish import publish
+from tbprev.report.first_screen import first_screen
+from tbprev.report.page import write_page
+
+
+def text_of(folder, section=None):
+    page = (folder / "report.html").read_text()
+    if section:
+        page = re.search(rf'<section id="{section}".*?</section>', page, re.DOTALL)[0]
+    return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", page)).split())
+
+
+def section_of(results, name):
+    return next(s for s in contents.sections(publish(results, 5)) if s.name == name)
+
+
+@pytest.fixture(scope="module")
+def flat():
+    return results_of(counted(("new", 3000, 900, 45), ("previous", 500, 200, 30)))
+
+
+@pytest.mark.parametrize(
+    ("counts", "verdict", "answer"),
+    [
+        ((1000, 900, 90), "direct", r"About 10\.0% of all cases are rifampicin-resistant"),
+        ((1000, 300, 30), "range", r"Between 2\.\d% and 1\d\.\d% of all cases"),
+        ((1000, 300, 0), "range", r"No rifampicin-resistant case was found, but up to 1\.\d%"),
+        ((1000, 300, 2), "range", r"At most 3\.\d% of all cases"),
+        ((1000, 20, 5), "insufficient", "Too few cases were tested"),
+        ((3, 2, 1), "insufficient", "Too few cases were tested"),
+        ((1000, 998, 100), "direct", r"About 10\.0% of all cases"),
+        ((100, 100, 98), "direct", "The share that is rifampicin-resistant is hidden"),
+    ],
+)
+def test_the_answer_follows_from_the_verdict(counts, verdict, answer, tmp_path):
+    results = results_of(counted(counts, keys=[]))
+    first = first_screen(publish(results, 5))
+    assert (first.verdict, bool(re.match(answer, first.answer))) == (verdict, True), first.answer
+    assert first.steps
+    write_page(results, ReportConfig(), tmp_path)
+    assert not re.search(r"\b(nan|inf)\b", text_of(tmp_path))
+
+
+def test_a_range_is_never_one_number_even_if_a_table_holds_one(flat):
+    tables = {
+        name: flat.tables[name].fillna({"estimate": 0.0444}) for name in ("headlines", "estimates")
+    }
+    report = publish(dataclasses.replace(flat, tables=flat.tables | tables), 5)
+    first = first_screen(report)
+    assert first.verdict == "range"
+    assert [card.label for card in first.cards] == ["All cases", "New", "Previously treated"]
+    assert all("–" in card.value for card in first.cards)
+    assert re.match(r"Headline: [\d.]+% to [\d.]+%;", first.chart.alt)
+
+
+def test_skipped_methods_say_why(flat, tmp_path):
+    skipped = flat.tables["estimates"].query("status == 'skipped' and group == 'all'")
+    assert "selection_ml" in set(skipped["method"])
+    said = text_of(written(flat, tmp_path), "estimates")
+    assert all(f"Skipped. {note}" in said for note in skipped["note"])
+
+
+def test_an_unreliable_fit_is_named_so_and_has_no_curve():
+    results = results_of(register(2, 20_000, regions=["All"], facilities=3))
+    for status in ("ok", "unreliable"):
+        for name in ("estimates", "selection_fits", "selection_trend", "efficiency_curves"):
+            results.tables[name]["status"] = status
+        section = section_of(results, "selection")
+        charts = [block.name for block in unfolded(section.blocks) if isinstance(block, Chart)]
+        alt = first_screen(publish(results, 5)).chart.alt
+        assert charts == (["efficiency", "fitted", "trends"] if status == "ok" else [])
+        assert ("unreliable" in section.lead) == ("ML: unreliable" in alt) == (status != "ok")
+
+
+def test_synthetic_data_say_so_and_show_the_truth(full_report):
+    assert "Synthetic data." in text_of(full_report)
+    assert "True value: 8.6%" in text_of(full_report, "answer")
+    assert {row["True value"] for row in sheets_of(full_report / "report.xlsx")["Methods"]} == {
+        0.086
+    }
+    assert all("Synthetic data" in path.read_text() for path in full_report.glob("figures/*.svg"))
+
+
+def test_every_figure_has_a_caption_a_text_alternative_and_two_files(full_report):
+    page = (full_report / "report.html").read_text()
+    figures = re.findall(r'<figure id="figure-([\w-]+)">(.*?)</figure>', page, re.DOTALL)
+    assert len(figures) >= 10
+    for name, figure in figures:
+        assert re.search(r'aria-label="[^"]{15,}"><svg.*<figcaption>.{30,}', figure, re.DOTALL)
+        ElementTree.parse(full_report / "figures" / f"{name}.svg")
+        assert np.asarray(Image.open(full_report / "figures" / f"{name}.png")).std() > 5
+
+
+def test_names_stay_text_in_the_page_and_figures(full_report, odd_names):
+    page = (full_report / "report.html").read_text()
+    assert not re.search("<b>|<i>|<script>alert", page)
+    assert all(name in text_of(full_report, "regions") for name in odd_names)
+    drawn = set(ElementTree.parse(full_report / "figures" / "regions.svg").getroot().itertext())
+    assert set(odd_names[:3]) <= drawn
+
+
+def test_an_alert_names_its_place_and_reaches_the_first_screen(full_report):
+    assert "=1+1 Reports of cases stopped" in text_of(full_report, "alerts")
+    assert re.search(r"Follow up \d+ alerts? from 2022Q3", text_of(full_report, "answer"))
+
+
+def test_revisions_stand_apart_from_the_new_period():
+    years = [("2019", 900, 300, 30), ("2020", 900, 300, 30)]
+    before = results_of(counted(*years, keys=["date"]))
+    now = results_of(
+        counted(years[0], ("2020", 950, 320, 36), ("2021", 800, 400, 25), keys=["date"])
+    )
+    now.tables["changes"] = compare_estimates(before.tables["estimates"], now.tables["estimates"])
+    now.provenance["since"] = compare_runs(before, now.provenance)
+    section = section_of(now, "changes")
+    assert "New in this one: 2021. 1 earlier period was revised." in section.lead
+    _, new, revised = section.blocks
+    assert [(row["period"], row["cases"]) for row in new.rows] == [("2021", 800)]
+    assert [(row["period"], row["cases"], row["resistant"]) for row in revised.rows] == [
+        ("2020", 50, 6)
+    ]
+
+
+def test_with_nothing_hidden_the_report_says_not_to_share_it(flat, tmp_path):
+    write_page(flat, ReportConfig(hide_counts_below=0), tmp_path)
+    assert "Not for sharing." in text_of(tmp_path)
+
+
+def test_five_thousand_facilities_fit_in_three_megabytes_and_have_exact_limits(tmp_path):
+    rng = np.random.default_rng(0)
+    cases = rng.integers(40, 2000, 5000)
+    tested = rng.binomial(cases - 10, rng.beta(30, 60, 5000)) + 5
+    places = [(f"Region {n % 50}", f"Clinic number {n}") for n in range(5000)]
+    rows = [(*place, n, t, t // 20) for place, n, t in zip(places, cases, tested, strict=True)]
+    written(results_of(counted(*rows, keys=["region", "facility"])), tmp_path)
+    assert (tmp_path / "report.html").stat().st_size < 3_000_000
+    table = pd.DataFrame(sheets_of(tmp_path / "report.xlsx")["Facilities"])
+    assert len(table) == 5000
+    chance = stats.binom(table["Cases"], tested.sum() / cases.sum())
+    sides = [chance.cdf(table["Tested"]) < 0.001, chance.sf(table["Tested"] - 1) < 0.001]
+    expected = np.select(sides, ["Below", "Above"], "")
+    assert table["Against the average"].fillna("").tolist() == expected.tolist()
