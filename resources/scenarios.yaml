@@ -46,6 +46,9 @@ rising_targeted:
 falling_targeted:
   about: Prevalence falls while targeted testing grows in steps
   trend: -0.6
+gentle_trend:
+  about: Prevalence falls by a fifth, too little to be sure of, while testing grows in steps
+  trend: -0.2
 
 flat:
   about: A flat testing share, which differs between regions
@@ -57,6 +60,11 @@ stock_outs:
   schedule: flat
   first_share: 0.3
   stock_out_share: 0.167
+lost_supplies:
+  about: A staggered roll-out; in a tenth of region-quarters most tests are lost at random
+  schedule: staggered
+  last_share: 0.5
+  lost_supply_share: 0.1
 staggered:
   about: A roll-out reaches the regions in turn, while prevalence falls
   schedule: staggered
@@ -67,6 +75,12 @@ blanket:
   schedule: staggered
   last_share: 0.5
   blanket: 1
+facility_rollout:
+  about: A staggered roll-out that reaches each region's facilities over several years
+  schedule: staggered
+  last_share: 0.5
+  rule: cutoff
+  facility_start_spread: 0.2
 heavy_tailed_noise:
   about: A staggered roll-out; the signal's noise is Student's t with 5 degrees of freedom
   schedule: staggered
@@ -101,6 +115,12 @@ untestable:
   schedule: staggered
   last_share: 0.5
   untestable: 0.3
+untestable_hidden:
+  about: 30% cannot be tested, and clinicians ignore the recorded factors
+  schedule: staggered
+  last_share: 0.5
+  untestable: 0.3
+  recorded_targeting: 0
 pending:
   about: 60% of the last quarter's results are still pending
   pending: 0.6
@@ -135,6 +155,22 @@ nearly_all_tested:
   schedule: flat
   first_share: 0.85
   regional_share_spread: 0.03
+south_africa:
+  about: The size and parameters of Burger and McLaren's study, in which their model is exact
+  records: 2190000
+  regions: 1
+  first_year: 2004
+  quarters: 27
+  facilities: 4764
+  prevalence: 0.0305
+  recorded_risk: 0
+  region_spread: 0
+  schedule: ramp
+  first_share: 0.08
+  last_share: 0.23
+  regional_share_spread: 0
+  recorded_targeting: 0
+  signal_strength: 1.0749
 
 rollout_lowers_prevalence:
   about: A staggered roll-out itself lowers the odds of resistance by a quarter
@@ -142,6 +178,10 @@ rollout_lowers_prevalence:
   schedule: staggered
   last_share: 0.5
   rollout_effect: -0.29
+tested_less_steps:
+  about: Resistant cases are tested less, and national steps are often too small to show it
+  breaks_assumptions: true
+  signal_strength: -0.4
 tested_less_flat:
   about: Resistant cases are tested less, with a flat share
   breaks_assumptions: true

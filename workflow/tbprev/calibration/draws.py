@@ -54,8 +54,7 @@ def run_draw(name: str, scenario: Scenario, seed: int) -> pd.DataFrame:
 
 def _settings(scenario: Scenario) -> HeadlineConfig:
     accuracy = {"sensitivity": scenario.sensitivity, "specificity": scenario.specificity}
-    known = {"rr": accuracy} if scenario.accuracy_known else {}
-    return HeadlineConfig.model_validate({"test_accuracy": known})
+    return HeadlineConfig.model_validate({"test_accuracy": {"rr": accuracy}})
 
 
 def _selection_rows(counts: Counts, prevalence: float, signal_strength: float) -> list[Row]:

@@ -75,6 +75,10 @@ def draw_patients(scenario: Scenario, rng: np.random.Generator) -> Patients:
     signal += _draw_noise(scenario.noise, size, rng)
     signal[~testable] = -np.inf
     tested = _choose_tested(scenario, signal, pool, facility, rng) & testable
+    if scenario.lost_supply_share:
+        tested &= ~(
+            _chance(scenario.lost_supply_share, weights.size, rng)[pool] & _chance(2 / 3, size, rng)
+        )
     tested &= ~((quarter == scenario.quarters - 1) & _chance(scenario.pending, size, rng))
 
     called = np.where(

@@ -53,6 +53,8 @@ class Scenario(Settings):
     regional_share_spread: float = 0.15
     stock_out_share: Share = 0
     """The share of region-quarters in which testing falls to a third."""
+    lost_supply_share: Share = 0
+    """The share of region-quarters in which two thirds of tests are lost, whoever they were for."""
     rule: Literal["quota", "cutoff"] = "quota"
     """Whether a region spends so many tests a quarter, or tests all whose signal is high enough."""
     blanket: Share = 0
@@ -70,9 +72,6 @@ class Scenario(Settings):
     """The share of the last quarter's results that have not arrived."""
     sensitivity: Share = 1
     specificity: Share = 1
-
-    accuracy_known: bool = True
-    """Whether the study gives the estimators the tests' sensitivity and specificity."""
 
     records_confirmation: bool = False
     """Whether the extract marks the untestable as unconfirmed."""

@@ -77,6 +77,13 @@ CHECKS = {
             "help too.",
         ),
     ),
+    "enough_periods": (
+        "There are more periods than the model needs, so that it can be checked against them.",
+        Obstacle(
+            "There are too few periods to tell a change in testing from a change in resistance.",
+            f"{_RANDOM_SAMPLE}. Records by quarter, by region or for more years would help too.",
+        ),
+    ),
     "enough_resistant": (
         "Enough resistant cases were found at different testing shares to compare them.",
         Obstacle(

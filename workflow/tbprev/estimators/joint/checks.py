@@ -7,6 +7,7 @@ import numpy as np
 from tbprev.estimators.joint.model import LEAST_VARIATION, JointModel
 from tbprev.estimators.joint.starts import disagreement_near_starts
 
+LEAST_SPARE_POOLS = 2.0
 LEAST_LEVERAGE = 6.0
 MOST_MISFIT = 0.35
 MOST_FOR_PROPORTION = 4.0
@@ -25,6 +26,7 @@ def run_checks(model: JointModel) -> list[Check]:
     """In the order in which a failure is best explained to a reader."""
     checks = [
         _at_least("testing_varies", model.variation, LEAST_VARIATION),
+        _at_least("enough_periods", _spare_pools(model), LEAST_SPARE_POOLS),
         _at_least("enough_resistant", _leverage(model), LEAST_LEVERAGE),
         _at_most("model_fits", _misfit(model), MOST_MISFIT),
     ]
@@ -41,6 +43,13 @@ def _at_least(name: str, value: float, limit: float) -> Check:
 
 def _at_most(name: str, value: float, limit: float) -> Check:
     return Check(name, value, limit, value <= limit)
+
+
+def _spare_pools(model: JointModel) -> float:
+    """Regions' periods left to check the model with, after its levels, trend and signal."""
+    used = model.grid.tested[:, model.grid.settled].any(axis=2)
+    trend = model.without_signal.problem.trend
+    return float(used.sum() - used.any(axis=1).sum() - (trend.stop - trend.start) - 1)
 
 
 def _leverage(model: JointModel) -> float:

@@ -14,6 +14,8 @@ from tbprev.estimators.joint.fit import Fit
 from tbprev.estimators.joint.grid import Grid
 
 BY_CHANCE = 0.5  # standard errors
+# A few pools cannot show that they follow the model, so they stray by this over their number.
+UNSEEN_DEPARTURE = 0.15
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +60,7 @@ def measure_dispersion(grid: Grid, fit: Fit) -> Dispersion:
     if (seen := freedom > 0.5).any():
         spread = np.sqrt(freedom[seen])
         variances[seen] = nnls(expected[seen][:, seen] / spread[:, None], excess[seen] / spread)[0]
+    variances[0] = max(variances[0], (UNSEEN_DEPARTURE / max(freedom[0], 1)) ** 2)
     deviations = np.repeat(np.sqrt(variances), np.diff([*starts, len(weight)]))
     inflation = 1 + np.sum((deviations * (scaled @ influence)) ** 2)
     return Dispersion(sparse.csr_array(patterns.multiply(deviations[:, None])), float(inflation))

@@ -13,7 +13,7 @@ from tbprev.estimators.joint.grid import Grid
 
 LEVELS = 3
 EXTREME = 1e-4
-# A dip is a share below this part of what was reached both in the year before and in the year after.
+# A dip is a share below this part of what was reached in both the year before and the year after.
 DIP = 0.75
 
 

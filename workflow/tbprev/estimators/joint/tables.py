@@ -18,7 +18,8 @@ def sensitivity_curve(model: JointModel, scope: Scope) -> pd.DataFrame:
     parts = []
     for profile in model.profiles[:2]:
         centre = profile.between([prevalences.log_odds(fit) for fit in profile.fits])
-        margin = model.z * profile.between([prevalences.error(fit) for fit in profile.fits])
+        errors = [np.log(prevalences.error(fit)) for fit in profile.fits]
+        margin = model.z * np.exp(profile.between(errors))
         curve = {
             "mechanism": profile.shape.mechanism,
             "signal_strength": profile.strengths,
