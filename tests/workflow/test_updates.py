@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from support.runs import jobs_run, succeeded, summary_of, tables_of, write_register
 
-from tbprev.pipeline import stages
+from tbprev.bundled import ROOT
 
 pytestmark = pytest.mark.xdist_group("reference")
 
@@ -57,7 +57,7 @@ def test_a_changed_setting_reruns_only_its_rules(cli, extracts, finished, tmp_pa
 def test_an_upgrade_reruns_only_the_stages_whose_code_changed(cli, extracts, finished, tmp_path):
     checkout = tmp_path / "upgraded"
     for part in ("workflow", "resources"):
-        shutil.copytree(stages.PACKAGE.parents[1] / part, checkout / part)
+        shutil.copytree(ROOT / part, checkout / part)
     with (checkout / "workflow/tbprev/report/page.py").open("a") as code:
         code.write("# A later version.\n")
     upgraded = os.environ | {"PYTHONPATH": str(checkout / "workflow")}

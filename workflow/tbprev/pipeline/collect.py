@@ -14,7 +14,7 @@ from tbprev.counts import ALL
 from tbprev.estimators.result import METHODS
 from tbprev.monitoring.changes import compare_estimates, compare_runs
 from tbprev.pipeline import folder, history, layout
-from tbprev.pipeline.stages import versions
+from tbprev.pipeline.versions import versions
 from tbprev.planning import random_sample
 from tbprev.results import Results
 from tbprev.spreadsheet import write_csv

@@ -124,19 +124,24 @@ def workbook(job: Job, out: Path) -> None:
     write_workbook(Results.load(job.path("results")), job.settings, out / layout.WORKBOOK)
 
 
-_BODIES: dict[str, Callable[[Job, Path], None]] = {
+def publish(job: Job, out: Path) -> None:
+    from tbprev.pipeline.publish import put_in_place
+
+    put_in_place(job.path("results"), job.path("page"), job.path("workbook"))
+
+
+BODIES: dict[str, Callable[[Job, Path], None]] = {
     **{body.__name__: body for body in (simulate, ingest, validate, cases, counts)},
     **dict.fromkeys(ESTIMATORS, estimate),
-    **{body.__name__: body for body in (alerts, calculators, decisions, collect, page, workbook)},
+    **{body.__name__: body for body in (alerts, calculators, decisions)},
+    **{body.__name__: body for body in (collect, page, workbook, publish)},
 }
 
 
 def run(job: Job) -> None:
-    if job.stage == "publish":
-        from tbprev.pipeline.publish import publish
-
-        publish(job.path("results"), job.path("page"), job.path("workbook"))
+    if job.stage == "publish":  # It writes to the results folder itself.
+        publish(job, Path())
         return
     with whole_or_nothing(job.path("out")) as out:
         out.mkdir()
-        _BODIES[job.stage](job, out)
+        BODIES[job.stage](job, out)

@@ -15,7 +15,8 @@ from tbprev.config.load import load_config
 from tbprev.config.model import Config
 from tbprev.errors import InputError, RunError
 from tbprev.pipeline import folder, layout, lock, problems, request
-from tbprev.pipeline.stages import STAGES, code_digest
+from tbprev.pipeline.code import code_digest
+from tbprev.pipeline.stages import STAGES
 
 # As a param, the interpreter's path would rerun every rule when it is spelt another way.
 _JOB = f'job() {{ exec {shlex.quote(sys.executable)} -P -m tbprev.pipeline "$@"; }}; '
@@ -37,7 +38,7 @@ class Plan:
         keys = STAGES[stage].settings.model_fields.keys() - {"inputs", "out"}
         values = self.config.for_reading() if stage == "ingest" else self._dumped
         settings = json.dumps({key: values[key] for key in sorted(keys)})
-        return f"{hashlib.sha256(settings.encode()).hexdigest()} {code_digest(STAGES[stage])}"
+        return f"{hashlib.sha256(settings.encode()).hexdigest()} {code_digest(stage)}"
 
     def as_input(self, extract: str) -> list[Path]:
         """Snakemake takes brackets in a path for variables. The stamp alone watches such a file."""

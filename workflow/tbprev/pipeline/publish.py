@@ -6,7 +6,7 @@ from pathlib import Path
 from tbprev.pipeline import folder, history, layout
 
 
-def publish(results: Path, page: Path, workbook: Path) -> None:
+def put_in_place(results: Path, page: Path, workbook: Path) -> None:
     sources = {layout.PAGE: page, layout.FIGURES: page, layout.WORKBOOK: workbook}
     # Copy first and rename after: renaming needs no room on the disk.
     staging = layout.WORK / "publishing"

@@ -1,0 +1,68 @@
+"""A digest of the code behind a stage. No Snakemake directive notices a change in a library."""
+
+import hashlib
+import inspect
+import re
+from functools import cache
+from pathlib import Path
+
+from tbprev.bundled import RESOURCES
+from tbprev.pipeline.jobs import BODIES
+from tbprev.pipeline.stages import STAGES
+from tbprev.pipeline.versions import library_versions
+
+PACKAGE = Path(__file__).parents[1]
+# Every cluster job parses the Snakefile, and `ast` would take a second over these files.
+_IMPORT = re.compile(r"^ *(?:from|import) (tbprev[\w.]*)(?: import (\([^)]*\)|.*))?", re.MULTILINE)
+
+
+@cache
+def code_digest(stage: str) -> str:
+    digest = hashlib.sha256(f"{library_versions()} {inspect.getsource(BODIES[stage])}".encode())
+    for path in sorted(files_behind(stage)):
+        digest.update(path.read_bytes())
+    return digest.hexdigest()
+
+
+def files_behind(name: str) -> set[Path]:
+    """All that the stage's job imports, however indirectly, and the data files that it reads."""
+    stage = STAGES[name]
+    modules = [stage.settings.__module__, *(f"tbprev.estimators.{m}" for m in stage.estimators)]
+    waiting = _files_of(modules) | _imported_by(inspect.getsource(BODIES[name]))
+    files: set[Path] = set()
+    while waiting:
+        files.add(path := waiting.pop())
+        waiting |= _imported_by_file(path) - files
+    return files.union(
+        *(RESOURCES.glob(pattern) for pattern in stage.resources),
+        *(path.parent.glob("templates/*") for path in files if path.name == "__init__.py"),
+    )
+
+
+@cache
+def _imported_by_file(path: Path) -> set[Path]:
+    # The top package names the whole public interface, but imports it only on demand.
+    return set() if path == PACKAGE / "__init__.py" else _imported_by(path.read_text("utf-8"))
+
+
+def _imported_by(source: str) -> set[Path]:
+    return _files_of(
+        [
+            f"{module}.{name}"
+            for module, names in _IMPORT.findall(source)
+            for name in re.findall(r"\w+", names) or ["__init__"]
+        ]
+    )
+
+
+def _files_of(dotted_names: list[str]) -> set[Path]:
+    """The modules and packages along each name, which may end in a function or class."""
+    steps = [name.split(".")[1:] for name in dotted_names]
+    along = {tuple(parts[:depth]) for parts in steps for depth in range(1, len(parts) + 1)}
+    return {path for parts in along if (path := _file_at(parts))}
+
+
+@cache
+def _file_at(parts: tuple[str, ...]) -> Path | None:
+    base = PACKAGE.joinpath(*parts)
+    return next((p for p in (base / "__init__.py", base.with_suffix(".py")) if p.is_file()), None)
