@@ -6,13 +6,13 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-from pyarrow.parquet import ParquetFile
 
 from tbprev.cohort import reasons
 from tbprev.cohort.arrays import BLANK, Columns, stacked
 from tbprev.cohort.plan import Plan, file_has
 from tbprev.config.cohort import STANDARD_AGE_GROUPS
 from tbprev.ingest.records import Notes
+from tbprev.ingest.store import read_columns
 
 Stored = pa.Table | list[Path]
 LINE_BITS = 40
@@ -51,16 +51,6 @@ def load_records(
         found = replaced.take(np.searchsorted(replaced, records.origin), mode="clip")
         records.reason[found == records.origin] = reasons.code(plan, reasons.REPLACED)
     return records
-
-
-def read_columns(source: Stored, names: list[str]) -> pa.Table:
-    if not isinstance(source, list):
-        return source.select(names)
-    tables = []
-    for path in source:
-        with ParquetFile(path) as file:
-            tables.append(file.read(names, use_threads=False))
-    return pa.concat_tables(tables)
 
 
 def _holds(notes: Notes, name: str) -> bool:

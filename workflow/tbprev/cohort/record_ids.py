@@ -11,9 +11,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tbprev.cohort.loading import LINE_BITS, read_columns
+from tbprev.cohort.loading import LINE_BITS
 from tbprev.cohort.plan import Plan, file_has
 from tbprev.ingest.records import BUCKETS, Extract
+from tbprev.ingest.store import read_columns
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection

@@ -5,13 +5,13 @@ from pathlib import Path
 
 import pyarrow as pa
 
-from tbprev.cohort.loading import read_columns
 from tbprev.cohort.plan import Plan, file_rank, in_natural_order, last_day_covered
 from tbprev.cohort.record_ids import repeats_unlinked
 from tbprev.cohort.refusals import refusals
 from tbprev.config.cohort import CohortConfig
 from tbprev.errors import InputError
 from tbprev.ingest.records import Extract
+from tbprev.ingest.store import read_columns
 
 
 def in_order(extracts: list[Extract], settings: CohortConfig) -> list[Extract]:

@@ -89,7 +89,7 @@ class Notes(BaseModel):
 
 @dataclass(frozen=True, eq=False)
 class Extract:
-    """One file, read. `records` is a table in memory, or one Parquet file for each bucket."""
+    """One file, read. `records` is a table in memory, or one file for each bucket."""
 
     notes: Notes
     records: pa.Table | list[Path]

@@ -1,19 +1,20 @@
-"""Where records go as they are read: into memory, or into one Parquet file for each bucket."""
+"""Where records go as they are read: into memory, or into one Arrow stream for each bucket."""
 
+import os
+from contextlib import ExitStack
 from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.parquet
 
 from tbprev.ingest.identifiers import buckets_of
-from tbprev.ingest.records import BUCKETS, TEXT, Extract, Notes
+from tbprev.ingest.records import BUCKETS, REJECTED_COLUMNS, Extract, Notes
 
-_NOTES, _REJECTED = "notes.json", "rejected.parquet"
+_NOTES, _REJECTED = "notes.json", "rejected.arrows"
 
 
 def _bucket_files(folder: Path) -> list[Path]:
-    return [folder / f"records-{bucket:02}.parquet" for bucket in range(BUCKETS)]
+    return [folder / f"records-{bucket:02}.arrows" for bucket in range(BUCKETS)]
 
 
 class InMemory:
@@ -30,22 +31,18 @@ class InMemory:
 class InFolder:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
-        self._writers: list[pyarrow.parquet.ParquetWriter] = []
+        self._open = ExitStack()
 
     def start(self, schema: pa.Schema) -> None:
         """Also to start again."""
         self.close()
         self._folder.mkdir(parents=True, exist_ok=True)
-        self._writers = [
-            pyarrow.parquet.ParquetWriter(
-                path,
-                schema,
-                use_dictionary=[field.name for field in schema if field.type == TEXT],
-                write_statistics=False,
-                compression="snappy",
-            )
-            for path in _bucket_files(self._folder)
-        ]
+        self._writers = [self._writer(path, schema) for path in _bucket_files(self._folder)]
+
+    def _writer(self, path: Path, schema: pa.Schema) -> pa.ipc.RecordBatchStreamWriter:
+        file = self._open.enter_context(pa.OSFile(os.fsencode(path), "wb"))
+        options = pa.ipc.IpcWriteOptions(compression="lz4", use_threads=False)
+        return self._open.enter_context(pa.ipc.new_stream(file, schema, options=options))
 
     def add(self, records: pa.Table) -> None:
         for batch in records.to_batches():
@@ -58,17 +55,31 @@ class InFolder:
                 start += size
 
     def close(self) -> None:
-        for writer in self._writers:
-            writer.close()
+        self._open.close()
 
     def finish(self, notes: Notes, rejected: pa.Table) -> Extract:
+        self._writer(self._folder / _REJECTED, rejected.schema).write_table(rejected)
         self.close()
-        pyarrow.parquet.write_table(rejected, self._folder / _REJECTED)
         (self._folder / _NOTES).write_text(notes.model_dump_json(), encoding="utf-8")
         return Extract(notes, _bucket_files(self._folder), rejected)
 
 
 def load(folder: Path) -> Extract:
     notes = Notes.model_validate_json((folder / _NOTES).read_bytes())
-    with pyarrow.parquet.ParquetFile(folder / _REJECTED) as rejected:
-        return Extract(notes, _bucket_files(folder), rejected.read())
+    return Extract(notes, _bucket_files(folder), _read(folder / _REJECTED, REJECTED_COLUMNS.names))
+
+
+def read_columns(records: pa.Table | list[Path], names: list[str]) -> pa.Table:
+    """Of records in memory or in buckets. The other columns are not unpacked."""
+    if not isinstance(records, list):
+        return records.select(names)
+    return pa.concat_tables(_read(path, names) for path in records)
+
+
+def _read(path: Path, names: list[str]) -> pa.Table:
+    with pa.OSFile(os.fsencode(path)) as file:
+        schema = pa.ipc.open_stream(file).schema
+        file.seek(0)
+        wanted = sorted(set(map(schema.names.index, names)))
+        options = pa.ipc.IpcReadOptions(included_fields=wanted, use_threads=False)
+        return pa.ipc.open_stream(file, options=options).read_all().select(names)

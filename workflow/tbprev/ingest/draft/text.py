@@ -66,7 +66,7 @@ def _columns(survey: Survey, given: dict[str, Any]) -> Iterator[str]:
         remark = f" # {_one_line(guesses.remarks[name])}" if name in guesses.remarks else ""
         yield f"  {yaml_word(name)}: {_flow(headers)}{remark}"
     if not (layout.drugs or layout.totals or {"result", "xpert"} & set(layout.fields)):
-        yield "# TO DO: no drug results were found. Name their column, if this file has any."
+        yield "# TO DO: no drug results found. Name their column, if this file has any."
         yield "  # rifampicin: HEADER" if columns else "# columns: {rifampicin: HEADER}"
     if "date" not in layout.fields:
         yield "# No dates were found. Most methods need them."

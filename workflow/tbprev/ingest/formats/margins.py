@@ -69,7 +69,7 @@ def notes_on(rows: Sequence[Row], header: Header) -> list[str]:
     titled = any(cell.strip() for row in rows[: header.row] for cell in row)
     notes = {
         "The lines above the header were skipped as a title.": titled,
-        "Any column may be blank, so an empty row is a case with no result.": header.blank_is_a_case,
+        "Any column may be blank, so an empty row is a case, untested.": header.blank_is_a_case,
     }
     return [note for note, applies in notes.items() if applies]
 
