@@ -38,6 +38,15 @@ def test_python_gives_the_workflows_numbers(extracts, reference):
         assert getattr(answer, name) == pytest.approx(published[name])
 
 
+@pytest.mark.parametrize("method", METHODS)
+def test_each_method_alone_gives_the_workflows_rows(method, extracts, reference):
+    published = pd.read_csv(reference / "tables" / "estimates.csv").query("method == @method")
+    alone = tbprev.estimate(tbprev.read_cases(extracts), method)
+    for name in ("estimate", "lower", "upper"):
+        assert sorted(alone[name].dropna()) == pytest.approx(sorted(published[name].dropna()))
+    assert len(alone) == len(published)
+
+
 def test_patients_appear_only_in_the_private_folder(reference):
     assert (reference / "private").stat().st_mode & 0o077 == 0
     for path in reference.rglob("*"):

@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING, Any
 from tbprev.errors import InputError
 
 if TYPE_CHECKING:
-    from tbprev.api import best_estimate, count_cases, read_cases
-    from tbprev.config.load import load_config
+    from tbprev.api import best_estimate, count_cases, estimate, method_tables, read_cases
     from tbprev.counts import Counts
     from tbprev.estimators.headline import Answer
 
@@ -17,11 +16,12 @@ __all__ = [
     "InputError",
     "best_estimate",
     "count_cases",
-    "load_config",
+    "estimate",
+    "method_tables",
     "read_cases",
 ]
 
-_HOMES = {"Answer": "estimators.headline", "Counts": "counts", "load_config": "config.load"}
+_HOMES = {"Answer": "estimators.headline", "Counts": "counts"}
 
 
 def __getattr__(name: str) -> Any:

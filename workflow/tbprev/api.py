@@ -1,16 +1,31 @@
 """The workflow's numbers from Python, with nothing written to disk."""
 
+import importlib
 import os
 from collections.abc import Sequence
 
 import pandas as pd
 
 from tbprev.cohort import in_memory
+from tbprev.config.base import suggestion
 from tbprev.config.load import ConfigSource, load_config
+from tbprev.config.model import Config
 from tbprev.counts import Counts
+from tbprev.errors import InputError
 from tbprev.estimators import headline
+from tbprev.estimators.result import METHODS
 
 Source = str | os.PathLike[str] | pd.DataFrame
+
+# The module under estimators/ that gives each method, or each set of descriptive tables.
+_MODULES = {
+    **{name: name for name in ("crude", "bounds", "strata", "weighted", "headline")},
+    **dict.fromkeys(("selection_ml", "selection_gmm"), "selection.estimator"),
+    "detected": "crude",
+    "joint": "headline",
+    "cascade": "description",
+    "testing_predictors": "predictors",
+}
 
 
 def read_cases(
@@ -29,12 +44,43 @@ def read_cases(
 
 def count_cases(cases: pd.DataFrame, outcome: str = "rr", config: ConfigSource = None) -> Counts:
     """The counts that every estimator takes. `config` replaces the one the cases came with."""
-    return in_memory.count_cases(cases, outcome, load_config(config or cases.attrs.get("config")))
+    return in_memory.count_cases(cases, outcome, _settings(cases, config))
 
 
 def best_estimate(
     cases: pd.DataFrame, outcome: str = "rr", config: ConfigSource = None
 ) -> headline.Answer:
     """The headline: `.verdict`, `.estimate`, `.lower`, `.upper` and `.reason`."""
-    settings = load_config(config or cases.attrs.get("config"))
+    settings = _settings(cases, config)
     return headline.best_estimate(count_cases(cases, outcome, settings), settings)
+
+
+def estimate(
+    cases: pd.DataFrame, method: str, outcome: str = "rr", config: ConfigSource = None
+) -> pd.DataFrame:
+    """One method's rows of estimates.csv: all cases first, then each group and period."""
+    _check_method(method, METHODS)
+    rows = method_tables(cases, method, outcome, config)["estimates"]
+    return rows[rows["method"] == method].reset_index(drop=True)
+
+
+def method_tables(
+    cases: pd.DataFrame, method: str, outcome: str = "rr", config: ConfigSource = None
+) -> dict[str, pd.DataFrame]:
+    """The tables behind a method, or behind `cascade` or `testing_predictors`, by name."""
+    _check_method(method, list(_MODULES))
+    settings = _settings(cases, config)
+    counts = count_cases(cases, outcome, settings)
+    estimator = importlib.import_module(f"tbprev.estimators.{_MODULES[method]}")
+    return estimator.estimate(counts, settings).as_tables(counts)
+
+
+def _settings(cases: pd.DataFrame, config: ConfigSource) -> Config:
+    if not isinstance(cases, pd.DataFrame):
+        raise InputError("`cases` must be a DataFrame. Get one from `tbprev.read_cases`.")
+    return load_config(config or cases.attrs.get("config"))
+
+
+def _check_method(method: str, known: list[str]) -> None:
+    if method not in known:
+        raise InputError(f"There is no method `{method}`. {suggestion(method, known)}")

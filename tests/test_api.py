@@ -1,0 +1,25 @@
+import pytest
+from support.runs import write_register
+
+import tbprev
+
+
+@pytest.fixture(scope="module")
+def cases(tmp_path_factory):
+    return tbprev.read_cases(write_register(tmp_path_factory.mktemp("api") / "extract.csv", 2020))
+
+
+def test_a_method_runs_on_its_own(cases):
+    crude = tbprev.estimate(cases, "crude")
+    assert set(crude["method"]) == {"crude"}
+    assert crude["estimate"][0] == pytest.approx((cases["rifampicin"].dropna() == "R").mean())
+
+
+def test_an_unknown_method_gets_the_near_miss(cases):
+    with pytest.raises(tbprev.InputError, match="Did you mean `weighted`"):
+        tbprev.estimate(cases, "weigthed")
+
+
+def test_a_path_in_place_of_cases_is_explained():
+    with pytest.raises(tbprev.InputError, match="read_cases"):
+        tbprev.best_estimate("extract.csv")
