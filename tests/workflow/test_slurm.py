@@ -5,10 +5,7 @@ import sys
 from pathlib import Path
 
 import psutil
-import pytest
 from support.runs import jobs_run, succeeded, tables_of
-
-pytestmark = pytest.mark.xdist_group("reference")
 
 
 def test_slurm_gives_the_tables_of_a_local_run(require, extracts, reference, tmp_path):

@@ -44,8 +44,10 @@ def collect_results(counts: Path, made: list[Path], truth: list[Path], config: C
     provenance["fingerprint"] = _fingerprint(provenance, tables["estimates"])
     if earlier := history.last_other_run(layout.HISTORY, str(provenance["fingerprint"])):
         before = history.read_run(earlier)
-        provenance["since"] = {"run": earlier.name, **compare_runs(before, provenance)}
-        tables["changes"] = compare_estimates(before.tables["estimates"], tables["estimates"])
+        # Real figures are no revision of the demo's.
+        if before.summary["synthetic"] == summary["synthetic"]:
+            provenance["since"] = {"run": earlier.name, **compare_runs(before, provenance)}
+            tables["changes"] = compare_estimates(before.tables["estimates"], tables["estimates"])
     return Results(summary, tables, provenance)
 
 
