@@ -29,7 +29,7 @@ _GROUP = ["region", "group"]
 _PLAN_FIGURES = [
     *("tests", "found", "found_lower", "found_upper", "times_even_lower", "times_even_upper"),
     *("cost", "cost_per_case", "cost_per_case_lower", "cost_per_case_upper"),
-    *("deaths_prevented", "deaths_lower", "deaths_upper"),
+    *("deaths", "deaths_lower", "deaths_upper"),
 ]
 
 
@@ -106,7 +106,7 @@ def _yield(
     if budget.deaths:
         saved = math.prod(number.value for _, number in budget.deaths)
         ends = [end for mean in means for end in _deaths(mean, budget.deaths, confidence)]
-        row |= {"deaths_prevented": found * saved}
+        row |= {"deaths": found * saved}
         row |= {"deaths_lower": min(ends), "deaths_upper": max(ends)}
     return row
 

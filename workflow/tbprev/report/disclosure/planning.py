@@ -24,7 +24,7 @@ _SURVEY_COUNTS = ["public_tested", "public_resistant", "private_tested", "privat
 _FORECASTS = [
     *("found", "times_even_lower", "times_even_upper"),
     *("cost_per_case", "cost_per_case_lower", "cost_per_case_upper"),
-    *("deaths_prevented", "deaths_lower", "deaths_upper"),
+    *("deaths", "deaths_lower", "deaths_upper"),
 ]
 
 

@@ -69,7 +69,7 @@ def _name(row: Row) -> str:
 
 def _found(plan: Row) -> str:
     if is_number(plan["found"]):
-        return f"about {plan['found']:,g}"
+        return f"about {shared.figure(plan['found'])}"
     return f"{words.count(plan['found_lower'])} to {words.count(plan['found_upper'])}"
 
 
@@ -81,24 +81,29 @@ def _plans(plans: list[Row], report: Published) -> Table:
     columns = [
         Column("name", "Plan"),
         Column("tests", "Tests", "count"),
-        Column("found", "Resistant cases found", "number", ("found_lower", "found_upper")),
+        Column("found", "Resistant cases found", "count", ("found_lower", "found_upper")),
     ]
     note = f"The {report.interval_name} of cases found allows for the model's error and for chance."
     if is_number(plans[0]["cost"]):
         columns += [Column("cost", "Cost", "count"), Column("each", "Cost per case found")]
     if is_number(plans[0]["deaths_upper"]):
-        ends = ("deaths_lower", "deaths_upper")
-        columns.append(Column("deaths_prevented", "Deaths prevented", "number", ends))
+        columns.append(Column("deaths", "Deaths prevented"))
         note += " Deaths prevented: cases found × adherence × baseline risk × its reduction."
-    rows = [row | {"name": PLANS[row["plan"]], "each": _cost_per_case(row)} for row in plans]
+    rows = [
+        row
+        | {
+            "name": PLANS[row["plan"]],
+            "each": _with_ends(row, "cost_per_case"),
+            "deaths": _with_ends(row, "deaths"),
+        }
+        for row in plans
+    ]
     return Table("Extra tests", "What the tests would find in a year", columns, rows, note)
 
 
-def _cost_per_case(plan: Row) -> str:
-    lower, upper = plan["cost_per_case_lower"], plan["cost_per_case_upper"]
-    ends = f"{shared.figure(lower)} to {shared.figure(upper) if is_number(upper) else 'no limit'}"
-    each = plan["cost_per_case"]
-    return f"{shared.figure(each)} ({ends})" if is_number(each) else ends
+def _with_ends(plan: Row, key: str) -> str:
+    ends = shared.ends(plan[f"{key}_lower"], plan[f"{key}_upper"])
+    return f"{shared.figure(plan[key])} ({ends})" if is_number(plan[key]) else ends
 
 
 def _groups(groups: list[Row], ranged: bool) -> Table:

@@ -46,7 +46,7 @@ def _lead(rows: list[Row]) -> str:
     events = shared.figure(top["events_prevented"])
     lead = f"Events prevented by {top['intervention']}: {events}"
     if len(rows) > 1:
-        lead += ", tied for the most" if rows[1]["rank"] == 1 else f", the most of the {len(rows)}"
+        lead += ", tied for the most" if rows[1]["rank"] == 1 else ", more than any other"
     if costed := [row for row in rows if is_number(row["cost_per_event"])]:
         best = min(costed, key=lambda row: row["cost_per_event"])
         cost = shared.figure(best["cost_per_event"])
@@ -71,7 +71,11 @@ def _events(rows: list[Row], uncertain: bool) -> Table:
 
 
 def _costs(rows: list[Row], uncertain: bool) -> Table:
-    shown = [row | {"ends": _cost_interval(row)} for row in rows if is_number(row["cost"])]
+    shown = [
+        row | {"ends": shared.ends(row["cost_per_event_lower"], row["cost_per_event_upper"])}
+        for row in rows
+        if is_number(row["cost"])
+    ]
     columns = [
         Column("intervention", "Intervention"),
         Column("cost_rank", "Rank", "count"),
@@ -86,13 +90,6 @@ def _costs(rows: list[Row], uncertain: bool) -> Table:
 def _money(rows: list[Row], key: str) -> Kind:
     """A `number` in the billions reads as no limit, but some currencies run that high."""
     return "count" if any(row[key] >= 1e9 for row in rows) else "number"
-
-
-def _cost_interval(row: Row) -> str:
-    lower, upper = row["cost_per_event_lower"], row["cost_per_event_upper"]
-    if not is_number(lower):
-        return ""
-    return f"{shared.figure(lower)} to {shared.figure(upper) if is_number(upper) else 'no limit'}"
 
 
 def _inputs(inputs: list[Row]) -> Table:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -24,8 +25,15 @@ def figure(number: Any) -> str:
     return f"{number:.3g}".replace("-", "−")
 
 
+def ends(lower: Any, upper: Any) -> str:
+    """An interval whose upper end is blank where it has no limit."""
+    if not is_number(lower):
+        return ""
+    return f"{figure(lower)} to {figure(upper) if is_number(upper) else 'no limit'}"
+
+
 def exactly(number: float) -> str:
-    return f"{number:,.10g}"
+    return f"{Decimal(f'{number:.10g}'):,f}"
 
 
 def points(share: float) -> str:
@@ -46,8 +54,8 @@ def inputs_table(name: str, inputs: pd.DataFrame) -> Table:
 
 
 def given(value: float, lower: Any, upper: Any) -> str:
-    ends = f" ({exactly(lower)} to {exactly(upper)})" if is_number(lower) else ""
-    return exactly(value) + ends
+    interval = f" ({exactly(lower)} to {exactly(upper)})" if is_number(lower) else ""
+    return exactly(value) + interval
 
 
 def labelled(section: Section, report: Published) -> Section:

@@ -67,7 +67,10 @@ def _estimates(rows: list[Row]) -> Table:
 
 
 def _variance(row: Row) -> str:
-    return f"{row['variance']:.4g}" if is_number(row["variance"]) else words.count(row["variance"])
+    variance = row["variance"]
+    return (
+        shared.exactly(float(f"{variance:.4g}")) if is_number(variance) else words.count(variance)
+    )
 
 
 def _counts(row: Row, sector: str) -> str:
