@@ -75,7 +75,9 @@ def test_skipped_methods_say_why(flat, tmp_path):
     skipped = flat.tables["estimates"].query("status == 'skipped' and group == 'all'")
     assert "selection_ml" in set(skipped["method"])
     said = text_of(written(flat, tmp_path), "estimates")
-    assert all(f"Skipped. {note}" in said for note in skipped["note"])
+    for note in skipped["note"]:
+        mark = re.search(rf"(\[\d+\]) {re.escape(note)}", said)[1]
+        assert f"Skipped {mark}" in said
 
 
 def test_an_unreliable_fit_is_named_so_and_has_no_curve():
@@ -112,6 +114,7 @@ def test_every_figure_has_a_caption_a_text_alternative_and_two_files(full_report
 def test_names_stay_text_in_the_page_and_figures(full_report, odd_names):
     page = (full_report / "report.html").read_text()
     assert not re.search("<b>|<i>|<script>alert", page)
+    assert "<code>reporting_lag_days</code>" in page
     assert all(name in text_of(full_report, "regions") for name in odd_names)
     drawn = set(ElementTree.parse(full_report / "figures" / "regions.svg").getroot().itertext())
     assert set(odd_names[:3]) <= drawn

@@ -64,8 +64,9 @@ def _cell(row: Row, column: Column, remarks: dict[str, int]) -> Cell:
         text = ""
     elif column.kind == "remark":
         status = words.STATUSES[row.get("status", "ok")]
-        number = remarks.setdefault(value.removeprefix(status).strip(), len(remarks) + 1)
-        text = f"{status.rstrip('.')} [{number}]".strip()
+        text = status.rstrip(".")
+        if remark := value.removeprefix(status).strip():
+            text = f"{text} [{remarks.setdefault(remark, len(remarks) + 1)}]".strip()
     else:
         text = value
     styles = {
@@ -85,6 +86,6 @@ def _figure(row: Row, column: Column) -> tuple[str, str]:
             ends = f"{say(lower)} to {say(upper)}"
             text, beside = (text, f"({ends})") if is_number(value) else (ends, "")
         elif not is_number(value):
-            text = f"at most {say(upper)}" if is_number(upper) else say(upper)
+            text = f"up to {say(upper)}" if is_number(upper) else say(upper)
     marked = column.kind == "estimate" and row.get("few_tested")
     return (f"{text} {MARK}" if marked and text not in (HIDDEN, words.BLANK) else text), beside

@@ -19,7 +19,8 @@ def estimate(report: Published, heading: str = "Resistant among all") -> list[Co
 
 
 def headline(report: Published) -> list[Column]:
-    return [*COUNTS, *estimate(report), Column("verdict", "Verdict")]
+    """The answer comes before the counts, so that a phone shows it without scrolling."""
+    return [*estimate(report), Column("verdict", "Verdict"), *COUNTS]
 
 
 def headline_rows(rows: list[Row]) -> list[Row]:

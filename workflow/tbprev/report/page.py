@@ -45,7 +45,7 @@ def write_page(results: Results, settings: ReportConfig, folder: Path) -> None:
 
 def _with_code(text: str) -> Markup:
     """Messages put the names of settings in backticks."""
-    return Markup(re.sub(r"`([a-z_.]+(?:: \w+)?)`", r"<code>\1</code>", escape(text)))
+    return Markup(re.sub(r"`([a-z_.]+(?:: \w+)?)`", r"<code>\1</code>", str(escape(text))))
 
 
 def _runs(blocks: Sequence[Block]) -> list[tuple[str, list[Block]]]:

@@ -94,7 +94,7 @@ def answer(row: Row, to: str = "% to ") -> str:
     if is_number(row["lower"]):
         return f"{percent(row['lower']).removesuffix('%')}{to}{percent(row['upper'])}"
     if is_number(row["upper"]):
-        return f"at most {percent(row['upper'])}"
+        return f"up to {percent(row['upper'])}"
     return _otherwise(row["upper"])
 
 

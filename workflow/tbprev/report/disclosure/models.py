@@ -13,7 +13,10 @@ from tbprev.storage import Tables
 # For each table: its labels, its shares, and its other numbers.
 COLUMNS = {
     "selection_fits": (
-        ["group", "method", "trend", "instruments", "errors", "configured", "status", "note"],
+        [
+            *("group", "method", "trend", "link", "instruments", "errors"),
+            *("configured", "status", "note"),
+        ],
         [*INTERVAL, "missed_share"],
         [
             *("signal_strength", "signal_lower", "signal_upper"),
@@ -37,7 +40,7 @@ COLUMNS = {
         ["signal_strength", "times_as_likely"],
     ),
     "joint_fits": (
-        ["mechanism", "noise"],
+        ["mechanism", "noise", "dips_at_random"],
         [*INTERVAL, "ceiling", "weight"],
         ["signal_strength", "times_as_likely"],
     ),

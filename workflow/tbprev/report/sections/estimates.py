@@ -6,19 +6,19 @@ from tbprev.report.blocks import Block, Bullets, Column, Section, Table
 from tbprev.report.published import Published, Row, is_number
 
 MISSED = Column("missed", "Resistant cases missed", "count", ("missed_lower", "missed_upper"))
-REMARK = Column("remark", "Note", "prose")
+REMARK = Column("remark", "Note", "remark")
 
 
 def section(report: Published) -> Section:
     groups = [report.overall, *report.headlines("history"), *report.headlines("confirmed")]
     rows = [row | {"name": words.group_name(row["group"])} for row in groups]
     shown = [
-        *(Column("name", "Group"), columns.CASES, columns.TESTED, columns.RESISTANT),
-        *(*columns.estimate(report), MISSED, Column("verdict", "Verdict")),
+        *(Column("name", "Group"), *columns.estimate(report), Column("verdict", "Verdict")),
+        *(MISSED, columns.CASES, columns.TESTED, columns.RESISTANT),
     ]
-    note = (
-        f"Brackets hold the {report.interval_name}. Where only a range is known, it stands alone."
-    )
+    note = f"Brackets hold the {report.interval_name}. A range stands alone."
+    if any(row["widened"] for row in rows):
+        note += " Where the number resistant is hidden, the answer is widened so as not to tell it."
     blocks: list[Block] = [
         Table("Headlines", "The headline for each group", shown, columns.headline_rows(rows), note),
         _methods(report),
@@ -30,7 +30,7 @@ def section(report: Published) -> Section:
 
 def _lead(overall: Row) -> str:
     if not is_number(overall["positivity"]):
-        return "Here is each group's answer, and each method's."
+        return "Each group has its own headline and verdict. Every method's answer follows."
     crude = words.percent(overall["positivity"])
     lead = f"Of the cases that were tested, {crude} were resistant."
     if overall["tested"] == overall["cases"]:
@@ -65,12 +65,12 @@ def _methods_by_history(report: Published) -> Table:
         Column("group", "Group"),
         Column("method", "Method"),
         *columns.estimate(report),
-        Column("remark", "Note", "remark"),
+        REMARK,
     ]
     title = "Every method, by treatment history"
-    return Table(
-        "Methods by history", title, shown, _method_rows(report, "history"), place="folded"
-    )
+    rows = _method_rows(report, "history")
+    rows = [row for row in rows if is_number(row["resistant"]) and row["name"] != "unknown"]
+    return Table("Methods by history", title, shown, rows, place="folded")
 
 
 def _other_outcomes(report: Published) -> list[Block]:

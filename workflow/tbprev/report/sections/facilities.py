@@ -95,8 +95,8 @@ def funnel_chart(report: Published) -> Chart | None:
         plots.legend(axes, markerscale=7 / size)
 
     found = (
-        f"Of the {len(table):,} facilities drawn, those that test less than chance can explain "
-        f"number {below:,}, and those that test more, {above:,}."
+        f"Outside the limits of chance: {below:,} of these {len(table):,} facilities below the "
+        f"average, and {above:,} above."
     )
     caption = f"{found} The solid line is the average; the dashed ones are 99.8% limits."
     caption += _left_out(report, table)

@@ -18,8 +18,7 @@ WIDEST = 20  # odds ratios beyond this, either way, run off the plot
 def section(report: Published) -> Section:
     rows = _levels(report)
     if not rows:
-        lead = "No model was fitted: it needs patient factors, and both tested and untested cases."
-        return Section("predictors", TITLE, lead)
+        return Section("predictors", TITLE, f"No model was fitted: {_why_none(report.overall)}.")
     clustered = ("clustered_lower", "clustered_upper")
     shown = [
         *(Column("factor", "Factor"), Column("level", "Level"), Column("reference", "Against")),
@@ -34,6 +33,14 @@ def section(report: Published) -> Section:
         Table("Who is tested", "Odds ratios of being tested", shown, rows, place="folded"),
     ]
     return Section("predictors", TITLE, _lead(rows), blocks)
+
+
+def _why_none(overall: Row) -> str:
+    if overall["tested"] == 0:
+        return "no case was tested"
+    if overall["testing_share"] == 1:
+        return "every case was tested"
+    return "the data have no patient factor, such as sex or history, that varies"
 
 
 def _levels(report: Published) -> list[Row]:

@@ -13,7 +13,11 @@ LONGEST_VALUE = 1500
 def section(report: Published) -> Section:
     made = report.provenance
     files = [Column("name", "File"), Column("bytes", "Bytes", "count")]
-    settings = [{"name": name, "value": _text(value)} for name, value in made["settings"].items()]
+    settings = [
+        {"name": name, "value": _text(value)}
+        for name, value in made["settings"].items()
+        if value not in ({}, [])
+    ]
     versions = [{"name": name, "version": version} for name, version in made["versions"].items()]
     blocks: list[Block] = [
         Table(

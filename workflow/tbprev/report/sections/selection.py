@@ -78,7 +78,8 @@ def _fits(report: Published, fits: list[Row], name: str, title: str) -> Table:
 def _fit_name(row: Row) -> str:
     method = "ML" if row["method"] == "selection_ml" else f"GMM, {row['instruments']}"
     group = "" if row["group"] == ALL else f"{words.group_name(row['group'])}: "
-    return f"{group}{method}, {row['trend']}, {row['errors']}{'*' if row['configured'] else ''}"
+    trend = row["trend"] + " probit" * (row["link"] == "probit" and row["trend"] != "constant")
+    return f"{group}{method}, {trend}, {row['errors']}{'*' * row['configured']}"
 
 
 def _checks(report: Published) -> Table:

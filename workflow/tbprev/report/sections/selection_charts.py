@@ -128,6 +128,7 @@ def _trends(report: Published) -> Chart | None:
         f"its {report.interval_name} shaded. Where they disagree, the answer "
         "depends on the trend that is assumed."
     )
+    caption += " The table of fits has each one's cautions."
     caption += " Unreliable fits are not drawn." * (len(fits) < len(TRENDS))
     alt = "; ".join(
         f"{trend}: " + " to ".join(words.percent(row["prevalence"]) for row in (rows[0], rows[-1]))

@@ -89,7 +89,10 @@ def _checks(report: Published) -> Table:
 def _fits(report: Published) -> Table:
     joint = report.rows("estimates", outcome=report.outcome, by=ALL, method="joint")[0]
     shared = {"status": joint["status"], "truth": report.overall["truth"]}
-    rows = [row | shared for row in report.rows("joint_fits")]
+    rows = [
+        row | shared | {"mechanism": row["mechanism"] + ", random dips" * row["dips_at_random"]}
+        for row in report.rows("joint_fits")
+    ]
     shown = [
         *(Column("mechanism", "Mechanism"), Column("noise", "Signal noise")),
         *(Column("ceiling", "Share who can be tested", "share"), TIMES),
