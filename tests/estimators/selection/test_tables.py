@@ -46,9 +46,11 @@ def found(table):
 
 
 def test_a_staggered_policy_recovers_a_falling_prevalence(found):
+    assert row_of(found, "selection_gmm").status == "ok"
+    # Nationally, a roll-out region by region does not go down the ranking of risk.
+    assert "blanket roll-out fits better" in row_of(found, "selection_ml").note
     for group, times in (("all", 1.4), ("history=new", 1), ("history=previous", 3)):
         row = row_of(found, "selection_gmm", group)
-        assert row.status == "ok"
         assert row.lower < times * TREND.mean() < row.upper < 1.4 * row.lower
     last_year = row_of(found, "selection_gmm", period="2007")
     assert last_year.lower < 1.4 * TREND[-4:].mean() < last_year.upper

@@ -25,10 +25,8 @@ def bounds_row(weighted_row: Estimate, confidence: float) -> Estimate:
     """
     scope, upper = weighted_row.scope, weighted_row.upper
     lower = None
-    if weighted_row.lower is not None:
-        detected_lower, _ = binomial_interval(scope.resistant, scope.cases, confidence)
-        # With nearly everyone tested, the clustered interval is the one that reaches lower.
-        lower = min(float(detected_lower), weighted_row.lower)
+    if upper is not None:
+        lower = float(binomial_interval(scope.resistant, scope.cases, confidence)[0])
     return Estimate("bounds", scope, None, lower, upper, weighted_row.status, weighted_row.note)
 
 

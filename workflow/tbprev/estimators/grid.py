@@ -109,7 +109,7 @@ class Grid:
         self.cases, self.tested, self.resistant = summed(cells, cell)
         self._starts = np.searchsorted(self.block, np.arange(self.shape[0] + 1))
 
-        members = [np.flatnonzero(np.bincount(block[scope.rows])) for scope in counts.scopes]
+        members = [np.sort(pd.unique(block[scope.rows])) for scope in counts.scopes]
         starts = np.cumsum([0, *map(len, members)])
         # Scopes by blocks, with a one where the block belongs to the scope.
         self.scopes = sparse.csr_array(

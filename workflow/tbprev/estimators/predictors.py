@@ -21,6 +21,8 @@ from tbprev.estimators.result import Findings
 DEFAULT_REFERENCES = ("female", "new", "no")
 # A subgroup gets its own models when it has this many tested, and as many untested.
 MIN_CASES = 30
+# Of thousands of districts, only the largest do.
+MAX_GROUPS = 400
 _NUMBERS = ["odds_ratio", "lower", "upper", "clustered_lower", "clustered_upper"]
 _COUNTS = ["cases", "tested", "reference_cases", "reference_tested"]
 _COLUMNS = ["group", "period", "factor", "level", "reference", "model", *_NUMBERS, *_COUNTS, "note"]
@@ -50,9 +52,7 @@ def _all_rows(counts: Counts, settings: PredictorsConfig) -> Iterator[tuple[obje
         name: _reference(key, all_cases, settings.reference_levels.get(name))
         for name, key in grid.strata.items()
     }
-    for position, scope in enumerate(counts.scopes):
-        if position and min(scope.tested, scope.cases - scope.tested) < MIN_CASES:
-            continue
+    for position, scope in _modelled(counts.scopes):
         cases, tested = (table[[position]].toarray()[0] for table in grid.scopes_by_strata[:2])
         present = np.flatnonzero(cases)
         cases, tested = cases[present], tested[present]
@@ -74,6 +74,12 @@ def _all_rows(counts: Counts, settings: PredictorsConfig) -> Iterator[tuple[obje
                 labels = (factor.name, *(factor.key.levels[i] for i in pair), model)
                 sizes = [tally[i] for i in pair for tally in (factor.cases, factor.tested)]
                 yield (scope.group, scope.period, *labels, *found, *sizes, note)
+
+
+def _modelled(scopes: list[Scope]) -> list[tuple[int, Scope]]:
+    sizes = np.array([min(scope.tested, scope.cases - scope.tested) for scope in scopes])
+    largest = np.sort(np.argsort(-sizes, kind="stable")[:MAX_GROUPS]).tolist()
+    return [(i, scopes[i]) for i in largest if not i or sizes[i] >= MIN_CASES]
 
 
 def _reference(key: Key, cases: np.ndarray, wanted: str | None) -> int:

@@ -22,6 +22,7 @@ YEARLY_TREND_SD = 0.1
 YEARLY_DRIFT_SD = 0.1
 PERIOD_SD = 0.1
 # The information matrix is dense, so its size is held down when regions are very many.
+MAX_REGIONS = 500
 MAX_HISTORY_BY_REGION = 900
 
 
@@ -75,7 +76,9 @@ def _block_terms(grid: Grid) -> tuple[sparse.csr_array, list[np.ndarray]]:
     if len(history.levels) > 1 and "history" not in grid.strata:
         terms.append((history.indicators(), np.eye(len(history.levels)) / FACTOR_SD**2))
     if len(region.levels) > 1:
-        terms.append((region.indicators(), np.eye(len(region.levels)) / REGION_SD**2))
+        tested = np.bincount(region.codes, grid.by_block(grid.tested))
+        own = np.sort(np.argsort(-tested, kind="stable")[:MAX_REGIONS])
+        terms.append((region.indicators()[:, own], np.eye(len(own)) / REGION_SD**2))
     if len(region.levels) > 1 and len(region.levels) < len(examples) <= MAX_HISTORY_BY_REGION:
         size = len(examples)
         terms.append((indicators(series, size), np.eye(size) / HISTORY_BY_REGION_SD**2))

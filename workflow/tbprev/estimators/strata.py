@@ -19,6 +19,7 @@ MAX_MISSING_SHARE = 0.1
 MAX_BORROWED_SHARE = 0.5
 # With up to nine factors no set is passed over; with more, the search would take for ever.
 MAX_SETS_EXTENDED = 126
+_BATCH = 250
 
 Factors = tuple[str, ...]
 Columns = dict[str, np.ndarray]
@@ -31,13 +32,13 @@ def estimate(counts: Counts, settings: IntervalConfig | None = None) -> Findings
         return Findings(strata_rows(counts, confidence))
     grid = grid_of(counts)
     preferred = _preferred_set(grid)
-    by_scope = _correct(grid, preferred, confidence)
+    by_scope = _correct_every_scope(grid, preferred, confidence)
     scopes = [(scope.group, scope.period) for scope in counts.scopes]
     sets = _sets_shown(grid, preferred)
     parts = [_correct(grid, factors, confidence, slice(1)) for factors in sets]
     parts.append({name: values[1:] for name, values in by_scope.items()})
     labels = [(*scopes[0], factors) for factors in sets] + [(*s, preferred) for s in scopes[1:]]
-    columns = {name: np.concatenate([part[name] for part in parts]) for name in by_scope}
+    columns = _joined(parts)
     table = pd.DataFrame(
         [(group, period, _name(f), f == preferred) for group, period, f in labels],
         columns=["group", "period", "factors", "preferred"],
@@ -51,7 +52,7 @@ def strata_rows(counts: Counts, confidence: float) -> list[Estimate]:
         return [Estimate("strata", s, status="skipped", note=NOBODY_TESTED) for s in counts.scopes]
     grid = grid_of(counts)
     preferred = _preferred_set(grid)
-    return _rows(counts, preferred, _correct(grid, preferred, confidence))
+    return _rows(counts, preferred, _correct_every_scope(grid, preferred, confidence))
 
 
 def _rows(counts: Counts, factors: Factors, found: Columns) -> list[Estimate]:
@@ -125,9 +126,18 @@ def _sets_shown(grid: Grid, preferred: Factors) -> list[Factors]:
     return sorted(distinct, key=lambda factors: (len(factors), [*map(names.index, factors)]))
 
 
-def _correct(
-    grid: Grid, factors: Factors, confidence: float, scopes: slice = slice(None)
-) -> Columns:
+def _correct_every_scope(grid: Grid, factors: Factors, confidence: float) -> Columns:
+    """A batch at a time, since thousands of regions by thousands of strata would fill memory."""
+    starts = range(0, grid.scopes.shape[0], _BATCH)
+    parts = [_correct(grid, factors, confidence, slice(i, i + _BATCH)) for i in starts]
+    return _joined(parts)
+
+
+def _joined(parts: list[Columns]) -> Columns:
+    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+
+
+def _correct(grid: Grid, factors: Factors, confidence: float, scopes: slice) -> Columns:
     """A row of the paper's Table 1 for each scope, with an interval."""
     kept = np.flatnonzero(_complete(grid, factors))
     cases, tested, resistant = (table[scopes][:, kept].toarray() for table in grid.scopes_by_strata)

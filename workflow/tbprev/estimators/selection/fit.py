@@ -70,7 +70,8 @@ class Fits:
         parameters, converged = least_squares(residuals, first, model.last_range)
         whitened, jacobian = residuals(parameters)
         covariance, spare = _inverse(jacobian.T @ jacobian), len(whitened) - len(parameters)
-        return Fit(model, parameters, covariance, variance, converged, whitened @ whitened, spare)
+        hansen_j = float(whitened @ whitened)
+        return Fit(model, parameters, covariance, variance, converged, hansen_j, spare)
 
     @cached_property
     def most_likely(self) -> tuple[np.ndarray, bool]:
