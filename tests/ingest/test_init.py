@@ -22,8 +22,18 @@ HEADERS = {
     "Establecimiento;Provincia;VIH;Resultado Xpert",
 }
 ROWS = [
-    [f"ZQ{n:04}", f"Zq Private{n % 3}", "1980-01-01", f"{n % 28 + 1}/3/2019", "MF"[n % 2], n + 20]
-    + [f"C{n % 5}", "AB"[n % 2], ("pos", "neg")[n % 2], 1 + n % 3]
+    [
+        f"ZQ{n:04}",
+        f"Zq Private{n % 3}",
+        "1980-01-01",
+        f"{n % 28 + 1}/3/2019",
+        "MF"[n % 2],
+        n + 20,
+        f"C{n % 5}",
+        "AB"[n % 2],
+        ("pos", "neg")[n % 2],
+        1 + n % 3,
+    ]
     for n in range(30)
 ]
 

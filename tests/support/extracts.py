@@ -1,4 +1,4 @@
-"""A small synthetic register, the file formats to write it in, and a plain view of what was read."""
+"""A small synthetic register, the formats to write it in, and a plain view of what was read."""
 
 import csv
 import io

@@ -1,5 +1,6 @@
 """One row a test: `drug` or `test` says what was tested, and `result` what was found."""
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -49,7 +50,10 @@ class ResultRows:
         columns = [
             (name, layout.fields[name][0]) for name in ("drug", "test") if name in layout.fields
         ]
-        readers = [partial(read_subject, settings.drugs), _read_method]
+        readers: list[Callable[[str], str | None]] = [
+            partial(read_subject, settings.drugs),
+            _read_method,
+        ]
         self._names = [
             (at, Coder(name, layout.headers[at], settings, read))
             for (name, at), read in zip(columns, readers, strict=False)

@@ -3,6 +3,7 @@
 import io
 from functools import partial
 from pathlib import Path
+from typing import IO
 
 from tbprev.config.reading import FileReading
 from tbprev.errors import InputError
@@ -32,7 +33,7 @@ _NOT_READ = {
 
 
 def open_file(path: Path, settings: FileReading, is_known: IsKnown) -> Table:
-    opener: Opener = partial(path.open, "rb")
+    opener: Opener = partial(_open_bytes, path)
     inferred: list[str] = []
     for depth in range(_DEEPEST_PACKING + 1):
         with opener() as stream:
@@ -50,6 +51,10 @@ def open_file(path: Path, settings: FileReading, is_known: IsKnown) -> Table:
             table.inferred[:0] = inferred
             return table
     raise InputError("it is an archive within archives. Unpack it first.")
+
+
+def _open_bytes(path: Path) -> IO[bytes]:
+    return path.open("rb")
 
 
 def _open_table(opener: Opener, head: bytes, settings: FileReading, is_known: IsKnown) -> Table:

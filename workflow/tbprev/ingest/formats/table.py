@@ -105,7 +105,7 @@ def cell_text(cell: Any) -> str:
         return ""
     if isinstance(cell, date):
         return (cell.date() if isinstance(cell, datetime) else cell).isoformat()
-    if isinstance(cell, float | Decimal) and abs(cell) < 2**53 and cell == int(cell):
+    if isinstance(cell, float | Decimal) and -(2**53) < cell < 2**53 and cell == int(cell):
         return str(int(cell))
     if isinstance(cell, float) and abs(cell) >= 2**53:
         return f"{cell:E}"  # its last digits are lost, and this spelling shows it
