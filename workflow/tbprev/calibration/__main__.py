@@ -1,5 +1,6 @@
 """The command behind scripts/calibrate."""
 
+import sys
 from pathlib import Path
 
 import click
@@ -43,8 +44,8 @@ def calibrate(
         scenarios = {name: load_scenario(name) for name in chosen}
         seeds = range(first_seed, first_seed + draws)
         study = Study(out or Path("results", "calibration", code_digest()), scenarios, seeds)
-        left, errors = len(study.missing()), click.get_text_stream("stderr")
-        with click.progressbar(length=left, label="Drawing", show_pos=True, file=errors) as bar:
+        left = len(study.missing())
+        with click.progressbar(length=left, label="Drawing", show_pos=True, file=sys.stderr) as bar:
             for _ in study.run(cores):
                 bar.update(1)
         tables = as_markdown(score(study.results()), scenarios, seeds)

@@ -35,13 +35,11 @@ class Dispersion:
 
 def measure_dispersion(grid: Grid, fit: Fit) -> Dispersion:
     patterns, starts = _patterns(grid)
-    by_log_odds, by_contrast, column = fit.slopes
+    by_log_odds, by_contrast, _ = fit.slopes
     scaled = sparse.csr_array(patterns.multiply(by_log_odds))
     jacobian = np.column_stack([fit.problem.design.dense() * by_log_odds[:, None], by_contrast])
     basis = jacobian @ np.linalg.inv(np.linalg.cholesky(fit.information)).T
-    influence = column - basis @ (column @ basis)
-    influence /= np.linalg.norm(influence) + 1e-12
-    basis = np.column_stack([basis, influence])
+    basis = np.column_stack([basis, fit.influence])
     residuals = fit.residuals - basis @ (fit.residuals @ basis)
 
     # What the fit leaves of each pair of patterns, and so each kind's expected chi-square.
@@ -62,8 +60,13 @@ def measure_dispersion(grid: Grid, fit: Fit) -> Dispersion:
         variances[seen] = nnls(expected[seen][:, seen] / spread[:, None], excess[seen] / spread)[0]
     variances[0] = max(variances[0], (UNSEEN_DEPARTURE / max(freedom[0], 1)) ** 2)
     deviations = np.repeat(np.sqrt(variances), np.diff([*starts, len(weight)]))
-    inflation = 1 + np.sum((deviations * (scaled @ influence)) ** 2)
-    return Dispersion(sparse.csr_array(patterns.multiply(deviations[:, None])), float(inflation))
+    departures = sparse.csr_array(patterns.multiply(deviations[:, None]))
+    return Dispersion(departures, inflation_of(fit, departures))
+
+
+def inflation_of(fit: Fit, departures: sparse.csr_array) -> float:
+    """How many times the departures multiply the variance of this fit's signal strength."""
+    return float(1 + np.sum((departures @ (fit.slopes[0] * fit.influence)) ** 2))
 
 
 def _patterns(grid: Grid) -> tuple[sparse.csr_array, np.ndarray]:

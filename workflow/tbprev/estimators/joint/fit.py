@@ -170,7 +170,19 @@ class Fit:
         information[-1] = information[:, -1] = self.products(by_contrast)
         return information + np.diag(self.problem.precision)
 
+    @cached_property
+    def drift(self) -> np.ndarray:
+        """The change in the coefficients that best mimics a stronger signal."""
+        return np.linalg.solve(self.information, self.products(self.slopes[2]))
+
+    @cached_property
+    def influence(self) -> np.ndarray:
+        """Of each cell's residual on the fitted strength, scaled to a length of 1."""
+        by_log_odds, by_contrast, by_strength = self.slopes
+        mimicked = by_log_odds * self.problem.design.times(self.drift[:-1])
+        left = by_strength - mimicked - by_contrast * self.drift[-1]
+        return left / (np.linalg.norm(left) + 1e-12)
+
     def start_for(self, strength: float) -> np.ndarray:
         """Where the coefficients should move, to first order, at another strength."""
-        drift = np.linalg.solve(self.information, self.products(self.slopes[2]))
-        return self.coefficients - np.clip(drift * (strength - self.strength), -1, 1)
+        return self.coefficients - np.clip(self.drift * (strength - self.strength), -1, 1)

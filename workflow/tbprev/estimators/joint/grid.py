@@ -6,7 +6,8 @@ import numpy as np
 
 from tbprev import periods
 from tbprev.counts import ALL, TALLIES, Counts
-from tbprev.estimators.joint.strata import codes_of, group_strata
+from tbprev.estimators.grid import key_of
+from tbprev.estimators.joint.strata import group_strata
 from tbprev.estimators.joint.unevenness import signal_weights
 
 MOST_REGIONS = 240
@@ -51,10 +52,10 @@ def build_grid(counts: Counts) -> Grid:
     testable = _testable(counts, tallies)
     cases, tested, resistant = tallies.T * testable
 
-    own_region, names = codes_of(cells, "region")
+    by_region, by_period = key_of(cells, "region"), key_of(cells, "period")
+    own_region, own_period, labels = by_region.codes, by_period.codes, by_period.levels
     regions = _pool_regions(np.bincount(own_region, cases), np.bincount(own_region, tested))
     region = regions[own_region]
-    own_period, labels = codes_of(cells, "period")
     spans, years, settled = _pool_periods(
         labels, counts.provisional, regions.max() + 1, cases.sum()
     )
@@ -77,7 +78,7 @@ def build_grid(counts: Counts) -> Grid:
     shares_period = (np.bincount(spans) > 1)[spans[own_period]]
     pool_of = {
         (name, label): int(position * len(years) + span)
-        for name, position in zip(names, regions, strict=True)
+        for name, position in zip(by_region.levels, regions, strict=True)
         for label, span in zip(labels, spans, strict=True)
     }
     weights = signal_weights(counts.facility_periods, pool_of, shape[0] * shape[1])
@@ -89,7 +90,8 @@ def build_grid(counts: Counts) -> Grid:
 
 def _testable(counts: Counts, tallies: np.ndarray) -> np.ndarray:
     """Unconfirmed cases are untestable if hardly any of them has a result."""
-    codes, names = codes_of(counts.cells, "confirmed")
+    confirmed = key_of(counts.cells, "confirmed")
+    codes, names = confirmed.codes, confirmed.levels
     if "yes" not in names:
         return np.ones(len(codes), dtype=bool)
     share = np.bincount(codes, tallies[:, 1]) / np.bincount(codes, tallies[:, 0])

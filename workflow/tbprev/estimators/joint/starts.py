@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from tbprev.estimators.joint.design import Design
+from tbprev.estimators.joint.dispersion import inflation_of
 from tbprev.estimators.joint.fit import Likelihood
 from tbprev.estimators.joint.grid import Grid
 from tbprev.estimators.joint.model import JointModel
@@ -37,8 +38,9 @@ def disagreement_near_starts(model: JointModel) -> float | None:
         resistant=problem.resistant * (window > 0),
     )
     likelihood = Likelihood(local, model.best.shape)
-    reach = BY_CHANCE * model.dispersion.inflation
-    refit = climb(likelihood, likelihood.maximise(model.best.best.strength), reach)
+    first = likelihood.maximise(model.best.best.strength)
+    reach = BY_CHANCE * inflation_of(first, model.dispersion.departures)
+    refit = climb(likelihood, first, reach)
     allowed = refit.strengths[refit.deviances <= refit.deviances.min() + reach]
     nearest = float(np.clip(fit.strength, allowed.min(), allowed.max()))
     if nearest == fit.strength:
