@@ -111,3 +111,7 @@ def test_the_mends_for_blank_dates(files):
     assert [record["date"].month for record in records] == [1, 3]
     extract = files.read(content, columns={"date": "diagnosed"}, exclude={"date": {"": "no date"}})
     assert [record["excluded"] for record in plain(extract)] == [None, "no date"]
+
+
+def test_a_column_of_years_that_is_not_read_is_pointed_out(files):
+    assert "`columns.date`" in files.read("Year,rifampicin\n2019,R\n").notes.warnings[0]

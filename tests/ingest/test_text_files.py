@@ -136,6 +136,7 @@ def test_a_letter_far_down_sets_the_encoding(files, monkeypatch):
         (as_csv([row[:4] for row in ROWS]), "fewer fields"),
         (CLEAN + "x" * (limits.LINE_BYTES + 1), "line 42: it is longer than"),
         ("date,rifampicin" + ",x" * limits.COLUMNS + "\n", "more than 2,000 columns"),
+        ("rifampicin,isoniazid\nR,S\nisoniazid,rifampicin\nS,R\n", "line 3: the headers come"),
         ("%PDF-1.7", "a PDF"),
         ("<html><table>", "a web page"),
     ],
@@ -145,3 +146,7 @@ def test_refusals_name_the_file_and_the_cause(files, content, said):
     message = files.refusal(content)
     assert message.startswith("extract.csv")
     assert said in message
+
+
+def test_a_file_that_exactly_fills_a_sheet_is_warned_of(files):
+    assert "cut off" in files.read("sex,rifampicin\n" + "m,S\n" * 65_535).notes.warnings[0]

@@ -158,6 +158,7 @@ def test_too_many_levels_are_refused(files):
         ("MTB NOT DETECTED|Rif Resistance NOT DETECTED", None, 0),
         ("MTB NÃO DETECTADO||", None, 0),
         ("ERROR", None, None),
+        ("ERROR 5007||", None, None),
         ("INVALID", None, None),
         ("NO RESULT", None, None),
     ],

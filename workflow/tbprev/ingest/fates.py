@@ -5,7 +5,9 @@ from collections.abc import Iterator
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
+from tbprev.errors import InputError
 from tbprev.ingest import limits
 from tbprev.ingest.columns import Layout
 from tbprev.ingest.factors import NONE, as_text
@@ -25,10 +27,26 @@ class Exclusions:
         self._reasons = list(dict.fromkeys([REPEATED_HEADER, SUBTOTAL, *given]))
 
     def read(self, rows: Rows) -> pa.Array:
+        self._refuse_other_headers(rows)
         codes = np.full(len(rows), NONE, np.int32)
         for reason, which in self._matches(rows):
             codes[rows.set_aside(which)] = self._reasons.index(reason)
         return as_text(codes, self._reasons)
+
+    def _refuse_other_headers(self, rows: Rows) -> None:
+        """Below a header in another order, every column would be taken for its neighbour."""
+        headers = self._layout.headers
+        misplaced = []
+        for at in self._coded:
+            others = pa.array(sorted(set(headers) - {headers[at], ""}), pa.string())
+            found = pc.is_in(rows[at].dictionary, others).to_numpy(False)
+            if found.any():
+                misplaced.append(found.take(rows[at].index))
+        if len(misplaced) > 1 and (lines := rows.lines[np.sum(misplaced, axis=0) > 1]).size:
+            raise InputError(
+                f"line {lines[0]}: the headers come again here, in another order. Split the file "
+                "at this line, and give both parts."
+            )
 
     def _matches(self, rows: Rows) -> Iterator[tuple[str, np.ndarray]]:
         layout = self._layout

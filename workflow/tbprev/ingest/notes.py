@@ -8,7 +8,9 @@ from tbprev.errors import InputError
 from tbprev.ingest.columns import unread_result_columns
 from tbprev.ingest.reader import Reader
 from tbprev.ingest.records import Notes
+from tbprev.ingest.words import header_words
 
+_DATE_WORDS = {"date", "dt", "data", "fecha", "year", "annee", "ano", "quarter", "period"}
 _FULL_SHEETS = (2**16, 2**20)
 
 
@@ -79,6 +81,9 @@ def _warnings(reader: Reader, settings: ReadingConfig) -> Iterator[str | None]:
         )
     if reader.result_columns.overruled:
         yield "Drug results were dropped from rows that found no TB."
+    dated = sorted(one for one in layout.headers if _DATE_WORDS & set(header_words(one)))
+    if dated and not reader.dates:
+        yield f"No dates were read. To use {dated[0]} or another, name it in `columns.date`."
     if reader.rows + 1 in _FULL_SHEETS:
         yield "It exactly fills a spreadsheet, so further rows were probably cut off."
     if reader.days and max(reader.days) > date.today():

@@ -44,7 +44,7 @@ def fit_to_show(rows_by_value: Counter[str]) -> Counter[str]:
     for value, rows in sorted(rows_by_value.items(), key=lambda item: (-item[1], item[0])):
         words = re.findall(r"[^\W\d]+", value)
         name_like = any(word[0].isupper() for word in words[1:]) and "mtb" not in value.lower()
-        number_like = sum(map(str.isdigit, value)) > 4 or "@" in value or len(value) > 80
+        number_like = sum(map(str.isdigit, value)) > 4 or "@" in value or len(value) > 250
         risky = number_like or (name_like and rows < _RARE_ROWS) or (crowded and len(value) > 4)
         risky |= crowded and not value.lstrip("-").isdigit()
         shown[HIDDEN if risky or len(shown) >= _MOST_LISTED else value] += rows

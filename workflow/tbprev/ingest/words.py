@@ -96,4 +96,6 @@ def _failures() -> frozenset[str]:
 
 
 def means_no_result(folded: str) -> bool:
-    return means_missing(folded) or folded in _failures()
+    """Also as an instrument writes it: `ERROR 5007||`."""
+    parts = (re.sub(r"(?<=\w):? [0-9]{4}$", "", part.strip()) for part in folded.split("|"))
+    return all(means_missing(part) or part in _failures() for part in parts)

@@ -13,12 +13,12 @@ _CALLS = {
 _CALL = "|".join(f"(?P<{name}>{pattern})" for name, pattern in _CALLS.items())
 _LOAD = (
     r"(?:(?:very|tres|muito|muy|очень) )?(?:low|medium|high|trace|traces|bas|basse|faible|moyen"
-    r"|moyenne|eleve|elevee|haut|baixo|medio|alto|bajo|tracos?|trazas?|(?:низк|средн|высок|след)\w*)"
+    r"|moyenne|eleve|elevee|haut|elevado|baixo|medio|alto|bajo|tracos?|trazas?|(?:низк|средн|высок|след)\w*)"
 )
 _TB = re.compile(rf"(?:mtb|мбт)(?: {_LOAD})? (?:{_CALL})(?: {_LOAD})?(?: |$)")
 _DRUG = re.compile(rf"(?:low )?(?P<drug>\w+) resistance (?:{_CALL})(?: |$)")
 # In Xpert MTB/XDR strings these are the instrument's own abbreviations.
-_OWN_NAMES = {"eth": "ethionamide"}
+_OWN_NAMES = {"eth": "ethionamide", "kan": "kanamycin", "cap": "capreomycin"}
 
 
 def read_xpert(folded: str) -> dict[str, str | None] | None:

@@ -75,7 +75,7 @@ def _columns(survey: Survey, given: dict[str, Any]) -> Iterator[str]:
 
 def _formats(survey: Survey, given: dict[str, Any]) -> Iterator[str]:
     if survey.dates_in_doubt and "date_order" not in given:
-        yield "date_order: # TO DO: day_first, month_first or year_first; the dates do not settle it"
+        yield "date_order: # TO DO: day_first, month_first or year_first"
     if survey.guesses.sinan_ages and "age_format" not in given:
         yield "age_format: sinan # 4045 is 45 years"
 

@@ -64,7 +64,8 @@ def _series_as_text(series: pd.Series) -> pa.Array:
         index, values = pd.factorize(series)
     except TypeError:  # cells that hold lists
         index, values = pd.factorize(series.astype(str))
-    return pa.array([*map(cell_text, values), ""]).take(np.where(index < 0, len(values), index))
+    texts = [cell_text(value).encode(errors="replace") for value in values]
+    return pa.array([*texts, b""], pa.string()).take(np.where(index < 0, len(values), index))
 
 
 def _as_text(column: pa.Array) -> pa.Array:

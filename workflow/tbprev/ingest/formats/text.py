@@ -9,7 +9,7 @@ from tbprev.errors import InputError
 from tbprev.ingest import limits
 
 FIRST_BLOCK_BYTES = 1 << 18
-BLOCK_BYTES = 1 << 25
+BLOCK_BYTES = 1 << 24
 _OTHER_SCRIPTS = ["gb18030", "cp932", "cp949", "cp866", "cp1251", "cp1256", "cp874"]
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
