@@ -65,6 +65,12 @@ def test_results_that_seem_not_to_be_recorded(tmp_path, rows, expected):
     assert warned(census_of(write(tmp_path / "a.csv", "rifampicin,cases", rows))) == expected
 
 
+def test_a_laboratory_with_a_few_indeterminate_results_still_lacks_the_untested(tmp_path):
+    rows = [(n, "yes", "S" if n > 4 else "") for n in range(100)]
+    path = write(tmp_path / "a.csv", "patient_id,tb,rifampicin", rows)
+    assert "untested" in warned(census_of(path)) - warned(census_of(path, role="register"))
+
+
 @pytest.mark.parametrize(
     ("later", "shifts"), [((500, 100), True), ((60, 540), False), ((90, 10), False)]
 )

@@ -52,10 +52,15 @@ def listed(names: Iterable[str], most: int = 6) -> str:
 
 
 def _results(plan: Plan, drugs: pd.DataFrame, patterns: pd.DataFrame) -> Iterator[Finding]:
-    if ((patterns["resistant"] | patterns["susceptible"]) != 0).all():
+    with_result = (patterns["resistant"] | patterns["susceptible"]) != 0
+    share = patterns["cases"][with_result].sum() / patterns["cases"].sum()
+    # A laboratory's export of molecular tests has a few indeterminate ones, and still no untested.
+    laboratory_alone = all(notes.role == "laboratory" for notes in plan.files)
+    if share >= (NEARLY_ALL if laboratory_alone else 1):
         message = (
-            "Every case has a drug result, so the untested seem to be absent, and the estimates "
-            "speak of tested patients alone. A notification file can supply the untested."
+            f"{'Every' if share == 1 else 'Nearly every'} case has a drug result, so the untested "
+            "seem to be absent, and the estimates speak of tested patients alone. A notification "
+            "file can supply the untested."
         )
         yield WARNING, "untested", message
     for row in drugs.itertuples():

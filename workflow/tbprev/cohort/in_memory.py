@@ -3,6 +3,7 @@
 import os
 from collections.abc import Sequence
 from pathlib import Path
+from typing import TypeAlias
 
 import pandas as pd
 
@@ -21,7 +22,7 @@ from tbprev.counts import Counts
 from tbprev.errors import InputError
 from tbprev.ingest.records import Extract
 
-Source = str | os.PathLike[str] | pd.DataFrame
+Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 
 
 def take_census(sources: Sequence[Source], config: Config) -> Census:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 import pyarrow as pa
@@ -14,7 +15,7 @@ from tbprev.config.cohort import STANDARD_AGE_GROUPS
 from tbprev.ingest.records import Notes
 from tbprev.ingest.store import read_columns
 
-Stored = pa.Table | list[Path]
+Stored: TypeAlias = pa.Table | list[Path]
 LINE_BITS = 40
 
 

@@ -26,7 +26,7 @@ def flow(plan: Plan, fates: pd.DataFrame) -> pd.DataFrame:
     by_reason = fates.groupby(why)["rows"].sum()
     first_rows = int(fates.loc[(why == "") & fates["leads"], "rows"].sum())
     rows = [
-        ("case", "", first_rows),
+        ("case", "a row may stand for many" if plan.any_file_has("cases") else "", first_rows),
         ("merged", "another record of the same episode", by_reason.get("", 0) - first_rows),
         *(
             ("merged" if reason == reasons.REPLACED else "excluded", reason, count)

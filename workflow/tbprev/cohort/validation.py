@@ -10,7 +10,7 @@ from tbprev.cohort.record_ids import repeats_unlinked
 from tbprev.cohort.refusals import refusals
 from tbprev.config.cohort import CohortConfig
 from tbprev.errors import InputError
-from tbprev.ingest.records import Extract
+from tbprev.ingest.records import BUCKETS, Extract
 from tbprev.ingest.store import read_columns
 
 
@@ -39,8 +39,12 @@ def make_plan(extracts: list[Extract], settings: CohortConfig, spill: Path | Non
 def _distinct_texts(extracts: list[Extract]) -> dict[str, set[str]]:
     found = defaultdict(set)
     for extract in extracts:
-        table = read_columns(extract.records, ["excluded", *extract.notes.factors])
-        for name in table.column_names:
-            dictionaries = [chunk.dictionary for chunk in table[name].chunks]
-            found[name].update(pa.chunked_array(dictionaries, pa.string()).unique().to_pylist())
+        names = ["excluded", *extract.notes.factors]
+        dictionaries: dict[str, list[pa.Array]] = {name: [] for name in names}
+        for bucket in range(BUCKETS):
+            table = read_columns(extract.partition(bucket, BUCKETS), names)
+            for name in names:
+                dictionaries[name] += [chunk.dictionary for chunk in table[name].chunks]
+        for name, own in dictionaries.items():
+            found[name].update(pa.chunked_array(own, pa.string()).unique().to_pylist())
     return found
