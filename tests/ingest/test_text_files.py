@@ -40,6 +40,8 @@ FORMS = {
     "headers": "Patient ID, DATE ,Facility,Région,SEX,Âge,Rifampicin ,Note\n" + BODY,
     "rows end in a delimiter": as_csv([[*row, ""] for row in ROWS]),
     "header ends in a delimiter": as_csv(ROWS, [*HEADERS, ""]),
+    "inch marks": CLEAN.replace("seen; twice", '5" tall'),
+    "inch marks and line breaks": CLEAN.replace("seen; twice", '5" tall').replace(", left", "\n"),
     "line breaks in quotes": as_csv([[*row[:-1], "one,\ntwo"] for row in ROWS]),
 }
 

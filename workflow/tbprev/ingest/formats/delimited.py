@@ -1,4 +1,4 @@
-"""Delimited text. Arrow parses it; the csv module takes the blocks where a row spans lines."""
+"""Delimited text. Arrow parses it; the csv module takes the blocks with irregular quotes."""
 
 import csv
 import re
@@ -18,6 +18,7 @@ from tbprev.config.reading import FileReading
 from tbprev.errors import InputError
 from tbprev.ingest import limits
 from tbprev.ingest.formats import margins
+from tbprev.ingest.formats.quotes import open_quote, row_edges, rows_one_by_one
 from tbprev.ingest.formats.table import Batch, Table, batch_of_rows
 from tbprev.ingest.formats.text import UnreadableLine, line_blocks
 from tbprev.ingest.records import TEXT
@@ -87,7 +88,7 @@ def _sniff(
             "above the data, or set `delimiter`."
         )
     if any("\n" in cell and cell.count(dialect.delimiter) > 1 for cell in rows[header.row]):
-        raise _open_quote(header.row + 1)
+        raise open_quote(header.row + 1)
     if dialect.delimiter != "," and not given:
         shown = "tabs" if dialect.delimiter == "\t" else f"`{dialect.delimiter}`"
         inferred.append(f"Columns are separated by {shown}.")
@@ -127,14 +128,14 @@ def _read(
             batches, lines, unfinished = _parse(block[:cut], line, dialect, columns, identifiers)
             line, held = line + lines, unfinished + block[cut:]
             if len(unfinished) > limits.LINE_BYTES:
-                raise _open_quote(line)
+                raise open_quote(line)
             yield from batches
     except UnreadableLine as error:
         line += held.count(b"\n") + error.lines_before
         raise InputError(f"line {line}: {error.problem}.") from None
-    rows, lines, unfinished = _spanning_rows(held, line, dialect)
+    rows, lines, unfinished = rows_one_by_one(held, line, dialect.delimiter, dialect.width)
     if unfinished:
-        raise _open_quote(line + lines)
+        raise open_quote(line + lines)
     footer = margins.footer_length([row for _, row in rows], dialect.header, inferred)
     yield batch_of_rows(rows[: len(rows) - footer], dialect.header, columns)
 
@@ -143,16 +144,19 @@ def _parse(
     block: bytes, line: int, dialect: _Dialect, columns: Sequence[int], identifiers: Collection[int]
 ) -> tuple[list[Batch], int, bytes]:
     """The batches, the number of lines they took, and a last row that is not yet whole."""
-    if not block:
-        return [], 0, b""
     quoted = b'"' in block
+    edges = row_edges(block, line, dialect.delimiter, dialect.width) if quoted else None
+    whole = block[: edges[1]] if edges else block
+    if not whole:
+        return [], 0, block
     # Arrow takes a quote after a space as a letter.
-    if not (quoted and f'{dialect.delimiter} "'.encode() in block):
+    if edges or not quoted or f'{dialect.delimiter} "'.encode() not in block:
         # An added empty line is swallowed if the last row leaves a quote open.
-        table, odd = _arrow_rows(block + b"\n" if quoted else block, dialect, columns, quoted)
+        table, odd = _arrow_rows(whole + b"\n" if quoted else whole, dialect, columns, quoted)
         count = len(table) + len(odd) - quoted
-        if not quoted or count == block.count(b"\n"):
-            lines = np.delete(np.arange(line, line + count), [number - 1 for number, _ in odd])
+        starts = edges[0] if edges else np.arange(line, line + count + 1)
+        if not quoted or count == (len(starts) - 1 if edges else block.count(b"\n")):
+            lines = np.delete(starts[:-1], [number - 1 for number, _ in odd])
             texts = {at: table[str(at)][: len(lines)] for at in columns}
             arrays = {
                 at: (text if at in identifiers else pc.dictionary_encode(text)).combine_chunks()
@@ -160,10 +164,11 @@ def _parse(
             }
             batches = [_without_empty_rows(Batch(lines, arrays), block, line, dialect)]
             if odd:
-                rows = [(line + at - 1, _fields(text, dialect, line + at - 1)) for at, text in odd]
+                numbered = [(int(starts[number - 1]), text) for number, text in odd]
+                rows = [(at, _fields(text, dialect, at)) for at, text in numbered]
                 batches.append(batch_of_rows(rows, dialect.header, columns))
-            return batches, count, b""
-    rows, count, unfinished = _spanning_rows(block, line, dialect)
+            return batches, int(starts[-1]) - line, block[len(whole) :]
+    rows, count, unfinished = rows_one_by_one(block, line, dialect.delimiter, dialect.width)
     return [batch_of_rows(rows, dialect.header, columns)], count, unfinished
 
 
@@ -229,36 +234,4 @@ def _fields(text: str, dialect: _Dialect, line: int) -> list[str]:
     try:
         return next(csv.reader([text], delimiter=dialect.delimiter), [])
     except csv.Error:
-        raise _open_quote(line) from None
-
-
-def _spanning_rows(
-    block: bytes, line: int, dialect: _Dialect
-) -> tuple[list[tuple[int, list[str]]], int, bytes]:
-    """Numbered rows, the number of lines they took, and a last row that is not yet whole."""
-    lines = block.decode().split("\n")  # the last is empty, and only an open quote swallows it
-    reader = csv.reader(
-        (f"{text}\n" for text in lines), delimiter=dialect.delimiter, skipinitialspace=True
-    )
-    rows, start = [], 0
-    try:
-        for row in reader:
-            if reader.line_num == len(lines):
-                break
-            if reader.line_num > start + 1 and dialect.width > 2:
-                # Two stray quotes would make one field of all the rows between them.
-                spanned = lines[start : reader.line_num]
-                if sum(text.count(dialect.delimiter) >= dialect.width - 1 for text in spanned) > 1:
-                    raise _open_quote(line + start)
-            rows.append((line + start, row or [""]))
-            start = reader.line_num
-    except csv.Error:
-        raise _open_quote(line + start) from None
-    return rows, start, "\n".join(lines[start:]).encode()
-
-
-def _open_quote(line: int) -> InputError:
-    return InputError(
-        f'line {line}: a quote (") opens here and is not closed in its row, so it would swallow '
-        "the rows after it. Remove it or close it."
-    )
+        raise open_quote(line) from None
