@@ -123,7 +123,7 @@ def test_the_attack_succeeds_when_nothing_is_hidden(tmp_path):
 
 
 def test_the_attack_succeeds_by_subtraction_when_only_small_cells_are_hidden(tmp_path, monkeypatch):
-    def small_cells_only(groups, whole, below, at_most):
+    def small_cells_only(groups, whole, below, *_):
         return partitions.depth_alone(groups, below)
 
     monkeypatch.setattr(margins, "protect", small_cells_only)

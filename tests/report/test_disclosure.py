@@ -158,3 +158,19 @@ def test_a_small_revision_is_hidden():
     now.tables["changes"] = compare_estimates(before.tables["estimates"], now.tables["estimates"])
     moved = publish(now, 5).table("changed_periods")[["cases", "tested", "resistant"]]
     assert moved.to_numpy().tolist() == [[20, 10, HIDDEN], [HIDDEN] * 3]
+
+
+def test_the_slope_test_is_hidden_with_a_period():
+    years = [("2018", 900, 200, 3), ("2019", 900, 300, 20), ("2020", 900, 500, 30)]
+    results = results_of(counted(*years, ("2021", 900, 600, 33), keys=["date"]))
+    exact, shown = (publish(results, n).rows("selection_checks", check="slope")[0] for n in (0, 5))
+    assert exact["lower"] < exact["estimate"] < exact["upper"]
+    assert shown["estimate"] == shown["statistic"] == HIDDEN
+
+
+def test_stray_dates_do_not_show_one_case_in_each_of_their_periods():
+    strays = [(name, 1, 0, 0) for name in ("2017Q1", "2017Q2", "2017Q4", "2018Q2", "2018Q3")]
+    results = results_of(
+        counted(*strays, ("2019Q1", 40, 20, 5), ("2020Q1", 900, 300, 30), keys=["date"])
+    )
+    assert [row["cases"] for row in publish(results, 5).headlines("year")] == [*[HIDDEN] * 3, 900]

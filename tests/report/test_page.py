@@ -107,7 +107,8 @@ def test_every_figure_has_a_caption_a_text_alternative_and_two_files(full_report
     assert len(figures) >= 10
     for name, figure in figures:
         assert re.search(r'aria-label="[^"]{15,}"><svg.*<figcaption>.{30,}', figure, re.DOTALL)
-        ElementTree.parse(full_report / "figures" / f"{name}.svg")
+        saved = ElementTree.parse(full_report / "figures" / f"{name}.svg").getroot()
+        assert html.unescape(re.search("<h3>(.*)</h3>", figure)[1]) in saved.itertext()
         assert np.asarray(Image.open(full_report / "figures" / f"{name}.png")).std() > 5
 
 

@@ -31,27 +31,33 @@ from tbprev.report.sections.planning import (
     survey,
 )
 
-SECTIONS: list[Callable[[Published], Section | None]] = [
-    estimates.section,
-    changes.section,
-    alerts.section,
-    quality.section,
-    cascade.section,
-    over_time.section,
-    regions.section,
-    extra_tests.section,
-    random_sample.section,
-    sector_weighted.section,
-    predictors.section,
-    strata.section,
-    selection.section,
-    sensitivity.section,
-    sectors.section,
-    survey.section,
-    impact.section,
-    methods.section,
-    provenance.section,
-]
+PARTS: dict[str, list[Callable[[Published], Section | None]]] = {
+    "Findings": [
+        estimates.section,
+        changes.section,
+        alerts.section,
+        quality.section,
+        cascade.section,
+        over_time.section,
+        regions.section,
+    ],
+    "Planning": [
+        extra_tests.section,
+        random_sample.section,
+        sector_weighted.section,
+        sectors.section,
+        survey.section,
+        impact.section,
+    ],
+    "Behind the figure": [
+        predictors.section,
+        strata.section,
+        selection.section,
+        sensitivity.section,
+        methods.section,
+        provenance.section,
+    ],
+}
 
 
 @dataclass(frozen=True)
@@ -65,8 +71,14 @@ class Heading:
     safe: bool
 
 
+def parts(report: Published) -> dict[str, list[Section]]:
+    """A section with nothing to say returns None, and a part with no section is left out."""
+    made = {name: [make(report) for make in makers] for name, makers in PARTS.items()}
+    return {name: list(filter(None, found)) for name, found in made.items() if any(found)}
+
+
 def sections(report: Published) -> list[Section]:
-    return [section for make in SECTIONS if (section := make(report))]
+    return [section for part in parts(report).values() for section in part]
 
 
 def heading(report: Published, settings: ReportConfig) -> Heading:
@@ -77,7 +89,7 @@ def heading(report: Published, settings: ReportConfig) -> Heading:
     safe = report.hide_below > 1
     hiding = (
         f"Counts of {words.small_counts(report.hide_below)} are hidden to protect patients, with "
-        "whatever would give them back. So “hidden” can stand for any number, and 0 is a true zero."
+        "whatever would give them back. So “hidden” can stand for any number; it is never shown as 0."
     )
     return Heading(
         title=settings.title or "Drug resistance among all TB cases",

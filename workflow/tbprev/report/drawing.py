@@ -12,9 +12,9 @@ from matplotlib.font_manager import fontManager
 from PIL import Image
 
 from tbprev.report.blocks import Chart
-from tbprev.report.plots import GREY, INK, RULE, WIDTH
+from tbprev.report.plots import GREY, INK, RULE, WIDTH, short
 
-BOTTOM, LABEL = 44, 20
+TITLE, BOTTOM, LABEL = 30, 44, 20
 PNG_SCALE = 2.5
 # Fonts for the scripts that matplotlib's own lacks, used where the machine has them.
 FALLBACK_FONTS = (
@@ -50,7 +50,7 @@ def save_chart(chart: Chart, folder: Path, synthetic: bool) -> str:
     """Writes NAME.svg and NAME.png, and returns the SVG element for the page."""
     installed = {font.name for font in fontManager.ttflist}
     fonts = ["DejaVu Sans", *(font for font in FALLBACK_FONTS if font in installed)]
-    settings = STYLE | {"font.family": fonts, "svg.hashsalt": chart.name}
+    settings: dict[Any, Any] = STYLE | {"font.family": fonts, "svg.hashsalt": chart.name}
     with matplotlib.rc_context(), warnings.catch_warnings():
         matplotlib.rcdefaults()  # a user's own style must not change the report
         matplotlib.rcParams.update(settings)
@@ -72,7 +72,7 @@ def save_chart(chart: Chart, folder: Path, synthetic: bool) -> str:
 def _figure(chart: Chart, synthetic: bool) -> Figure:
     """Margins are fixed in points, so nothing is laid out twice."""
     footer = 16 if synthetic else 0
-    height = chart.height + footer
+    height = TITLE + chart.height + footer
     figure = Figure(figsize=(WIDTH / 72, height / 72), dpi=72 * PNG_SCALE)
 
     def frame(bottom: float) -> tuple[float, float, float, float]:
@@ -86,7 +86,10 @@ def _figure(chart: Chart, synthetic: bool) -> Figure:
         axes.set_position(frame(BOTTOM - LABEL))
     if not axes.get_ylabel():
         axes.yaxis.set_label_coords(0, 0)  # spares measuring the ticks to place nothing
-    if synthetic:  # a figure may travel alone, on a slide
+    # A figure may travel alone, on a slide.
+    title = short(chart.title, 44)
+    figure.text(14 / WIDTH, 1 - 21 / height, title, weight="bold", size=13, gid="title")
+    if synthetic:
         figure.text(1 - 14 / WIDTH, 4 / height, "Synthetic data", ha="right", size=11.5, c=GREY)
     return figure
 
@@ -100,8 +103,14 @@ def _save_png(figure: Figure, path: Path) -> None:
 
 
 def _inline(svg: str) -> str:
-    """Without the prolog, a style sheet that would leak into the page, and repeated ids."""
-    svg = svg[svg.index("<svg") :]
+    """Without the prolog, the title, a style sheet that would leak, and ids that would repeat."""
+    svg = re.sub(r'<g id="title">.*?</g>', "", svg[svg.index("<svg") :], flags=re.DOTALL)
+    svg = re.sub(
+        r'width="[^"]*" height="([\d.]+)pt" viewBox="[^"]*"',
+        lambda size: f'viewBox="0 {TITLE} {WIDTH} {float(size[1]) - TITLE:g}"',
+        svg,
+        count=1,
+    )
     svg = re.sub(r"<style.*?</style>", "", svg, count=1, flags=re.DOTALL)
     svg = re.sub(r'<g id="[^"]*"', "<g", svg)
     return re.sub(r">\s*\n\s*<", "><", svg).replace("<svg", '<svg aria-hidden="true"', 1)

@@ -47,7 +47,7 @@ def first_screen(report: Published) -> FirstScreen:
         answer=_answer(overall, report.label),
         caveat=overall["caveat"],
         cards=[_card(row, report) for row in shown],
-        notes=list(filter(None, [_latest_year(report), *_gaps(shown)])),
+        notes=list(filter(None, [_latest_year(report), _last_report(report), *_gaps(shown)])),
         verdict=overall["verdict"],
         verdict_name=words.VERDICTS[overall["verdict"]],
         sureness=_sureness(overall),
@@ -68,6 +68,13 @@ def _latest_year(report: Published) -> str:
         f"These cover {years[0]['name']} to {row['name']}. "
         f"In {row['name']} alone: {words.answer(row)}{likely}."
     )
+
+
+def _last_report(report: Published) -> str:
+    for row in report.rows("earlier_headline"):
+        if is_number(row["upper"]) and words.answer(row) != words.answer(report.overall):
+            return f"The last report said {words.answer(row)}."
+    return ""
 
 
 def _gaps(shown: list[Row]) -> Iterator[str]:
@@ -109,7 +116,7 @@ def _card(row: Row, report: Published) -> Card:
         lines.insert(0, "Unreliable")
     if is_number(row["testing_share"]):
         share = words.whole_percent(row["testing_share"])
-        lines.append(f"{share} of {words.count(row['cases'])} tested")
+        lines.append(f"Tested: {share} of {words.count(row['cases'])}")
     truth = f"True value: {words.percent(row['truth'])}" if is_number(row["truth"]) else ""
     return Card(words.group_name(row["group"]), value, lines, truth)
 

@@ -76,7 +76,7 @@ def _regions_behind(report: Published, latest: Row) -> list[str]:
         shares = {row["region"]: row["band"] + 0.1 for row in bands if is_number(row["band"])}
     limit = FAR_BEHIND * latest["testing_share"] if is_number(latest["testing_share"]) else 0
     regions.sort(key=lambda row: -row["cases"])
-    return [row["name"] for row in regions if shares.get(row["name"], 1) < limit]
+    return [words.place(row["name"]) for row in regions if shares.get(row["name"], 1) < limit]
 
 
 def _share(row: Row) -> float:

@@ -38,7 +38,7 @@ def write_page(results: Results, settings: ReportConfig, folder: Path) -> None:
     page = templates.get_template("page.html").render(
         heading=contents.heading(report, settings),
         first=first_screen(report),
-        sections=contents.sections(report),
+        parts=contents.parts(report),
     )
     (folder / "report.html").write_text(page, encoding="utf-8")
 

@@ -156,10 +156,16 @@ def bars(
 
 def tenths(axes: "Axes", across: Any, down: Any, shares: Any) -> None:
     """A grid of shares in ten shades of blue, with its key in the top margin."""
-    shades = {"cmap": "Blues", "vmin": -0.15, "vmax": 0.9, "edgecolor": "white", "lw": 1}
+    shades: dict[str, Any] = {
+        "cmap": "Blues",
+        "vmin": -0.15,
+        "vmax": 0.9,
+        "edgecolor": "white",
+        "lw": 1,
+    }
     axes.pcolormesh(across, down, shares, **shades)
-    key = {"transform": axes.transAxes, "clip_on": False}
-    point = 1 / (axes.get_position().height * axes.figure.bbox_inches.height * 72)
+    key: dict[str, Any] = {"transform": axes.transAxes, "clip_on": False}
+    point = axes.figure.dpi / 72 / axes.bbox.height
     steps = [0.14 + 0.064 * step for step in range(11)]
     limits = axes.get_xlim()
     axes.pcolormesh(

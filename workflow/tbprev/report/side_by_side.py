@@ -32,7 +32,7 @@ def methods_chart(report: Published) -> Chart | None:
         axes.set_xlabel(f"Share of all cases that are {report.label}")
 
     caption = (
-        "Methods differ because each assumes something else of the untested. Quote the headline. "
+        "Each method makes its own assumption about the untested. Quote the headline. "
         f"A line is a {report.interval_name}, a band is a range."
     )
     if any(row["status"] != "ok" for row in rows):

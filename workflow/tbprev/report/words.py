@@ -42,6 +42,11 @@ def group_name(group: str) -> str:
     return {"all": "All cases", "confirmed": "Confirmed cases"}.get(by, name)
 
 
+def place(region: str) -> str:
+    """A bare code would read as one more number in a sentence."""
+    return f"region {region}" if region.isdigit() else region
+
+
 def method_name(method: str) -> str:
     return METHODS[method][0] if method in METHODS else method
 

@@ -1,6 +1,7 @@
 """Headlines and estimates. Each gives its count of resistant cases back, so it goes with it."""
 
 import math
+from collections.abc import Callable
 
 import pandas as pd
 
@@ -15,7 +16,11 @@ from tbprev.storage import Tables
 SCOPE = ["outcome", "group", "period"]
 INTERVAL = ["estimate", "lower", "upper"]
 CORRECTED = ["corrected", "corrected_lower", "corrected_upper"]
-MISSED = ["missed", "missed_lower", "missed_upper"]
+MISSED: dict[str, Callable[[float], int]] = {
+    "missed": round,
+    "missed_lower": math.floor,
+    "missed_upper": math.ceil,
+}
 WORDS = ["verdict", "reason", "advice"]
 
 
@@ -45,7 +50,7 @@ def _headlines(exact: Exact) -> pd.DataFrame:
     depths = scopes["depth"].to_numpy()
     withheld = depths < EVERYTHING
     table = rounded(scopes, [*INTERVAL, *CORRECTED, "truth"])
-    for name, towards in zip(MISSED, (round, math.floor, math.ceil), strict=True):
+    for name, towards in MISSED.items():
         table[name] = pd.Series([about(n, below, towards, 2) for n in scopes[name]], dtype=object)
     table = hide(table, [*INTERVAL, *CORRECTED, *MISSED, "truth"], withheld)
     # Sentences may quote the share tested.

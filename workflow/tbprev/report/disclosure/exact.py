@@ -23,7 +23,7 @@ class Exact:
         """The leading outcome's rows with the given values; empty if there is no such table."""
         table = self.tables.get(name, pd.DataFrame())
         if "outcome" in table:
-            equal_to = {"outcome": self.outcome} | equal_to
+            equal_to = equal_to | {"outcome": self.outcome}  # last, as it narrows least
         for column, value in equal_to.items():
             table = table[table[column] == value] if len(table) else table
         return table.reset_index(drop=True)

@@ -49,15 +49,19 @@ def scope_depths(
     by, tallies = scopes["by"].to_numpy(), tallies_of(scopes)
     depths = np.where(by == ALL, scopes["outcome"].map(totals), NOTHING)
 
-    def split(whole: int, parts: np.ndarray) -> None:
-        depths[parts] = protect(tallies[parts], tallies[whole], below, depths[whole])
+    years = scopes["period"].map(periods.year_of)
+    fewest = (
+        years.map(years[by == "period"].value_counts()).where(by == "year").fillna(1).to_numpy()
+    )
+
+    def split(whole: np.intp, parts: np.ndarray) -> None:
+        depths[parts] = protect(tallies[parts], tallies[whole], below, depths[whole], fewest[parts])
 
     overall = np.flatnonzero((by == ALL) & (scopes["outcome"] == lead))[0]
     for branch in BRANCHES:
         split(overall, by == branch)
-    years = scopes["period"].map(periods.year_of).to_numpy()
     for year in np.flatnonzero(by == "year"):
-        split(year, (by == "period") & (years == years[year]))
+        split(year, (by == "period") & (years == years[year]).to_numpy())
     return scopes.assign(depth=depths)
 
 

@@ -56,6 +56,8 @@ def model_tables(exact: Exact) -> Tables:
     tables = {name: _shown(exact, name) for name in COLUMNS if len(exact.table(name))}
     if (trend := tables.get("selection_trend")) is not None and len(trend):
         tables["selection_trend"] = _trend(trend, exact)
+    if (checks := tables.get("selection_checks")) is not None:
+        tables["selection_checks"] = _checks(checks, exact)
     if (weighting := tables.get("weighting")) is not None:
         sizes = [about(size, exact.below) for size in weighting["effective_sample_size"]]
         tables["weighting"] = weighting.assign(effective_sample_size=sizes)
@@ -77,6 +79,13 @@ def _shown(exact: Exact, name: str) -> pd.DataFrame:
     table = table[[*labels, *shares, *others]]
     table = table.round(dict.fromkeys(shares, 4)) if name in CURVES else rounded(table, shares)
     return table.assign(**table[others].astype(float).round(3))
+
+
+def _checks(checks: pd.DataFrame, exact: Exact) -> pd.DataFrame:
+    """A slope is one more equation in the periods' counts, and may solve for a hidden one."""
+    depths = exact.leading.loc[exact.leading["by"].isin(["year", "period"]), "depth"]
+    solvable = (checks["check"] == "slope") & bool((depths < EVERYTHING).any())
+    return hide(checks, COLUMNS["selection_checks"][2], solvable)
 
 
 def _trend(trend: pd.DataFrame, exact: Exact) -> pd.DataFrame:

@@ -34,19 +34,26 @@ def depth_alone(tallies: np.ndarray, below: int) -> np.ndarray:
 
 
 def protect(
-    groups: np.ndarray, whole: np.ndarray, below: int, at_most: np.ndarray | int = EVERYTHING
+    groups: np.ndarray,
+    whole: np.ndarray,
+    below: int,
+    at_most: np.ndarray | int = EVERYTHING,
+    fewest_cases: np.ndarray | int = 1,
 ) -> np.ndarray:
     """The depth of each group. Cases of the whole that are in no group count as a hidden one.
 
     Pass the whole's own depth as `at_most`: the parts of a hidden total would add up to it.
+    `fewest_cases` is what a reader knows of each group anyway: a year has a case for each period.
     """
     depths = np.minimum(depth_alone(groups, below), at_most)
     rest = whole - groups.sum(axis=0)
     for depth in (CASES, TESTED, EVERYTHING):
         counts = revealed_by(np.vstack([groups, rest]), depth)
+        fewest = np.ones(len(counts), int)
+        fewest[:-1] = fewest_cases if depth == CASES else 1
         while (depths >= depth).any():
             hidden = np.append(depths < depth, True)
-            exposed = _exposed(counts[hidden], below)
+            exposed = _exposed(counts[hidden], fewest[hidden], below)
             if not exposed.any():
                 break
             cover = np.where(hidden, 0, counts[:, exposed.argmax()])[:-1]
@@ -57,7 +64,7 @@ def protect(
     return depths
 
 
-def _exposed(hidden: np.ndarray, below: int) -> np.ndarray:
-    """Whether each pool is small, or so thin that every count in it must be 1."""
+def _exposed(hidden: np.ndarray, fewest: np.ndarray, below: int) -> np.ndarray:
+    """Whether each pool is small, or so thin that every count in it must be the fewest possible."""
     pool = hidden.sum(axis=0)
-    return is_small(pool, below) | ((pool > 0) & (pool == (hidden > 0).sum(axis=0)) & (below > 1))
+    return is_small(pool, below) | ((pool > 0) & (pool == fewest @ (hidden > 0)) & (below > 1))

@@ -42,7 +42,8 @@ def strata_rows(rows: pd.DataFrame, exact: Exact) -> pd.DataFrame:
 def _depths_together(rows: pd.DataFrame, whole: np.ndarray, below: int) -> np.ndarray:
     """Rows take their turn, the preferred one first, and give way to those already shown."""
     sets = [frozenset(name.split(" + ")) - {"none"} for name in rows["factors"]]
-    lost = dict(zip(sets, whole - tallies_of(rows), strict=True)) | {frozenset(): 0 * whole}
+    lost: dict[Factors, np.ndarray] = {frozenset(): 0 * whole}
+    lost.update(zip(sets, whole - tallies_of(rows), strict=True))
     depths: dict[Factors, int] = {frozenset(): EVERYTHING}
     for position in np.argsort(~rows["preferred"].to_numpy(bool), kind="stable"):
         own, depth = sets[position], EVERYTHING

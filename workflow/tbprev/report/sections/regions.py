@@ -48,7 +48,7 @@ def _lead(regions: list[Row]) -> str:
         return "Where a patient is treated can decide whether they are tested."
     known.sort(key=lambda row: row["testing_share"])
     low, high = (
-        f"{words.whole_percent(row['testing_share'])} in {row['name']}"
+        f"{words.whole_percent(row['testing_share'])} in {words.place(row['name'])}"
         for row in (known[0], known[-1])
     )
     return f"The share of cases tested runs from {low} to {high}."
@@ -70,6 +70,8 @@ def _resistance(report: Published, rows: list[Row], cut: str) -> Chart | None:
     drawn = [row for row in rows if is_number(row["upper"])]
     if len(drawn) < 2:
         return None
+    if len(drawn) < len(rows) / 2:
+        rows, cut = drawn, f"{cut} Those with too few tests, or a hidden count, are left out."
 
     def draw(axes: "Axes") -> None:
         for position, row in enumerate(rows):

@@ -3,7 +3,7 @@
 from tbprev.counts import ALL
 from tbprev.report import columns, words
 from tbprev.report.blocks import Block, Column, Section, Table
-from tbprev.report.published import Published, Row, is_number
+from tbprev.report.published import HIDDEN, Published, Row
 from tbprev.report.sections.selection_charts import selection_charts
 
 TITLE = "The selection model"
@@ -22,7 +22,10 @@ CHECKS = {
 
 
 def section(report: Published) -> Section:
-    method = report.rows("estimates", outcome=report.outcome, by=ALL, method="selection_ml")[0]
+    by_ml, by_gmm = (
+        report.rows("estimates", outcome=report.outcome, by=ALL, method=method)[0]
+        for method in ("selection_ml", "selection_gmm")
+    )
     fits = [row for row in report.rows("selection_fits") if row["status"] != "skipped"]
     blocks: list[Block] = [
         *selection_charts(report),
@@ -38,17 +41,22 @@ def section(report: Published) -> Section:
         _checks(report),
         _surveys(report),
     ]
-    return Section("selection", TITLE, f"{PREMISE} {_finding(method)}", blocks)
+    return Section("selection", TITLE, f"{PREMISE} {_finding(by_ml, by_gmm)}", blocks)
 
 
-def _finding(method: Row) -> str:
-    if method["status"] == "skipped":
-        return f"It was skipped here. {method['note']}"
-    if method["status"] == "unreliable":
-        return f"Here its fit is unreliable, and should not be quoted. {method['note']}"
-    if not is_number(method["estimate"]):
-        return "Its fits are hidden, since they would give back a small count."
-    return f"On that assumption alone, the share is {words.answer(method)}. {method['note']}"
+def _finding(by_ml: Row, by_gmm: Row) -> str:
+    if by_ml["status"] == by_gmm["status"] == "skipped":
+        return f"The model was skipped here. {by_ml['note']}"
+    if by_ml["status"] == by_gmm["status"] == "unreliable":
+        return f"Here its fits are unreliable, and should not be quoted. {by_ml['note']}"
+    said = []
+    for name, row in (("ML", by_ml), ("GMM", by_gmm)):
+        outcome = f"gives {words.answer(row)}" if row["status"] == "ok" else f"is {row['status']}"
+        said += [
+            f"The {name} fit {'is hidden' if row['upper'] == HIDDEN else outcome}.",
+            row["note"],
+        ]
+    return " ".join(dict.fromkeys(filter(None, said)))
 
 
 def _fits(report: Published, fits: list[Row], name: str, title: str) -> Table:

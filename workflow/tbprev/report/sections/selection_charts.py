@@ -45,10 +45,13 @@ def _efficiency(report: Published) -> Chart | None:
         for curve, name, colour in ((model, fitted_by, plots.BLUE), (smooth, "Data", plots.ORANGE)):
             if len(curve):
                 curve = curve[curve["testing_share"] >= min(0.05, curve["testing_share"].median())]
-                style = {"c": colour, "marker": "o" * (name == "Data"), "ms": 4, "markevery": 6}
-                shares = curve["testing_share"]
-                axes.plot(shares, curve["average"], label=f"{name}: all tests", **style)
-                axes.plot(shares, curve["marginal"], "--", label=f"{name}: next test", **style)
+                dots = "o" * (name == "Data")
+                for key, dash, of in (
+                    ("average", "-", "all tests"),
+                    ("marginal", "--", "next test"),
+                ):
+                    line = (curve["testing_share"], curve[key], dash + dots)
+                    axes.plot(*line, c=colour, ms=4, markevery=6, label=f"{name}: {of}")
         plots.percent_axis(axes, "y")
         plots.percent_axis(axes, "x")
         axes.set_xlabel("Share of cases tested")
@@ -107,8 +110,8 @@ def _trends(report: Published) -> Chart | None:
         for trend, rows in fits.items():
             _line(axes, trend, rows, "prevalence")
             across = [periods.midpoint(row["period"]) for row in rows]
-            ends = ([row[end] for row in rows] for end in ("lower", "upper"))
-            axes.fill_between(across, *ends, color=TRENDS[trend][0], alpha=0.1, lw=0)
+            lower, upper = ([row[end] for row in rows] for end in ("lower", "upper"))
+            axes.fill_between(across, lower, upper, color=TRENDS[trend][0], alpha=0.1, lw=0)
         if report.synthetic:
             truths = [row["truth"] for row in report.periods]
             plots.over_time(axes, names, truths, c=plots.ORANGE, ls=":", label="True value")
