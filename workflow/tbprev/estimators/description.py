@@ -76,5 +76,8 @@ def _facility_shares(counts: Counts) -> pd.DataFrame | None:
 
 
 def _in_text_order(table: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
-    order = np.lexsort([key_of(table, key).codes for key in reversed(keys)])
-    return table[[*keys, *TALLIES]].take(order).astype(dict.fromkeys(keys, str))
+    found = [key_of(table, key) for key in keys]
+    order = np.lexsort([key.codes for key in reversed(found)])
+    labels = [pd.array(key.levels, dtype="str").take(key.codes[order]) for key in found]
+    tallies = {name: table[name].to_numpy()[order] for name in TALLIES}
+    return pd.DataFrame(dict(zip(keys, labels, strict=True)) | tallies)

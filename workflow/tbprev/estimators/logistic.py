@@ -60,6 +60,9 @@ def fit_logistic(
 
     start = np.zeros(len(columns))
     start[0] = special.logit((y.sum() + 0.5) / (n.sum() + 1))
+    if len(x) == len(columns):  # saturated, as every crude model is: the answer is at hand
+        extra = 0.5 * (firth | (y == 0) | (y == n))
+        start = np.linalg.solve(x, np.log((y + extra) / (n - y + extra)))
     fitted, converged = maximise(evaluate, start, 1e-10)
     covariance = np.linalg.inv(information_at(fitted)[1])
 

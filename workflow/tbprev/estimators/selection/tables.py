@@ -50,8 +50,14 @@ def all_tables(
 
 
 def _stacked(parts: Iterable[Row]) -> pd.DataFrame:
-    frames = [pd.DataFrame(part) for part in parts]
-    return pd.concat(frames, ignore_index=True) if frames else pd.DataFrame()
+    """Each part has the same columns, as arrays or as one value for all its rows."""
+    columns: dict[str, list[np.ndarray]] = {}
+    for part in parts:
+        for name, values in zip(
+            part, np.broadcast_arrays(*map(np.asarray, part.values())), strict=True
+        ):
+            columns.setdefault(name, []).append(values)
+    return pd.DataFrame({name: np.concatenate(values) for name, values in columns.items()})
 
 
 def _labels(attempt: Attempt) -> Row:
