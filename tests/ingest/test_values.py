@@ -16,6 +16,11 @@ def test_places_keep_their_zeros_and_their_names(files):
     assert files.column("region", ["NA", " Côte  Nord"]) == ["NA", "Côte Nord"]
 
 
+def test_places_as_programs_write_them(files):
+    places = {"4.10690E+05": "410690", "４１": "41", "NaN": None, "#N/A": None, "Nan": "Nan"}
+    assert files.column("region", places) == list(places.values())
+
+
 def test_places_that_differ_only_in_spelling_are_warned_of_and_can_be_joined(files):
     content = one_column("region", ["Goiás", "GOIAS"])
     assert "codes.region" in files.read(content).notes.warnings[0]
@@ -99,7 +104,7 @@ def test_ages(files):
         "0": 0,
     }
     assert files.column("age", ages) == list(ages.values())
-    assert files.column("age", ["4045", "3011", "5002", "2020"], age_format="sinan") == [
+    assert files.column("age", ["4045", "3011", "5002", "2.020"], age_format="sinan") == [
         *(45, 0, 102, 0)
     ]
 

@@ -1,6 +1,7 @@
 """What one value means without a code list. Each reader raises `Unknown` rather than guess."""
 
 import re
+import unicodedata
 from collections.abc import Callable
 from decimal import Decimal
 from functools import partial
@@ -64,8 +65,16 @@ def _fixed_level(name: str, text: str) -> str | None:
 
 
 def _place(text: str) -> str | None:
-    """Any text is a place, `NA` too. Only the `.0` that a float adds is dropped."""
-    return re.sub(r"^([0-9]+)\.0$", r"\1", tidy(text)) or None
+    """Any text is a place, `NA` and `Nan` too, but for what programs write in place of one."""
+    name = tidy(text)
+    if re.fullmatch(r"NaN|NULL|<NA>|\\N|#N/[AD]|#[A-Z/0]+[!?]|", name):
+        return None
+    if name.isdigit():
+        return unicodedata.normalize("NFKC", name)
+    exact = re.fullmatch(r"[0-9]\.([0-9]+)[eE]\+0?([0-9])", name)
+    if exact and len(exact[1]) >= int(exact[2]):
+        return _without_exponent(name.lower())
+    return re.sub(r"^([0-9]+)\.0$", r"\1", name)
 
 
 def _own_level(text: str) -> str | None:
@@ -113,6 +122,7 @@ def read_age(age_format: str, text: str) -> int | None:
     if means_missing(word):
         return None
     if age_format == "sinan":
+        word = re.sub(r"^([1-5])[ ,.](?=[0-9]{3}$)", r"\1", word)
         if not re.fullmatch(r"[1-5][0-9]{3}", word):
             raise Unknown
         years = int(word[1:]) / _SINAN_UNITS_A_YEAR[word[0]] + 100 * (word[0] == "5")
