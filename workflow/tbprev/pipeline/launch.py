@@ -48,6 +48,7 @@ def launch(config: Config, out: Path, cores: int | None, slurm: bool, extra: lis
 
 def _arguments(out: Path, cores: int | None, slurm: bool) -> list[str]:
     arguments = ["--configfile", str(out / layout.REQUEST), "--snakefile", str(SNAKEFILE)]
+    arguments += ["--directory", str(out)]
     if slurm:
         arguments += ["--profile", str(SLURM_PROFILE)]
     if cores or not slurm:

@@ -22,6 +22,7 @@ def run_job(stage: str, log: str, *arguments: str) -> int:
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     peak_mb = peak / (2**20 if sys.platform == "darwin" else 2**10)
     usage = {"job": name, "started": started, "ended": time.time(), "peak_mb": peak_mb}
+    usage["cpu_seconds"] = time.process_time()
     folder.write_json(usage, layout.LOGS / "jobs" / f"{name}.json")
     Path(log).write_text(f"{name} took {time.time() - started:.1f} s and {peak_mb:.0f} MiB\n")
     return 0
