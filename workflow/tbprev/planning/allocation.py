@@ -39,9 +39,11 @@ def tables(untested_risk: pd.DataFrame, budget: ExtraTests, confidence: float) -
     if untested_risk.empty:
         return found | {"extra_tests": _plans([{"plan": "targeted", "note": NO_MODEL}])}
     bases = [rows.set_index(_GROUP).sort_index() for _, rows in untested_risk.groupby("basis")]
-    groups = _ranked(bases, budget.tests)
-    if not groups["targeted"].any():
+    room = np.floor(np.min([basis["testable"] for basis in bases], axis=0) + 1e-6).astype(int)
+    if not room.any():
         return found | {"extra_tests": _plans([{"plan": "targeted", "note": NOBODY_LEFT}])}
+    bases = [basis.assign(testable=room)[room > 0] for basis in bases]
+    groups = _ranked(bases, budget.tests)
     note = TOO_MANY if budget.tests >= groups["testable"].sum() else ""
     plans = [
         {"plan": plan, "note": note} | _yield(plan, groups, bases, budget, confidence)
@@ -63,8 +65,7 @@ def _ranked(bases: list[pd.DataFrame], tests: int) -> pd.DataFrame:
 
     single = len(bases) == 1
     ranks = column("risk").rank(method="min", ascending=False).astype(int)
-    groups = bases[0][["first_period", "last_period", "cases", "tested"]].assign(
-        testable=np.floor(column("testable").min(axis=1) + 1e-6).astype(int),
+    groups = bases[0][["first_period", "last_period", "cases", "tested", "testable"]].assign(
         risk=bases[0]["risk"] if single else math.nan,
         lower=column("lower").min(axis=1),
         upper=column("upper").max(axis=1),
@@ -78,7 +79,7 @@ def _ranked(bases: list[pd.DataFrame], tests: int) -> pd.DataFrame:
     return groups.assign(
         rank=np.arange(1, len(groups) + 1),
         targeted=(tests - (room.cumsum() - room)).clip(0, room),
-        even=room * tests / max(room.sum(), 1),
+        even=room * tests / room.sum(),
     )
 
 

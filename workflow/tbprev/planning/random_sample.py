@@ -9,6 +9,7 @@ cases themselves, as in every interval of the report, and the sample's own.
 import bisect
 import math
 from dataclasses import asdict, dataclass
+from decimal import ROUND_DOWN, Context
 from typing import Any
 
 import numpy as np
@@ -79,7 +80,8 @@ def advice(
 ) -> dict[str, Any]:
     """The sample for the wanted width, if the untested are as resistant as the headline allows."""
     if wanted is None:
-        wanted = min(float(f"{(upper - lower) / 2:.2g}"), WIDEST_DEFAULT)
+        half = Context(prec=2, rounding=ROUND_DOWN).create_decimal(f"{(upper - lower) / 2:.9g}")
+        wanted = min(float(half), WIDEST_DEFAULT)
     risk = min(max((upper * register.cases - register.resistant) / register.untested, 0), 1)
     sizes = _round_sizes(register.untested)
     widths = ((size, register.width(size, risk, confidence)) for size in sizes)

@@ -53,10 +53,13 @@ def tables(counts: Counts, share: PublicShare, settings: HeadlineConfig) -> Tabl
 
 def _obstacle(counts: Counts, share: PublicShare) -> str:
     if not counts.has("sector") or not counts.cells["sector"].isin(SECTORS).any():
-        return "The records do not give the sector. Name its column under `columns.sector`."
+        return "The records do not give the sector. Name its column under columns.sector."
     public = counts.cells[counts.cells["sector"] == "public"]
-    if share.all is None and not {"new", "previous"} & set(public.get("history", ())):
-        return "No public case has a treatment history, so give `public_share` as one number."
+    if share.all is None and not {"new", "previous"} <= set(public.get("history", ())):
+        return (
+            "The records lack public cases who are new or previously treated, so the two cannot "
+            "be weighted apart. Give public_share as one number."
+        )
     return ""
 
 

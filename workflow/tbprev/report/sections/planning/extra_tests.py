@@ -129,7 +129,7 @@ def _groups(groups: list[Row], ranged: bool) -> Table:
 
 
 def _chart(groups: list[Row], report: Published) -> Chart | None:
-    drawn = [row for row in groups if is_number(row["upper"]) and row["testable"]][:MOST_DRAWN]
+    drawn = [row for row in groups if is_number(row["upper"])][:MOST_DRAWN]
     if len(drawn) < 2:
         return None
     names = [_name(row | {"region": plots.short(row["region"], 11)}) for row in drawn]

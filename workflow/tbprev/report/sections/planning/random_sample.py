@@ -43,7 +43,9 @@ def section(report: Published) -> Section | None:
         Bullets(HOW, "How"),
         *_shift(report),
     ]
-    return Section(NAME, TITLE, f"{_size(row)} Its figure needs no model of who is tested.", blocks)
+    return Section(
+        NAME, TITLE, f"{_size(row)} A random sample needs no model of who is tested.", blocks
+    )
 
 
 def next_step(report: Published) -> str:
@@ -59,15 +61,21 @@ def next_step(report: Published) -> str:
 
 
 def _size(row: Row) -> str:
-    width = shared.points(row["promised_width"])
-    if not row["reachable"]:
+    width, untested = shared.points(row["promised_width"]), words.count(row["untested"])
+    now = shared.points(row["present_width"]).split()[0]
+    if row["reachable"]:
         return (
-            f"With so few cases, even testing all {words.count(row['untested'])} untested ones "
-            f"could leave an interval {width} wide."
+            f"Testing {words.count(row['sample'])} of these {untested} untested cases at random "
+            f"would give an interval at most {width} wide, against {now} now."
+        )
+    if row["promised_width"] < row["present_width"]:
+        return (
+            f"No sample is sure to give the wanted width. Testing all {untested} untested cases "
+            f"would give an interval at most {width} wide, against {now} now."
         )
     return (
-        f"A random sample of {words.count(row['sample'])} untested cases would give an interval "
-        f"at most {width} wide, against {shared.points(row['present_width']).split()[0]} now."
+        f"Cases are so few that even testing all {untested} untested ones may not narrow the "
+        "interval: more years of records would."
     )
 
 
