@@ -14,7 +14,7 @@ from scipy.special import ndtri, pdtrik
 from tbprev.config.calculators import Effect
 from tbprev.config.planning import ExtraTests
 from tbprev.config.uncertain import Uncertain
-from tbprev.planning.draws import cost_of_each, draw, ends_of
+from tbprev.planning.draws import Kind, cost_of_each, draw, ends_of
 from tbprev.planning.figures import Figure
 from tbprev.planning.inputs import inputs_table
 from tbprev.storage import Tables
@@ -131,6 +131,6 @@ def _deaths(mean: Figure, effect: Effect, confidence: float) -> tuple[float, flo
     )
     deaths = draw(Uncertain(value=mean.estimate, lower=lower, upper=upper), "amount", "found")
     for name, number in effect:
-        kind = "reduction" if name == "relative_risk_reduction" else "share"
+        kind: Kind = "reduction" if name == "relative_risk_reduction" else "share"
         deaths = deaths * draw(number, kind, name)
     return ends_of(deaths, confidence)

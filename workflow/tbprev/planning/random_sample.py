@@ -68,8 +68,9 @@ def tables(headlines: pd.DataFrame, given: RandomSample | None, confidence: floa
     if given.result:
         name, row = "random_sample_result", _result(register, given.result, confidence)
     elif register.untested:
-        ends = np.nan_to_num([overall["lower"], overall["upper"]], nan=[0, 1]).tolist()
-        name, row = "random_sample", advice(register, *ends, given.wanted_width, confidence)
+        known = overall["verdict"] != "insufficient"
+        lower, upper = (overall["lower"], overall["upper"]) if known else (0.0, 1.0)
+        name, row = "random_sample", advice(register, lower, upper, given.wanted_width, confidence)
     else:
         return {}
     return {name: pd.DataFrame([{"outcome": overall["outcome"], **row}])}

@@ -27,7 +27,8 @@ Parts = list[tuple[float, Sample]]
 def tables(survey: SectorSurvey, confidence: float = 0.95) -> Tables:
     given = {"new": survey.new, "retreatment": survey.retreatment}
     groups = {name: group for name, group in given.items() if group}
-    planned, curves = [], []
+    planned: list[Row] = []
+    curves: list[Row] = []
     for name, group in groups.items():
         if group.public.tested + group.private.tested:
             planned += _designs(name, group, survey.wanted_width, confidence)

@@ -63,7 +63,7 @@ def _estimates(cases: str, curves: pd.DataFrame) -> Chart:
         for panel, rows in _panels(axes, curves, "Expected estimate"):
             for design in list(DESIGNS)[:3]:
                 own = rows[rows["design"] == design]
-                stroke = STROKES[design] | {"lw": 1.2}
+                stroke: dict[str, Any] = STROKES[design] | {"lw": 1.2}
                 across = own["private_prevalence"]
                 panel.plot(across, own["centre"] - own["sd"], **stroke, label=DESIGNS[design])
                 panel.plot(across, own["centre"] + own["sd"], **stroke)
