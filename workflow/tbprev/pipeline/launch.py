@@ -22,7 +22,7 @@ _SNAKEMAKE = "import gc; gc.set_threshold(200_000); import snakemake.cli; snakem
 
 def check_slurm() -> None:
     if importlib.util.find_spec("snakemake_executor_plugin_slurm") is None:
-        raise InputError("--slurm needs the extra of that name: pip install '.[slurm]'")
+        raise InputError("--slurm needs the extra tbprev[slurm]: run `scripts/setup slurm`.")
     if shutil.which("sbatch") is None:
         raise InputError("--slurm needs `sbatch`. Run this on the cluster's login node.")
 

@@ -123,7 +123,8 @@ def _decompressed(opener: Callable[[], IO[bytes]]) -> bytes:
         from datasus_dbc import decompress_bytes
     except ImportError:
         raise InputError(
-            "this is a DBC file. To read it, install the extra: pip install 'tbprev[dbc]'."
+            "this is a DBC file, which needs the extra tbprev[dbc]. In the checkout run "
+            "`scripts/setup dbc`; elsewhere, `pip install datasus-dbc`."
         ) from None
     with opener() as stream, refusing_damage("this DBC file is damaged or cut short."):
         return bytes(decompress_bytes(stream.read()))
