@@ -137,6 +137,7 @@ def test_a_second_outcome_cannot_be_subtracted_from_the_first():
     )
     resistant = {row["outcome"]: row["resistant"] for row in report.rows("headlines")}
     assert (resistant["rr"], resistant["mdr"]) == (21, HIDDEN)
+    assert report.rows("headlines", outcome="mdr")[0]["upper"] == HIDDEN
     assert report.rows("drugs", drug="isoniazid")[0]["resistant"] == HIDDEN
 
 

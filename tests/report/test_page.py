@@ -76,8 +76,8 @@ def test_skipped_methods_say_why(flat, tmp_path):
     assert "selection_ml" in set(skipped["method"])
     said = text_of(written(flat, tmp_path), "estimates")
     for note in skipped["note"]:
-        mark = re.search(rf"(\[\d+\]) {re.escape(note)}", said)[1]
-        assert f"Skipped {mark}" in said
+        marks = re.findall(rf"(\[\d+\]) {re.escape(note)}", said)
+        assert any(f"Skipped {mark}" in said for mark in marks)
 
 
 def test_an_unreliable_fit_is_named_so_and_has_no_curve():
@@ -162,3 +162,10 @@ def test_five_thousand_facilities_fit_in_three_megabytes_and_have_exact_limits(t
     sides = [chance.cdf(table["Tested"]) < 0.001, chance.sf(table["Tested"] - 1) < 0.001]
     expected = np.select(sides, ["Below", "Above"], "")
     assert table["Against the average"].fillna("").tolist() == expected.tolist()
+
+
+def test_an_outcome_among_resistant_cases_is_not_said_of_all_cases():
+    lines = [("R", "R", 20), ("R", "S", 80), ("S", "", 900)]
+    records = pd.DataFrame(lines, columns=["rifampicin", "fluoroquinolone", "cases"])
+    first = first_screen(publish(results_of(records, outcomes=["pre_xdr"]), 5))
+    assert first.answer.startswith("About 20.0% of rifampicin-resistant cases are pre-extensively")

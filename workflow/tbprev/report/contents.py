@@ -89,7 +89,7 @@ def heading(report: Published, settings: ReportConfig) -> Heading:
     safe = report.hide_below > 1
     hiding = (
         f"Counts of {words.small_counts(report.hide_below)} are hidden to protect patients, with "
-        "whatever would give them back. So “hidden” can stand for any number; it is never shown as 0."
+        "whatever would give them back. So “hidden” can be any number; it is never shown as 0."
     )
     return Heading(
         title=settings.title or "Drug resistance among all TB cases",

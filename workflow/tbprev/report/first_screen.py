@@ -44,10 +44,12 @@ def first_screen(report: Published) -> FirstScreen:
     histories = [row for row in report.headlines("history") if row["name"] in ("new", "previous")]
     shown = [overall, *histories]
     return FirstScreen(
-        answer=_answer(overall, report.label),
+        answer=_answer(overall, report.label, f"{report.among or 'all'} cases"),
         caveat=overall["caveat"],
         cards=[_card(row, report) for row in shown],
-        notes=list(filter(None, [_latest_year(report), _last_report(report), *_gaps(shown)])),
+        notes=list(
+            filter(None, [_latest_year(report), _last_report(report), *_gaps(report, shown)])
+        ),
         verdict=overall["verdict"],
         verdict_name=words.VERDICTS[overall["verdict"]],
         sureness=_sureness(overall),
@@ -77,7 +79,9 @@ def _last_report(report: Published) -> str:
     return ""
 
 
-def _gaps(shown: list[Row]) -> Iterator[str]:
+def _gaps(report: Published, shown: list[Row]) -> Iterator[str]:
+    if report.among:
+        yield f"Throughout this report, “cases” are the {report.among} ones."
     if len(shown) == 1:
         yield "The data do not tell new cases from previously treated ones."
     elif len(shown) == 2:
@@ -87,18 +91,18 @@ def _gaps(shown: list[Row]) -> Iterator[str]:
         yield "A figure that would give back a small count has been widened, to protect patients."
 
 
-def _answer(row: Row, label: str) -> str:
+def _answer(row: Row, label: str, cases: str) -> str:
     lower, upper = words.percent(row["lower"]), words.percent(row["upper"])
     if row["verdict"] == "insufficient":
         return f"Too few cases were tested to say how many are {label}"
     if row["resistant"] == 0 and is_number(row["upper"]):
-        return f"No {label} case was found, but up to {upper} of cases could be"
+        return f"No {label} case was found, but up to {upper} of {cases} could be"
     if is_number(row["estimate"]):
-        return f"About {words.percent(row['estimate'])} of all cases are {label}"
+        return f"About {words.percent(row['estimate'])} of {cases} are {label}"
     if is_number(row["lower"]):
-        return f"Between {lower} and {upper} of all cases are {label}"
+        return f"Between {lower} and {upper} of {cases} are {label}"
     if is_number(row["upper"]):
-        return f"At most {upper} of all cases are {label}"
+        return f"At most {upper} of {cases} are {label}"
     return f"The share that is {label} is hidden, as it would point to a few patients"
 
 

@@ -63,7 +63,7 @@ def _test_more(report: Published, latest: Row) -> Iterator[Step]:
     for row in report.headlines("history"):
         if row["name"] == "previous" and _share(row) < WELL_TESTED:
             share = words.whole_percent(row["testing_share"])
-            yield Step(f"Test every previously treated case: only {share} of them have a result.")
+            yield Step(f"Test every previously treated case: {share} of them have a result so far.")
 
 
 def _regions_behind(report: Published, latest: Row) -> list[str]:

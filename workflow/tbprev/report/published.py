@@ -30,6 +30,7 @@ class Published:
 
     outcome: str
     labels: dict[str, str]  # each outcome as an adjective
+    among: str  # the label of the outcome whose positives are the leading one's cases, if any
     tables: Tables
     hide_below: int
     synthetic: bool

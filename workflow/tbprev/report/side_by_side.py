@@ -29,7 +29,7 @@ def methods_chart(report: Published) -> Chart | None:
         plots.rows_axis(axes, len(rows))
         plots.percent_axis(axes, "x", top)
         axes.xaxis.grid(False)
-        axes.set_xlabel(f"Share of all cases that are {report.label}")
+        axes.set_xlabel(plots.short(f"Share of cases that are {report.label}", 52))
 
     caption = (
         "Each method makes its own assumption about the untested. Quote the headline. "

@@ -56,7 +56,7 @@ def _headlines(exact: Exact) -> pd.DataFrame:
     # Sentences may quote the share tested.
     table.loc[(depths < TESTED) | (withheld & (table["by"] != ALL)), ["reason", "advice"]] = ""
     table["widened"] = False
-    for row, answer in widened_answers(scopes, below):
+    for row, answer in widened_answers(scopes, exact.outcome, below):
         table.loc[row, [*INTERVAL, "widened"]] = [*answer, True]
     return with_tallies(table, depths).drop(columns="depth")
 

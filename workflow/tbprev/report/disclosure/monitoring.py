@@ -34,7 +34,8 @@ def _alerts(alerts: pd.DataFrame, exact: Exact) -> pd.DataFrame:
     depths = depth_alone(tallies_of(alerts), exact.below)
     period_depths = alerts["period"].map(exact.period_depth)
     depths = np.where(alerts["level"] == ALL, np.minimum(depths, period_depths), depths)
-    table = alerts[["kind", "level", "region", "facility", "period", "message"]].fillna("")
+    table = alerts[["kind", "level", "region", "facility", "period", "message"]]
+    table = table.astype(object).fillna("")
 
     def coarse(kind: str, value: float) -> Any:
         return about(value, exact.below) if kind == "reports_stopped" else round(value, 2)

@@ -43,6 +43,7 @@ def publish(results: Results, below: int) -> Published:
     return Published(
         outcome=lead,
         labels={name: describe(name, choice) for name in totals},
+        among=describe(among, choice) if (among := choice.outcome(lead).among) else "",
         tables={name: table for rule in RULES for name, table in rule(exact).items()},
         hide_below=below,
         synthetic=bool(results.summary.get("synthetic")),

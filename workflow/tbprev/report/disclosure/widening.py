@@ -11,7 +11,7 @@ from typing import Any
 import pandas as pd
 
 from tbprev.counts import ALL
-from tbprev.report.disclosure.partitions import EVERYTHING
+from tbprev.report.disclosure.partitions import EVERYTHING, TESTED
 from tbprev.report.published import FEW_TESTED
 
 # A single figure is kept while the doubt about its count is at most this share of the count.
@@ -20,12 +20,15 @@ NEAR_ENOUGH = 0.1
 Answer = tuple[float, float, float]
 
 
-def widened_answers(scopes: pd.DataFrame, below: int) -> Iterator[tuple[Any, Answer]]:
+def widened_answers(scopes: pd.DataFrame, lead: str, below: int) -> Iterator[tuple[Any, Answer]]:
     """By row label: the estimate, lower and upper end of overall and history groups."""
     withheld = scopes[(scopes["depth"] < EVERYTHING) & scopes["by"].isin([ALL, "history"])]
     for _, groups in withheld.groupby(["outcome", "by"]):
         bands = _bands(groups["resistant"].tolist(), below)
         for row, (fewest, most) in zip(groups.itertuples(), bands, strict=True):
+            # With no doubt to add, the answer would tell a count that covers a small one.
+            if fewest == most and (row.outcome != lead or row.depth == TESTED):
+                continue
             susceptible = row.tested - row.resistant
             if row.tested >= FEW_TESTED and susceptible >= 2 * below and not math.isnan(row.upper):
                 yield row.Index, _stretched(row, fewest, min(most, row.tested))
