@@ -12,6 +12,7 @@ from tbprev.bundled import ROOT
 from tbprev.config.headline import HeadlineConfig
 from tbprev.estimators import bounds, weighted
 from tbprev.estimators.headline import best_estimate, estimate
+from tbprev.estimators.joint.grid import build_grid
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 YEARS = [str(year) for year in range(2011, 2023)]
@@ -167,3 +168,17 @@ def test_real_registers_get_a_range_with_advice(real_data, name, how):
     assert answer.lower < everyone.resistant / everyone.cases
     assert everyone.resistant / everyone.tested < answer.upper
     assert "random sample" in answer.advice
+
+
+def test_the_signal_is_weakened_only_while_a_roll_out_is_passing_through_a_region():
+    weights = build_grid(country("facility_rollout")[0]).signal_weight
+    # Half the facilities at 10% and half at 50% add a variance of 0.41 on the probit scale.
+    halfway, settled = weights[3:5, 10:14].mean(), weights[-1, :3].mean()
+    assert halfway / settled == pytest.approx(1 / np.sqrt(1.41), abs=0.05)
+    assert build_grid(country("staggered")[0]).signal_weight == pytest.approx(1, abs=0.01)
+
+
+def test_a_constant_trend_lets_a_smooth_rise_in_testing_identify_the_model():
+    counts, truth = expected_counts([np.linspace(0.1, 0.4, 12)])
+    answer = best_estimate(counts, HeadlineConfig(joint_trend="constant"))
+    assert answer.estimate == pytest.approx(truth, rel=0.02)

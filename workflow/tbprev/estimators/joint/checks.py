@@ -47,7 +47,7 @@ def _at_most(name: str, value: float, limit: float) -> Check:
 
 def _spare_pools(model: JointModel) -> float:
     """Regions' periods left to check the model with, after its levels, trend and signal."""
-    used = model.grid.tested[:, model.grid.settled].any(axis=2)
+    used = model.grid.tested[:, model.grid.settled].sum(axis=2) > 0
     trend = model.without_signal.problem.trend
     return float(used.sum() - used.any(axis=1).sum() - (trend.stop - trend.start) - 1)
 

@@ -40,7 +40,7 @@ def smooth_shares(grid: Grid) -> Shares:
 
     region, period, stratum = np.indices(cases.shape)
     strata, periods = cases.shape[2], cases.shape[1]
-    terms = [
+    terms: list[np.ndarray] = [
         stratum,
         region * periods + period,
         (level[..., None] + 1) * strata + stratum,
