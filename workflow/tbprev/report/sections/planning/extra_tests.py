@@ -142,7 +142,7 @@ def _chart(groups: list[Row], report: Published) -> Chart | None:
             if row["targeted"]:
                 tests = words.count(row["targeted"])
                 plots.row_text(axes, 1.3, position, tests, ha="right", c=plots.BLUE, size=11.5)
-        plots.row_text(axes, 1.3, -1.1, "Tests", ha="right", c=plots.BLUE, size=11.5)
+        axes.text(1.3, 1.02, "Tests", transform=axes.transAxes, ha="right", c=plots.BLUE, size=11.5)
         plots.rows_axis(axes, len(drawn))
         plots.percent_axis(axes, "x")
         axes.locator_params(axis="x", nbins=3)
