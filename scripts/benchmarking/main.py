@@ -132,7 +132,8 @@ def run_tbprev(title: str, inputs: Path, cores: int) -> Run:
         name = f"  {rule}" + (f" ({len(own)} jobs)" if len(own) > 1 else "")
         seconds = sum(job["ended"] - job["started"] for job in own)
         peak = max(job["peak_mb"] for job in own) / 1024
-        print(f"{name:34}{seconds:9.1f}{peak:23.2f}", flush=True)
+        cpu_seconds = sum(job["cpu_seconds"] for job in own)
+        print(f"{name:34}{seconds:9.1f}{cpu_seconds:13.1f}{peak:10.2f}", flush=True)
     return run
 
 
