@@ -50,7 +50,7 @@ def test_targeting_beats_an_even_spread_and_finds_what_was_forecast(scenario, re
 def test_the_advised_sample_gives_the_promised_width(scenario, records, wanted):
     """Random testing is the hard case: the untested are as resistant as the range allows."""
     narrow, covered = [], []
-    for seed in range(DRAWS // 4):
+    for seed in range(max(DRAWS // 4, 4)):
         patients, counts = country(scenario, records, seed)
         headlines = headline.estimate(counts).tables["headlines"].assign(outcome="rr")
         assert headlines["verdict"][0] == "range"

@@ -75,7 +75,7 @@ def _estimates(cases: str, curves: pd.DataFrame) -> Chart:
         "Each pair of lines lies one standard error either side of a design's expected estimate. "
         "Designs that sample both sectors follow the true share; a public survey cannot."
     )
-    title = f"What each design would find: {shared.CASES[cases].lower()} cases"
+    title = f"Estimates: {shared.CASES[cases].lower()} cases"
     return Chart(f"survey-{cases}-estimate", title, caption, caption, draw, 420, 72, 66, 22)
 
 
@@ -90,7 +90,7 @@ def _variances(cases: str, curves: pd.DataFrame) -> Chart:
         _key(axes, panel)
 
     caption = "The variance of each design. That of a public survey is small, but omits its bias."
-    title = f"Variance of each design: {shared.CASES[cases].lower()} cases"
+    title = f"Variances: {shared.CASES[cases].lower()} cases"
     return Chart(f"survey-{cases}-variance", title, caption, caption, draw, 420, 72, 66, 22)
 
 

@@ -22,7 +22,7 @@ def as_text(section: Section) -> str:
 
 
 def captions(charts: Sequence[Chart]) -> str:
-    """A figure's file holds no title, so these go beside it."""
+    """A figure's file holds no caption, so these go beside it."""
     return "".join(
         f"{chart.name}: {chart.title}\n{textwrap.fill(chart.caption, WIDTH)}\n\n"
         for chart in charts
