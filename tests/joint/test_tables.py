@@ -127,7 +127,10 @@ def test_the_corrected_interval_matches_a_simulation_of_all_three_errors():
         ({"rif": {"sensitivity": 0.9, "specificity": 0.9}}, "`test_accuracy.rif` is not"),
         ({"rr": {"sensitivity": 0.5, "specificity": 0.5}}, "more than 1"),
         ({"rr": {"sensitivity": 95, "specificity": 0.9}}, "sensitivity"),
-        ({"rr": {"sensitivity": 0.9, "specificity": {"value": 0.9, "lower": 0.95}}}, "between"),
+        (
+            {"rr": {"sensitivity": 0.9, "specificity": {"value": 0.9, "lower": 0.95, "upper": 1}}},
+            "between",
+        ),
     ],
 )
 def test_an_impossible_accuracy_is_refused(given, message):

@@ -8,7 +8,6 @@ import os
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.stats import binom
 from support.plans import carry_out, country
 
 from tbprev.config.headline import HeadlineConfig
@@ -16,7 +15,7 @@ from tbprev.config.planning import PublicShare, RandomSample
 from tbprev.estimators import headline
 from tbprev.planning import random_sample, sector_weighted
 
-DRAWS = int(os.environ.get("PLANNING_DRAWS", 10))
+DRAWS = int(os.environ.get("PLANNING_DRAWS", 12))
 
 
 @pytest.mark.parametrize(
@@ -37,8 +36,7 @@ def test_targeting_beats_an_even_spread_and_finds_what_was_forecast(scenario, re
     print(f"\n{scenario}: targeting won {wins} of {DRAWS}\n{means.round(2)}")
     assert wins >= 0.8 * DRAWS
     assert means["real"]["targeted"] > 1.3 * means["real"]["even"]
-    # As few as a true 95% interval would manage once in a thousand studies.
-    assert (table.groupby("plan")["within"].sum() >= binom.ppf(0.001, DRAWS, 0.95)).all()
+    assert (means["within"] >= 0.9).all()
     if scenario == "flat":
         assert table["found"].isna().all()
     else:

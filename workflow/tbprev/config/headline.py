@@ -1,47 +1,19 @@
 """Settings for the joint model and the headline."""
 
-from typing import Any, Self
+from typing import Self
 
 from pydantic import Field, model_validator
 
-from tbprev.config.base import Settings, Share, suggestion
+from tbprev.config.base import Settings, suggestion
 from tbprev.config.estimation import IntervalConfig, Trend
 from tbprev.config.outcomes import STANDARD_OUTCOMES, OutcomeChoice, OutcomeName
-
-
-class Rate(Settings):
-    """A plain number, or a value with the ends of its interval."""
-
-    value: Share
-    """The best figure."""
-    lower: Share | None = None
-    """The lower end of its interval."""
-    upper: Share | None = None
-    """The upper end of its interval."""
-
-    @property
-    def ends(self) -> tuple[float, float]:
-        return (
-            self.value if self.lower is None else self.lower,
-            self.value if self.upper is None else self.upper,
-        )
-
-    @model_validator(mode="before")
-    @classmethod
-    def _from_number(cls, given: Any) -> Any:
-        return {"value": given} if isinstance(given, int | float | str) else given
-
-    @model_validator(mode="after")
-    def _interval_holds_value(self) -> Self:
-        if not self.ends[0] <= self.value <= self.ends[1]:
-            raise ValueError("`value` must lie between `lower` and `upper`")
-        return self
+from tbprev.config.uncertain import UncertainShare
 
 
 class Accuracy(Settings):
-    sensitivity: Rate
+    sensitivity: UncertainShare
     """The share of resistant cases that the test calls resistant."""
-    specificity: Rate
+    specificity: UncertainShare
     """The share of susceptible cases that the test calls susceptible."""
 
     @model_validator(mode="after")

@@ -9,6 +9,7 @@ from tbprev.counts import ALL, TALLIES, Counts
 from tbprev.estimators.grid import combine, key_of
 from tbprev.estimators.joint.fit import Fit
 from tbprev.estimators.joint.model import JointModel
+from tbprev.estimators.joint.prevalence import LEAST_GAP_ERROR
 
 # Before its own results are seen, a group's risk is this far from the model's, in log odds.
 GROUP_SPREAD = 0.15
@@ -20,7 +21,8 @@ def untested_risk(model: JointModel, counts: Counts, identified: bool) -> pd.Dat
     groups = _Groups(model, counts)
     if identified:
         fit = model.central_fit
-        ends = model.interval(groups.log_odds, groups.error(fit))
+        # No shape is exactly right, and the risk of the untested is what that affects.
+        ends = model.interval(groups.log_odds, np.hypot(groups.error(fit), LEAST_GAP_ERROR))
         return groups.table("estimate", fit, *ends)
     threshold = model.profiles[0]
     weakest = threshold.best if model.tested_less else model.without_signal
