@@ -22,9 +22,7 @@ def preset_names() -> list[str]:
     return sorted(path.stem for path in PRESETS.glob("*.yaml"))
 
 
-def load_config(
-    config: ConfigSource = None, preset: str | None = None, **overrides: Any
-) -> Config:
+def load_config(config: ConfigSource = None, preset: str | None = None, **overrides: Any) -> Config:
     """The preset, overlaid by the config, overlaid by the overrides."""
     if isinstance(config, Config):
         config = config.model_dump(mode="json", exclude_unset=True)
