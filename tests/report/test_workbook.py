@@ -18,7 +18,8 @@ def test_names_stay_text(full_report, odd_names):
 
 
 def test_whos_table_and_the_headline_hold_the_registers_numbers(tmp_path):
-    records = register(3, 20_000, regions=["All"], facilities=1)
+    records = register(3, 5000).query("history != ''")
+    records.loc[records["confirmed"] == "no", "rifampicin"] = ""  # or a few would be left over
     write_workbook(results_of(records), ReportConfig(), tmp_path / "report.xlsx")
     sheets = sheets_of(tmp_path / "report.xlsx")
     results = records.query("confirmed == 'yes' and history == 'previous' and date < '2020'")

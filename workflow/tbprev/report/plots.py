@@ -29,7 +29,7 @@ def _width(text: str) -> float:
     """In points, a little over what the widest of the fonts needs."""
     wide = sum(letter in "mwMW@%" or letter > "\u2dff" for letter in text)
     narrow = sum(letter in " .,:fijlrtI" for letter in text)
-    capitals = sum(not letter.islower() for letter in text)
+    capitals = sum(letter.isupper() for letter in text)
     return LETTER * len(text) + 4 * wide - 3 * narrow + 1.6 * capitals
 
 

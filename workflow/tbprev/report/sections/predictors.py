@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 
 TITLE = "Who gets tested"
 MOST_DRAWN = 32
+LEVEL_WIDTH, RIGHT = 17, 46
 WIDEST = 20  # odds ratios beyond this, either way, run off the plot
 
 
@@ -98,15 +99,28 @@ def _forest(report: Published, rows: list[Row]) -> Chart | None:
         heading = f"{row['factor']}, against {row['reference']}"
         lines += [row] if heading in lines else [heading, row]
 
+    left = plots.margin_for([plots.short(row["level"], LEVEL_WIDTH) for row in drawn]) + 24
+    across = plots.WIDTH - left - RIGHT
+
     def draw(axes: "Axes") -> None:
         for position, line in enumerate(lines):
             if isinstance(line, str):
                 backdrop = {"color": "white", "pad": 1}
-                text = plots.short(line, 44)
-                plots.row_text(axes, -0.47, position, text, weight="bold", bbox=backdrop)
+                text = plots.short(line, 40)
+                plots.row_text(
+                    axes, (6 - left) / across, position, text, weight="bold", bbox=backdrop
+                )
                 continue
-            plots.row_text(axes, -0.43, position, plots.short(line["level"], 13))
-            plots.row_text(axes, 1.18, position, words.number(line["odds_ratio"]), ha="right")
+            plots.row_text(
+                axes, (16 - left) / across, position, plots.short(line["level"], LEVEL_WIDTH)
+            )
+            plots.row_text(
+                axes,
+                1 + (RIGHT - 4) / across,
+                position,
+                words.number(line["odds_ratio"]),
+                ha="right",
+            )
             plots.interval(axes, position, (line["odds_ratio"], *_interval(line)))
         ends = [end for row in drawn for end in _interval(row)]
         low, high = max(min(*ends, 0.7) / 1.1, 1 / WIDEST), min(max(*ends, 1.5) * 1.1, WIDEST)
@@ -127,4 +141,4 @@ def _forest(report: Published, rows: list[Row]) -> Chart | None:
         caption += " The table also lists the levels that are hidden or not drawn."
     alt = "; ".join(f"{r['factor']} {r['level']}: {words.number(r['odds_ratio'])}" for r in drawn)
     height = max(20 * len(lines), 80) + 52
-    return Chart("predictors", "Odds of being tested", caption, alt, draw, height, 116, 8, 46)
+    return Chart("predictors", "Odds of being tested", caption, alt, draw, height, left, 8, RIGHT)
