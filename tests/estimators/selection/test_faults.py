@@ -61,6 +61,15 @@ def test_a_policy_that_moved_nothing_is_a_weak_instrument():
     assert "Not identified" in gmm.note
 
 
+def test_policies_do_not_hide_a_trend_that_the_periods_show():
+    settings = SelectionConfig(
+        policies={"step": {"start": "2007Q2"}}, selection={"instruments": "policies"}
+    )
+    shares, falling = np.repeat([0.08, 0.25], [13, 14]), np.linspace(0.04, 0.025, 27)
+    _, gmm = configured_rows(drawn(shares=shares, prevalence=falling, cases=2_000_000), settings)
+    assert (gmm.status, "changes over time" in gmm.note) == ("unreliable", True)
+
+
 def test_facilities_of_five_cases_a_quarter_do_not_bias_the_fit():
     counts = drawn(shares=UP_AND_DOWN, facilities=3_000)
     for row in configured_rows(counts):

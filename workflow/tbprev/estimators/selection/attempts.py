@@ -6,7 +6,7 @@ from tbprev.config.estimation import SelectionConfig, Specification
 from tbprev.counts import ALL, Counts, Scope
 from tbprev.estimators.crude import NOBODY_TESTED
 from tbprev.estimators.result import Status
-from tbprev.estimators.selection.faults import judge
+from tbprev.estimators.selection.faults import WRONG_CURVE, WRONG_TREND, judge
 from tbprev.estimators.selection.fit import Fit, Fits
 from tbprev.estimators.selection.model import Model
 from tbprev.estimators.selection.pools import CannotFit, Pools, make_pools
@@ -64,7 +64,13 @@ class Fitter:
             fit = (fits.ml if method == ML else fits.gmm)(wanted.errors == "clustered")
         except CannotFit as reason:
             return Attempt(*labels, "skipped", str(reason))
-        return Attempt(*labels, *judge(fit, rivals), fit, rivals)
+        status, note = judge(fit, rivals)
+        if status == "ok" and wanted.instruments == "policies":
+            # A few policies cannot expose a wrong model, but the periods can.
+            by_periods = self.attempt(ML, **wanted.model_dump(exclude={"instruments"}))
+            if by_periods.note in (WRONG_TREND, WRONG_CURVE):
+                status, note = "unreliable", by_periods.note
+        return Attempt(*labels, status, note, fit, rivals)
 
     def _fits_of(self, wanted: Specification) -> tuple[Fits, Rivals]:
         key = (wanted.instruments, wanted.trend, wanted.link)

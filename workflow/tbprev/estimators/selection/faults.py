@@ -25,6 +25,9 @@ TIE = 1.0
 # A testing share that a straight line in time explains this well mimics a trend in prevalence.
 IN_STEP_WITH_TIME = 0.8
 
+WRONG_TREND = "Positivity changes over time in a way that this trend and curve do not allow."
+WRONG_CURVE = "A blanket roll-out fits better than testing down the ranking of risk."
+
 
 def judge(fit: Fit, rivals: Rivals) -> tuple[Status, str]:
     """The gravest fault; or, with none, what the data could not check."""
@@ -54,11 +57,11 @@ def _faults(fit: Fit, rivals: Rivals) -> Iterator[str]:
     if signal_interval(fit, 1 - SIGNIFICANT)[2] < 0:
         yield "Positivity rises with testing, against the premise that the riskiest come first."
     if _richer_trend_p_value(fit) < SIGNIFICANT:
-        yield "Positivity changes over time in a way that this trend and curve do not allow."
+        yield WRONG_TREND
     if _challenges(rivals.random_testing, fit, CLEAR_DEVIANCE):
         yield "Not identified: random testing under a changing prevalence fits about as well."
     if _challenges(rivals.blanket_rollout, fit, -TIE):
-        yield "A blanket roll-out fits better than testing down the ranking of risk."
+        yield WRONG_CURVE
     if misfit_p_value(fit) < SIGNIFICANT:
         yield "Positivity strays from the fitted curve far more than chance allows."
 
