@@ -13,6 +13,10 @@ from tbprev.estimators.selection.pools import CannotFit, Pools, make_pools
 from tbprev.estimators.selection.rivals import Rivals
 
 ML, GMM = METHODS = ("selection_ml", "selection_gmm")
+NOT_BORNE_OUT = (
+    "The national series does not bear this model out, and the policies alone cannot check it: "
+    "its interval may be far too narrow."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,11 +70,18 @@ class Fitter:
             return Attempt(*labels, "skipped", str(reason))
         status, note = judge(fit, rivals)
         if status == "ok" and wanted.instruments == "policies":
-            # A few policies cannot expose a wrong model, but the periods can.
-            by_periods = self.attempt(ML, **wanted.model_dump(exclude={"instruments"}))
-            if by_periods.note in (WRONG_TREND, WRONG_CURVE):
-                status, note = "unreliable", by_periods.note
+            status, note = self._checked_on_periods(wanted) or (status, note)
         return Attempt(*labels, status, note, fit, rivals)
+
+    def _checked_on_periods(self, wanted: Specification) -> tuple[Status, str] | None:
+        """A few policies cannot expose a wrong model, but the periods can."""
+        fault = self.attempt(ML, **wanted.model_dump(exclude={"instruments"})).note
+        if fault not in (WRONG_TREND, WRONG_CURVE):
+            return None
+        if all(policy.start for policy in self.settings.policies.values()):
+            return "unreliable", fault
+        # Pooled over the country, a sound staggered roll-out looks like a blanket one.
+        return "ok", NOT_BORNE_OUT
 
     def _fits_of(self, wanted: Specification) -> tuple[Fits, Rivals]:
         key = (wanted.instruments, wanted.trend, wanted.link)
