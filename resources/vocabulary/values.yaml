@@ -90,6 +90,11 @@ tests:
   xpert: [genexpert, xpert mtb/rif, xpert ultra, xpert mtb/rif ultra, xpert mtb/xdr, ultra, mtb/rif,
           trm, trm-tb]
 
+# Words that may stand beside a test's name without making it another test.
+test_qualifiers:
+  [tb, mtb, rif, xdr, assay, test, g4, sputum, zn, ziehl, neelsen, auramine, fluorescence, direct,
+   liquid, solid, mycobacterial]
+
 # ETH is left out: it is ethambutol in WHONET, and ethionamide elsewhere.
 drugs:
   rifampicin: [rif, rmp, rifampin, rifampicine, rifampicina, рифампицин]

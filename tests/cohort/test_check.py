@@ -81,3 +81,8 @@ def test_parsing_the_snakefile_imports_no_library_for_this_stage():
     code = "import sys, tbprev.cohort.stages; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"duckdb", "numpy", "pandas", "pyarrow"} & set(loaded)
+
+
+def test_columns_that_were_not_read_are_named(tmp_path):
+    file = write(tmp_path / "a.csv", "Gender,rifampicin", ["male,R"])
+    assert "not read  Gender" in check(file).stdout

@@ -136,3 +136,14 @@ def test_rows_to_look_into_are_listed_by_line_and_without_identifiers(joined, tm
     unmatched = lists["review"][lists["review"]["reason"].str.contains("no notification")]
     assert unmatched[["file", "line"]].to_numpy().tolist() == [["lab.csv", 4], ["lab.csv", 5]]
     assert "secret" not in "".join(table.to_csv() for table in lists.values())
+
+
+def test_corrections_that_lose_to_the_original_are_warned_of(tmp_path, corrected):
+    original = write(tmp_path / "all.csv", RECORDS, [(1, day(0), "S"), (2, day(50), "S")])
+    files = [original, write(tmp_path / "fixes.csv", RECORDS, [(1, day(0), "R")])]
+    for census in (census_of(*files), census_by_jobs(files, tmp_path)):
+        assert tallies(census) == (2, 2, 0)
+        assert any(one.startswith("fixes.csv: most") for one in census.summary["warnings"])
+    ordered = census_of(*files, file_order=["all.csv", "fixes.csv"])
+    assert tallies(ordered) == (2, 2, 1)
+    assert "order" not in warned(ordered) | warned(census_of(*corrected))

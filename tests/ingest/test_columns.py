@@ -82,3 +82,8 @@ def test_unmapped_columns_are_copied_nowhere(files):
         if path.suffix == ".arrows":
             content = pa.ipc.open_stream(content).read_all().to_pylist()
         assert "Private" not in str(content)
+
+
+def test_columns_written_the_wrong_way_round(files):
+    refusal = files.refusal("Dx,rifampicin\n2019,R\n", columns={"Dx": "date"})
+    assert "`columns: {date: Dx}`" in refusal

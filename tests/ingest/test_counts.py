@@ -44,3 +44,11 @@ def test_impossible_totals_are_excluded_with_their_reason(files):
         4: "resistant exceeds tested",
         5: None,
     }
+
+
+def test_a_level_that_may_sum_the_others_is_warned_of(files):
+    table = "region,rifampicin,cases\nAll,R,5\n"
+    assert not files.read(table).notes.warnings
+    assert "`All` was counted" in files.read(f"{table}North,R,5\n").notes.warnings[0]
+    mended = files.read(f"{table}North,R,5\n", exclude={"region": {"All": "a total"}})
+    assert not mended.notes.warnings

@@ -56,3 +56,17 @@ def test_negatives_in_a_register_are_warned_of_until_the_role_is_set(files):
 
 def test_a_lone_result_column_is_not_a_test(files):
     assert files.read("result,rifampicin\ncured,S\n").notes.role == "register"
+
+
+def test_longer_names_of_tests(files):
+    names = ["Culture (MGIT)", "ZN smear", "Xpert MTB-RIF Assay G4"]
+    extract = files.read(as_csv([[name, "positive"] for name in names], ["drug", "result"]))
+    assert [one["tb"] for one in plain(extract)] == [TB_FOUND] * 3
+    for name in ("blood culture", "Xpert HIV", "smear / culture"):
+        assert "not understood" in files.refusal(f"drug,result\n{name},positive\n")
+
+
+def test_xpert_results_copied_out_in_words(files):
+    calls = [f"MTB detected, RIF {call}" for call in ("resistant", "sensitive", "indeterminate")]
+    assert files.column("rifampicin", calls) == ["R", "S", None]
+    assert "not understood" in files.refusal("rifampicin\nMTB detected RIF not resistant\n")

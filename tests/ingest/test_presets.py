@@ -89,3 +89,8 @@ def test_who_for_brazil(real_data):
 
 def test_the_worked_example(real_data):
     assert rr([real_data / "goias_2010_2024.csv"], load_config(GOIAS)) == (12_060, 4_297, 68)
+
+
+def test_who_counts_of_new_cases_alone(files):
+    table = "iso3,year,pulm_labconf_new,r_rlt_new,rr_new\nBRA,2019,100,50,5\n"
+    assert files.read(table, preset="who").records["cases"].to_pylist() == [5, 45, 50]

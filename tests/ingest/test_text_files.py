@@ -152,3 +152,17 @@ def test_refusals_name_the_file_and_the_cause(files, content, said):
 
 def test_a_file_that_exactly_fills_a_sheet_is_warned_of(files):
     assert "cut off" in files.read("sex,rifampicin\n" + "m,S\n" * 65_535).notes.warnings[0]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        ",rifampicin\n0,R\n1,\n",
+        "Report for 2019\nrifampicin\nR\nS\n",
+        "date,rifampicin\n2019,R\n2019,S\nSource: the register\n",
+        "patient_id,sex,rifampicin\n#1,male,R\n#2,,\n",
+        "region,sex,rifampicin\nRio de Janeiro,male,R\nRio de Janeiro,,\n",
+    ],
+)
+def test_margins_of_narrow_files_are_told_from_their_rows(files, content):
+    assert files.read(content).notes.rows == 2

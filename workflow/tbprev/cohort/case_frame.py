@@ -17,6 +17,8 @@ from tbprev.cohort.refusals import BLANK_LEVELS
 from tbprev.config.cohort import CohortFilter
 from tbprev.config.model import Config
 from tbprev.errors import InputError
+from tbprev.ingest.formats.columnar import with_index_as_columns
+from tbprev.ingest.limits import CASES_A_ROW
 from tbprev.ingest.records import FIXED_COLUMNS, Extract, Notes, ResultSource
 
 RESULT = pd.CategoricalDtype(["S", "R"])
@@ -71,14 +73,14 @@ def still_to_apply(frame: pd.DataFrame, config: Config) -> Config:
 
 def as_extract(frame: pd.DataFrame, config: Config) -> Extract:
     """The cases as a register with no identifiers, so that they are not linked a second time."""
-    size = len(frame)
+    frame, size = with_index_as_columns(frame), len(frame)
     drugs = [drug for drug in frame.attrs["drugs"] if drug in frame]
     wanted = ["region", "facility", "confirmed", "sector", *STANDARD_FACTORS]
     wanted += [*(config.factors or []), *config.cohort.only]
     factors = [name for name in dict.fromkeys(wanted) if name in frame and name != "age"]
     columns = {field.name: pa.nulls(size, field.type) for field in FIXED_COLUMNS} | {
         "line": pa.array(np.arange(size)),
-        "cases": pa.array(frame["cases"] if "cases" in frame else np.ones(size), pa.int32()),
+        "cases": _counts(frame),
         "resistant": _bits(frame, drugs, "R"),
         "susceptible": _bits(frame, drugs, "S"),
     }
@@ -97,13 +99,25 @@ def as_extract(frame: pd.DataFrame, config: Config) -> Extract:
         results=[ResultSource(drug=drug, source=drug) for drug in drugs],
     )
     if "date" in frame and frame.attrs["date_grain"] and size:
-        if frame["date"].isna().any():
-            raise InputError("Some cases have no `date`. Drop those rows, or the column.")
-        columns["date"] = pa.array(frame["date"]).cast(pa.date32())
+        dates = pd.to_datetime(frame["date"], format="ISO8601", errors="coerce")
+        if dates.isna().any():
+            raise InputError(
+                "Some cases have no `date`, or one that is not a date. Drop those rows, or the "
+                "column."
+            )
+        columns["date"] = pa.array(dates).cast(pa.date32())
         notes.grain = frame.attrs["date_grain"]
-        notes.first_date = frame["date"].min().date()
-        notes.last_date = frame["date"].max().date()
+        notes.first_date = dates.min().date()
+        notes.last_date = dates.max().date()
     return Extract(notes, pa.table(columns), pa.table({}))
+
+
+def _counts(frame: pd.DataFrame) -> pa.Array:
+    given = frame["cases"] if "cases" in frame else pd.Series(1, frame.index)
+    counts = pd.to_numeric(given, errors="coerce").to_numpy(float, na_value=np.nan)
+    if not ((counts >= 0) & (counts <= CASES_A_ROW) & (counts == counts.round())).all():
+        raise InputError("Column `cases` may hold only whole numbers of cases, from 0 up.")
+    return pa.array(counts.astype(np.int32))
 
 
 def _bits(frame: pd.DataFrame, drugs: list[str], result: str) -> pa.Array:

@@ -135,6 +135,13 @@ def _overlap(plan: Plan) -> Iterator[Finding]:
             "A record that is in more than one is counted each time."
         )
         yield WARNING, "overlap", message
+    if plan.overruled:
+        message = (
+            f"{listed(plan.overruled)}: most records were replaced by those of a file that counts "
+            "as later, by its latest date or its name. That is right for an older export, but "
+            "corrections would be lost. List the files in `file_order`, oldest first."
+        )
+        yield WARNING, "order", message
     if plan.repeating:
         message = (
             f"{listed(plan.repeating)}: a `record_id` comes more than once within the file, and "

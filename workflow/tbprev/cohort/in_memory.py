@@ -1,5 +1,6 @@
 """The jobs' own steps in one process, for `tbprev check` and Python. Nothing is written."""
 
+import logging
 import os
 from collections.abc import Sequence
 from pathlib import Path
@@ -13,7 +14,6 @@ from tbprev.cohort.cases import build_episodes
 from tbprev.cohort.census import Census
 from tbprev.cohort.loading import Records, load_records
 from tbprev.cohort.plan import Plan
-from tbprev.cohort.record_ids import replaced_records
 from tbprev.cohort.tallies import columns_needed, tally_up
 from tbprev.config.base import suggestion
 from tbprev.config.model import Config
@@ -40,6 +40,9 @@ def read_cases(sources: Sequence[Source], config: Config) -> pd.DataFrame:
     census = assemble(plan, tally_up(plan, records, episodes))
     frame = case_frame.from_episodes(plan, records, episodes)
     frame.attrs = case_frame.attributes(plan, census, config)
+    # Logged, which Python prints by default: few callers would look in `attrs`.
+    for warning in census.summary["warnings"]:
+        logging.getLogger("tbprev").warning("Warning: %s", warning)
     return frame
 
 
@@ -67,6 +70,8 @@ def read_extracts(sources: Sequence[Source], config: Config) -> list[Extract]:
     from tbprev.ingest.extract import read_extract
     from tbprev.ingest.files import find_files
 
+    if odd := [one for one in sources if not isinstance(one, str | os.PathLike | pd.DataFrame)]:
+        raise InputError(f"Give paths or DataFrames to read, not a `{type(odd[0]).__name__}`.")
     frames = [source for source in sources if isinstance(source, pd.DataFrame)]
     paths = find_files(Path(source) for source in sources if not isinstance(source, pd.DataFrame))
     extracts, problems = [], list[str]()
@@ -84,10 +89,10 @@ def _load(
     extracts: list[Extract], config: Config, every_column: bool = False
 ) -> tuple[Plan, Records]:
     extracts = validation.in_order(extracts, config)
-    plan = validation.make_plan(extracts, config)
+    plan, replaced = validation.validate(extracts, config)
     names = plan.available if every_column else columns_needed(plan)
     sources = [extract.records for extract in extracts]
-    return plan, load_records(plan, sources, names, replaced_records(plan, extracts))
+    return plan, load_records(plan, sources, names, replaced)
 
 
 def _census(plan: Plan, records: Records) -> Census:

@@ -25,6 +25,7 @@ class Plan(BaseModel):
     levels: dict[str, list[str]] = {}
     exclusions: list[str] = []  # the reasons for which reading excluded rows
     repeating: list[str] = []  # files with no patient_id in which a record_id comes twice
+    overruled: list[str] = []  # files that may hold corrections, but lost to a later file
     results_until: date | None = None  # the last date of any file that has results
 
     def any_file_has(self, name: str) -> bool:

@@ -6,6 +6,7 @@ import pandas as pd
 
 from tbprev import periods
 from tbprev.cohort.census import Census
+from tbprev.cohort.findings import listed
 from tbprev.cohort.plan import last_day_covered
 from tbprev.cohort.validation import in_order
 from tbprev.config.cohort import CohortConfig
@@ -13,6 +14,7 @@ from tbprev.config.outcomes import describe
 from tbprev.ingest.records import Extract, Notes
 
 MOST_LISTED = 15
+MOST_UNREAD = 8
 Row = Sequence[object]
 
 
@@ -66,6 +68,7 @@ def _files(files: list[Notes]) -> Iterator[str]:
         same = [name for name, header in notes.columns.items() if name == header]
         rows = [(name, f"from {own}") for name, own in notes.columns.items() if name != own]
         rows += [("as named", ", ".join(same))] if same else []
+        rows += [("not read", listed(notes.unread, MOST_UNREAD))] if notes.unread else []
         yield _section(heading, [["columns as above"]] if rows == before else rows or [["-"]])
         before = rows
 

@@ -6,6 +6,7 @@ can spill to disk.
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -42,6 +43,20 @@ def replaced_records(plan: Plan, extracts: list[Extract], spill: Path | None = N
             SELECT (file::BIGINT << {LINE_BITS}) + line AS origin
             FROM identified JOIN repeated USING (record_id, notified) WHERE file < last_file"""
         return np.sort(database.execute(query).fetchnumpy()["origin"])
+
+
+def overruled_files(plan: Plan, replaced: np.ndarray) -> list[str]:
+    """Files mostly replaced by one that spans their dates, as corrections are by the original."""
+    lost = np.bincount(replaced >> LINE_BITS, minlength=len(plan.files))
+    return [
+        notes.name
+        for place, notes in enumerate(plan.files)
+        if lost[place] > notes.rows / 2 and notes.name not in plan.settings.file_order
+        if any(
+            (later.first_date or date.min) <= (notes.first_date or date.min)
+            for later in plan.files[place + 1 :]
+        )
+    ]
 
 
 def repeats_unlinked(extract: Extract, spill: Path | None = None) -> bool:

@@ -26,13 +26,12 @@ def validate_extracts(extract_folders: list[Path], settings: CohortConfig, out: 
     """Writes the plan, and the records that later files replace."""
     import numpy as np
 
-    from tbprev.cohort.record_ids import replaced_records
-    from tbprev.cohort.validation import make_plan
+    from tbprev.cohort.validation import validate
 
     out.mkdir(parents=True, exist_ok=True)
     extracts = _load(extract_folders, settings)
-    plan = make_plan(extracts, settings, spill=out / "spill")
-    np.save(out / "replaced.npy", replaced_records(plan, extracts, spill=out / "spill"))
+    plan, replaced = validate(extracts, settings, spill=out / "spill")
+    np.save(out / "replaced.npy", replaced)
     (out / "plan.json").write_text(plan.model_dump_json(), encoding="utf-8")
 
 

@@ -3,11 +3,13 @@
 from collections import defaultdict
 from pathlib import Path
 
+import numpy as np
 import pyarrow as pa
 
 from tbprev.cohort.plan import Plan, file_rank, in_natural_order, last_day_covered
-from tbprev.cohort.record_ids import repeats_unlinked
+from tbprev.cohort.record_ids import overruled_files, repeats_unlinked, replaced_records
 from tbprev.cohort.refusals import refusals
+from tbprev.cohort.roles import recognise_laboratories
 from tbprev.config.cohort import CohortConfig
 from tbprev.errors import InputError
 from tbprev.ingest.records import BUCKETS, Extract
@@ -18,8 +20,11 @@ def in_order(extracts: list[Extract], settings: CohortConfig) -> list[Extract]:
     return sorted(extracts, key=lambda extract: file_rank(extract.notes, settings.file_order))
 
 
-def make_plan(extracts: list[Extract], settings: CohortConfig, spill: Path | None = None) -> Plan:
-    """For extracts that are `in_order`."""
+def validate(
+    extracts: list[Extract], settings: CohortConfig, spill: Path | None = None
+) -> tuple[Plan, np.ndarray]:
+    """For extracts that are `in_order`: the plan, and the records that later files replace."""
+    recognise_laboratories(extracts)
     own_settings = CohortConfig.part_of(settings.model_dump(mode="json"))
     plan = Plan(settings=own_settings, files=[extract.notes for extract in extracts])
     ends = [last_day_covered(notes) for notes in plan.files if notes.results]
@@ -33,7 +38,9 @@ def make_plan(extracts: list[Extract], settings: CohortConfig, spill: Path | Non
     if problems := refusals(plan):
         raise InputError(*problems)
     plan.repeating = [one.notes.name for one in extracts if repeats_unlinked(one, spill)]
-    return plan
+    replaced = replaced_records(plan, extracts, spill)
+    plan.overruled = overruled_files(plan, replaced)
+    return plan, replaced
 
 
 def _distinct_texts(extracts: list[Extract]) -> dict[str, set[str]]:

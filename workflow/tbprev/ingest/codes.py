@@ -16,6 +16,7 @@ from tbprev.ingest.words import fold, tidy
 
 T = TypeVar("T")
 UNKNOWN: Any = object()
+_BOOLEANS = {"true": "yes", "false": "no"}  # as the config spells a key of True or False
 
 
 class Coder(Generic[T]):
@@ -60,8 +61,11 @@ class Coder(Generic[T]):
         return self._known[text]
 
     def _look_up(self, text: str) -> T:
-        if self._codes and (key := self._key(text)) in self._codes:
-            return self._codes[key]
+        if self._codes:
+            key = self._key(text)
+            for code in (key, _BOOLEANS.get(key)):
+                if code in self._codes:
+                    return self._codes[code]
         try:
             plain = self._read(text)
         except Unknown:

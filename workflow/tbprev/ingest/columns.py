@@ -72,6 +72,8 @@ class Finder:
 def find_layout(headers: list[str], finder: Finder, inferred: list[str]) -> Layout:
     settings = finder.settings
     search = _Search(headers, settings)
+    if backwards := list(_written_backwards(headers, finder)):
+        raise InputError(*backwards)
     search.problems += _misspelt_names(finder)
     fields = {}
     for name, named in finder.named.items():
@@ -79,6 +81,7 @@ def find_layout(headers: list[str], finder: Finder, inferred: list[str]) -> Layo
         if found:
             fields[name] = list(dict.fromkeys(found))
     trios = [(one, search.trio(one)) for one in settings.totals]
+    trios = [(one, trio) for one, trio in trios if trio]
     taken = {at for group in [*fields.values(), *(trio for _, trio in trios)] for at in group}
     unnamed: dict[str, list[int]] = {}
     for at, header in enumerate(headers):
@@ -157,7 +160,7 @@ class _Search:
     def trio(self, totals: Totals) -> list[int]:
         named = (totals.cases, totals.tested, totals.resistant)
         found = [at for header in named for at in self.find(header, "totals")]
-        if len(found) != 3 and not self.problems:
+        if len(found) not in (0, 3) and not self.problems:
             self.problems.append(f"`totals` needs one column each for {', '.join(named)}.")
         return found
 
@@ -170,6 +173,16 @@ def _settle_long_form(fields: dict[str, list[int]], finder: Finder, problems: li
             del fields[name]
             if name in finder.settings.columns:
                 problems.append("one row a test needs `columns.result`, with `drug` or `test`.")
+
+
+def _written_backwards(headers: list[str], finder: Finder) -> Iterator[str]:
+    for name, named in finder.settings.columns.items():
+        meant = len(named) == 1 and named[0] not in headers and finder.own_name(named[0])
+        if meant and name in headers and not finder.own_name(name):
+            yield (
+                f"`columns.{name}` is the wrong way round. Put the standard name first, as in "
+                f"`columns: {{{meant}: {name}}}`."
+            )
 
 
 def _misspelt_names(finder: Finder) -> Iterator[str]:

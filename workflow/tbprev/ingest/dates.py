@@ -22,7 +22,8 @@ FAULTS = {
     BLANK: (
         "has no date",
         "Name a second column to fall back on, as in `columns: {date: [HEADER, OTHER]}`, or leave "
-        'such rows out with `exclude: {HEADER: {"": no date}}`.',
+        'such rows out with `exclude: {HEADER: {"": no date}}`. To do without dates, list '
+        "the column in `ignore_columns`.",
     ),
     UNREADABLE: (
         "is not a date",

@@ -12,9 +12,10 @@ from tbprev.ingest.columns import Layout
 from tbprev.ingest.formats.table import Rows
 from tbprev.ingest.unmapped import Unexplained, too_many_values
 from tbprev.ingest.values import choices, level_reader, read_age
-from tbprev.ingest.words import header_key
+from tbprev.ingest.words import fold, header_key
 
 NONE = -1
+_WHOLE = {"all", "all ages", "overall", "national", "tous", "ensemble", "todos", "nacional"}
 
 
 def as_text(codes: np.ndarray, levels: list[str]) -> pa.Array:
@@ -29,6 +30,8 @@ class Factor:
     def __init__(self, name: str, layout: Layout, settings: ReadingConfig) -> None:
         self.name = name
         self._levels = {level: code for code, level in enumerate(LEVELS.get(name, ()))}
+        self._of_counts = bool(layout.totals) or "cases" in layout.fields
+        self._counted: set[int] = set()  # in a table of counts, the levels of rows that count
         self._headers = ", ".join(layout.headers[at] for at in layout.fields[name])
         self._sources = {
             at: (
@@ -54,6 +57,8 @@ class Factor:
         if len(self._levels) > limit:
             raise too_many_values(self._headers, limit)
         assert pooled is not None
+        if self._of_counts:
+            self._counted.update(np.unique(pooled[rows.live]).tolist())
         return as_text(pooled, list(self._levels))
 
     def _code(self, level: str | None) -> int:
@@ -84,6 +89,17 @@ class Factor:
         return (
             f"Some levels of `{self.name}` differ only in capitals, accents or punctuation, and "
             f"were kept apart. Join them under `codes.{self.name}`."
+        )
+
+    def warning_of_totals(self) -> str | None:
+        """In a table of counts, a level called `All` probably repeats the others."""
+        counted = [level for level, code in self._levels.items() if code in self._counted]
+        whole = sorted(level for level in counted if fold(level) in _WHOLE)
+        if not whole or len(whole) == len(counted):
+            return None
+        return (
+            f"`{whole[0]}` was counted as one more level of `{self.name}`. If its rows sum the "
+            f"others, write `exclude: {{{self.name}: {{{whole[0]}: a total}}}}`."
         )
 
 

@@ -7,7 +7,7 @@ from tbprev.config.reading import ReadingConfig
 from tbprev.errors import InputError
 from tbprev.ingest.columns import unread_result_columns
 from tbprev.ingest.reader import Reader
-from tbprev.ingest.records import Notes
+from tbprev.ingest.records import NO_TB_COUNTED, Notes
 from tbprev.ingest.words import header_words
 
 _DATE_WORDS = {"date", "dt", "data", "fecha", "year", "annee", "ano", "quarter", "period"}
@@ -28,7 +28,7 @@ def refuse_if_unfit(reader: Reader) -> None:
 
 def take_notes(name: str, reader: Reader, settings: ReadingConfig, inferred: list[str]) -> Notes:
     layout = reader.layout
-    columns = dict(layout.fields)
+    columns, read = dict(layout.fields), set(layout.positions)
     if layout.totals:
         columns["cases"] = [trio[0] for _, trio in layout.totals]
     return Notes(
@@ -36,10 +36,12 @@ def take_notes(name: str, reader: Reader, settings: ReadingConfig, inferred: lis
         rows=reader.rows,
         rejected=len(reader.rejections),
         role=layout.role,
+        role_assumed=layout.role == "register" and not settings.role,
         columns={
             name: ", ".join(layout.headers[at] for at in positions)
             for name, positions in sorted(columns.items())
         },
+        unread=[one for at, one in enumerate(layout.headers) if one and at not in read],
         factors=reader.factor_names,
         results=reader.bits.sources,
         grain=reader.dates.grain if reader.dates else None,
@@ -69,16 +71,14 @@ def _warnings(reader: Reader, settings: ReadingConfig) -> Iterator[str | None]:
     layout = reader.layout
     yield from (one.warning() for one in reader.unexplained)
     yield from (factor.warning() for factor in reader.factors)
+    yield from (factor.warning_of_totals() for factor in reader.factors)
     if not layout.totals and (unread := unread_result_columns(layout, settings)):
         yield (
             f"Columns that seem to be about drugs were not read: {', '.join(sorted(unread))}. "
             "Name them in `columns` if they hold results, or else in `ignore_columns`."
         )
     if layout.role == "register" and reader.some_found_no_tb and not settings.role:
-        yield (
-            "Rows whose tests found no TB were counted as cases, as in a register. Set "
-            "`role: laboratory` to leave them out, or `role: register` to confirm."
-        )
+        yield NO_TB_COUNTED
     if reader.result_columns.overruled:
         yield "Drug results were dropped from rows that found no TB."
     dated = sorted(one for one in layout.headers if _DATE_WORDS & set(header_words(one)))

@@ -35,6 +35,11 @@ TB_IMPLIED = 2  # a drug test with no result: TB, unless a test of that day foun
 # Stored records are split by a hash of patient_id, the same in every file.
 BUCKETS = 16
 
+NO_TB_COUNTED = (
+    "Rows whose tests found no TB were counted as cases, as in a register. Set "
+    "`role: laboratory` to leave them out, or `role: register` to confirm."
+)
+
 Grain = Literal["day", "month", "quarter", "half", "year"]
 Role = Literal["register", "laboratory"]
 
@@ -64,7 +69,9 @@ class Notes(BaseModel):
     rows: int = 0  # rows read, rejected ones included
     rejected: int = 0
     role: Role = "register"  # a register's row is a case; a laboratory's only if TB was found
+    role_assumed: bool = False  # a register only for want of a sign that it is not
     columns: dict[str, str] = {}  # standard name -> the file's headers, for all that it has
+    unread: list[str] = []  # the other headers
     factors: list[str] = []  # the TEXT columns: facility, region, sex, age_group, history, ...
     results: list[ResultSource] = []
     grain: Grain | None = None  # of the coarsest date; None without dates

@@ -86,8 +86,13 @@ def with_class(drug: str) -> list[str]:
 
 
 def tb_test_named(text: str) -> str | None:
-    """`smear`, `culture`, `xpert` or `tb`."""
-    return meanings("tests").get(fold(text))
+    """`smear`, `culture`, `xpert` or `tb`, also from a longer name such as `Culture (MGIT)`."""
+    tests = meanings("tests")
+    if (name := fold(text)) in tests:
+        return tests[name]
+    words = set(re.findall(r"[^\W_]+", name)) - set(vocabulary()["test_qualifiers"])
+    kinds = {tests.get(word) for word in words}
+    return kinds.pop() if len(kinds) == 1 else None
 
 
 @cache

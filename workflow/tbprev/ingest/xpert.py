@@ -17,6 +17,10 @@ _LOAD = (
 )
 _TB = re.compile(rf"(?:mtb|мбт)(?: {_LOAD})? (?:{_CALL})(?: {_LOAD})?(?: |$)")
 _DRUG = re.compile(rf"(?:low )?(?P<drug>\w+) resistance (?:{_CALL})(?: |$)")
+# As people copy it out: `MTB detected, RIF sensitive`.
+_WORDED = re.compile(
+    r"(?P<drug>\w+) (?:(?P<yes>resistant)|(?P<no>sensitive|susceptible)|indeterminate)(?: |$)"
+)
 # In Xpert MTB/XDR strings these are the instrument's own abbreviations.
 _OWN_NAMES = {"eth": "ethionamide", "kan": "kanamycin", "cap": "capreomycin"}
 
@@ -28,7 +32,7 @@ def read_xpert(folded: str) -> dict[str, str | None] | None:
     while rest:
         if found := _TB.match(rest):
             name, meaning = "tb", "yes" if found["yes"] else "no" if found["no"] else None
-        elif (found := _DRUG.match(rest)) and (
+        elif (found := _DRUG.match(rest) or _WORDED.match(rest)) and (
             drug := _OWN_NAMES.get(found["drug"]) or drug_named(found["drug"])
         ):
             name, meaning = drug, "R" if found["yes"] else "S" if found["no"] else None

@@ -44,9 +44,14 @@ def open_parquet(opener: Callable[[], IO[bytes]]) -> Table:
     return Table([tidy(name) for name in names], read, [])
 
 
-def open_frame(frame: pd.DataFrame) -> Table:
+def with_index_as_columns(frame: pd.DataFrame) -> pd.DataFrame:
     if any(name is not None and name not in frame.columns for name in frame.index.names):
-        frame = frame.reset_index(allow_duplicates=True)
+        return frame.reset_index(allow_duplicates=True)
+    return frame
+
+
+def open_frame(frame: pd.DataFrame) -> Table:
+    frame = with_index_as_columns(frame)
 
     def read(columns: Sequence[int], _identifiers: Collection[int]) -> Iterator[Batch]:
         for start in range(0, len(frame), BATCH_ROWS):
@@ -58,6 +63,10 @@ def open_frame(frame: pd.DataFrame) -> Table:
 
 
 def _series_as_text(series: pd.Series) -> pa.Array:
+    if isinstance(series.dtype, pd.SparseDtype):
+        series = series.sparse.to_dense()
+    elif isinstance(series.dtype, pd.PeriodDtype) and series.dtype.name.startswith("period[Q"):
+        series = series.dt.asfreq("Q-DEC")  # a fiscal year numbers its quarters otherwise
     if isinstance(series.dtype, pd.StringDtype) or series.dtype.kind in "iuf":
         return _as_text(pa.chunked_array(pa.array(series, from_pandas=True)).combine_chunks())
     try:

@@ -56,7 +56,10 @@ def find_header(rows: Sequence[Row], is_known: IsKnown) -> Header | None:
     best = known.index(max(known))
     # A row of data may hold a drug's name, and a title the word "date".
     has_numbers = [any(_NUMBER.fullmatch(c) or _DATE.fullmatch(c) for c in row) for row in filled]
-    if known[best] < 2 or (best > first_full and has_numbers[best]):
+    # A drug's column alone: below a title, or beside an unnamed index.
+    lone_column = len(filled[best]) == 1 and bool(drug_named(filled[best][0]))
+    lone_column &= (fullest == 1 or best < first_full) and not known[first_full]
+    if (known[best] < 2 and not lone_column) or (best > first_full and has_numbers[best]):
         best = first_full
         if has_numbers[best] and not (known[best] and best == 0):
             return None
@@ -77,14 +80,19 @@ def notes_on(rows: Sequence[Row], header: Header) -> list[str]:
 def footer_length(last_rows: Sequence[Row], header: Header, inferred: list[str]) -> int:
     """How many of the last rows are totals, footnotes or empty."""
     length, width = 0, len(header.names)
+    first_cells = {row[0] for row in last_rows if any(map(str.strip, row[1:]))}
     for row in reversed(last_rows):
         cells = [fold(cell) for cell in row if cell.strip()]
         if cells:
             if any(map(_DATE.fullmatch, cells)) and len(cells) > 2:
                 break
             total = TOTAL.fullmatch(cells[0]) or (len(cells) < width and _is_sum(cells[0]))
-            sentence = width > 2 and not (header.blank_is_a_case and len(row) == width)
-            sentence = sentence and len(cells) == 1 and bool(row[0].strip()) and _is_note(cells[0])
+            # A row that has every field may be a case with only its first one filled in.
+            may_be_case = len(row) == width and (
+                width <= 2 or header.blank_is_a_case or row[0] in first_cells
+            )
+            alone = len(cells) == 1 and bool(row[0].strip())
+            sentence = alone and not may_be_case and _is_note(cells[0])
             if not (total or sentence):
                 break
             inferred.append("A total or a note below the table was skipped.")
@@ -99,4 +107,4 @@ def _is_sum(text: str) -> bool:
 
 
 def _is_note(text: str) -> bool:
-    return bool(re.search(r"[^\W\d]{3}: |^[#*(`]|^[-=_]{3}|(\S+ ){2}", text))
+    return bool(re.search(r"[^\W\d]{3}: |^[*(`]|^#(?!\d)|^[-=_]{3}|(\S+ ){2}", text))

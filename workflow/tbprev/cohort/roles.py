@@ -1,0 +1,71 @@
+"""Laboratory files with a column a drug, which look like a register until their rows are seen.
+
+Files are judged together: one quarter's export must not be joined to the next as its register.
+"""
+
+from collections.abc import Iterator
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from tbprev.cohort.plan import file_has
+from tbprev.ingest.records import BUCKETS, NO_TB_COUNTED, TB_NOT_FOUND, Extract
+from tbprev.ingest.store import read_columns
+
+_REGISTER_COLUMNS = {"history", "confirmed"}
+_TESTED_AGAIN = 0.25  # of the rows without TB; far fewer of a register's patients come twice
+
+
+def recognise_laboratories(extracts: list[Extract]) -> None:
+    """Changes the notes of files whose `role` was only assumed."""
+    bare = [one for one in extracts if one.notes.role == "register" and not one.notes.results]
+    unsure = [one for one in extracts if one.notes.role_assumed and one.notes.results]
+    if not (unsure and all(file_has(one.notes, "patient_id") for one in [*bare, *unsure])):
+        return
+    if bare and _mostly_notified(unsure, bare):
+        why = "most of its patients are in a file without results, which was taken as the register"
+    elif len(unsure) == len(extracts) and _hold_negative_tests(unsure):
+        why = "its rows seem to be tests, negative ones included"
+    else:
+        return
+    for notes in (one.notes for one in unsure):
+        notes.role = "laboratory"
+        notes.warnings = [one for one in notes.warnings if one != NO_TB_COUNTED]
+        notes.warnings.append(
+            f"It was read as a laboratory's file, since {why}. Set its `role` to `laboratory` to "
+            "confirm, or to `register` if every patient in it is a case."
+        )
+
+
+def _buckets(extracts: list[Extract]) -> Iterator[tuple[pa.ChunkedArray, pa.ChunkedArray]]:
+    """For each bucket of patients: the rows' identifiers, and whether they found no TB."""
+    for bucket in range(BUCKETS):
+        parts = [one.partition(bucket, BUCKETS) for one in extracts]
+        rows = pa.concat_tables(read_columns(part, ["patient_id", "tb"]) for part in parts)
+        yield rows["patient_id"], pc.equal(rows["tb"], TB_NOT_FOUND).fill_null(False)
+
+
+def _mostly_notified(unsure: list[Extract], registers: list[Extract]) -> bool:
+    patients = notified = 0
+    for (own, no_tb), (listed, _) in zip(_buckets(unsure), _buckets(registers), strict=True):
+        with_tb = own.filter(pc.invert(no_tb)).unique().drop_null()
+        patients += len(with_tb)
+        notified += len(with_tb.filter(pc.is_in(with_tb, listed.unique())))
+    return 0 < patients <= 2 * notified
+
+
+def _hold_negative_tests(extracts: list[Extract]) -> bool:
+    """Whether, in files of one layout, rows without TB often belong to a patient with others."""
+    if not any(NO_TB_COUNTED in one.notes.warnings for one in extracts):
+        return False
+    columns, *others = {frozenset(one.notes.columns) for one in extracts}
+    if others or columns & _REGISTER_COLUMNS:
+        return False
+    negative = repeated = 0
+    for patients, no_tb in _buckets(extracts):
+        values, counts = patients.drop_null().value_counts().flatten()
+        without_tb = patients.filter(no_tb)
+        negative += len(without_tb)
+        several = values.filter(pc.greater(counts, 1))
+        repeated += len(without_tb.filter(pc.is_in(without_tb, several)))
+    return repeated >= _TESTED_AGAIN * negative
