@@ -38,9 +38,9 @@ def smooth_shares(grid: Grid) -> Shares:
     pool = _shrink_pools(pool_cases, pool_tested)
     level = _levels(pool, (pool_cases > 0) & grid.settled)
 
-    region, period, stratum = np.indices(cases.shape)
+    region, period, stratum = (np.asarray(index) for index in np.indices(cases.shape))
     strata, periods = cases.shape[2], cases.shape[1]
-    terms: list[np.ndarray] = [
+    terms = [
         stratum,
         region * periods + period,
         (level[..., None] + 1) * strata + stratum,
