@@ -1,3 +1,5 @@
+import io
+
 import pytest
 from support.runs import write_register
 
@@ -23,3 +25,14 @@ def test_an_unknown_method_gets_the_near_miss(cases):
 def test_a_path_in_place_of_cases_is_explained():
     with pytest.raises(tbprev.InputError, match="read_cases"):
         tbprev.best_estimate("extract.csv")
+
+
+@pytest.mark.parametrize("given", [None, {"rifampicin": ["R"]}, io.StringIO("rifampicin\nR")])
+def test_what_is_neither_a_path_nor_a_frame_is_refused(given):
+    with pytest.raises(tbprev.InputError, match="DataFrame"):
+        tbprev.read_cases(given)
+
+
+def test_codes_written_backwards_are_explained():
+    with pytest.raises(tbprev.InputError, match="give each code its meaning"):
+        tbprev.read_cases("extract.csv", config={"codes": {"rifampicin": {"R": [1]}}})

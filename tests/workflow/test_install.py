@@ -49,4 +49,7 @@ def test_an_installed_copy_runs_the_demo(source, tmp_path):
     truth = pd.read_csv(home / "results/tables/truth.csv", index_col=["outcome", "group", "period"])
     assert rr["verdict"] == "modelled"
     assert rr["lower"] < truth["true_prevalence"]["rr", "all", "all"] < rr["upper"]
+    for promise in (ROOT / "tests/promises/demo_tables.txt").read_text().splitlines():
+        name, columns = promise.split()
+        assert set(columns.split(",")) <= set(pd.read_csv(home / "results/tables" / name)), name
     assert "ynthetic" in (home / "results" / "report.html").read_text()

@@ -1,8 +1,10 @@
 """The workflow's numbers from Python, with nothing written to disk."""
 
 import importlib
+import io
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence, Set
+from typing import Any
 
 import pandas as pd
 
@@ -37,8 +39,9 @@ def read_cases(
 
     `config` is a path or a mapping. It travels with the cases, in `attrs`.
     """
-    given = path_or_paths_or_dataframe
-    sources = [given] if isinstance(given, str | os.PathLike | pd.DataFrame) else list(given)
+    given: Any = path_or_paths_or_dataframe
+    several = isinstance(given, Sequence | Iterator | Set) and not isinstance(given, str | bytes)
+    sources: list[Any] = list(given) if several and not isinstance(given, io.IOBase) else [given]
     return in_memory.read_cases(sources, load_config(config, preset))
 
 

@@ -84,6 +84,8 @@ def describe(summary: dict[str, Any]) -> str:
         lines.append(f"{name:{width}}  {_answer(outcome)}  [{outcome['verdict']}]  {counts}")
     name, first = next(iter(summary["outcomes"].items()))
     lines += ["", _wrapped(f"{name}: {first['reason']}"), ""]
+    if len(summary["outcomes"]) > 1:
+        lines.insert(-1, "The report gives the reason for each of the other outcomes.")
     if alerts := summary["alerts"]:
         lines.append(f"Alerts: {len(alerts)}. See the report, or tables/alerts.csv.")
     return "\n".join(lines)

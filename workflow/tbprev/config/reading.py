@@ -35,9 +35,15 @@ def _as_word(value: Any) -> Any:
     return {True: "yes", False: "no"}[value] if isinstance(value, bool) else value
 
 
+def _one_meaning(value: Any) -> Any:
+    if isinstance(value, list):
+        raise ValueError("give each code its meaning, as in `{1: R, 2: S}`, not a list of codes")
+    return value
+
+
 Names = Annotated[list[str], BeforeValidator(_as_list)]
 Word = Annotated[str, BeforeValidator(_as_word)]
-Meaning = Word | dict[str, Word | None] | None
+Meaning = Annotated[Word | dict[str, Word | None] | None, BeforeValidator(_one_meaning)]
 
 
 class FactorChoice(Settings):
@@ -80,7 +86,8 @@ class FileReading(Settings):
     """Headers that are not what their names suggest, and are never read."""
     role: Literal["register", "laboratory"] | None = None
     """Every row of a `register` is a case; in a `laboratory` file only those that found TB. By
-    default a file is a laboratory's if it has one row a test, or a `tb` column."""
+    default a file is a laboratory's if it has one row a test, a `tb` column, or rows that look
+    like a laboratory's (see Your data)."""
     date_order: Literal["day_first", "month_first", "year_first"] | None = None
     """How to read dates like 01/02/03. By default the column's own dates must settle it."""
     age_format: Literal["years", "sinan"] = "years"

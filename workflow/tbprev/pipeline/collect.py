@@ -35,9 +35,7 @@ def collect_results(counts: Path, made: list[Path], truth: list[Path], config: C
     provenance = {
         "made": datetime.now().astimezone().isoformat(timespec="seconds"),
         "versions": versions(),
-        "settings": config.model_dump(
-            mode="json", exclude_defaults=True, exclude={"inputs", "out"}
-        ),
+        "settings": _chosen_settings(config),
         "inputs": census.inputs,
         "since": None,
     }
@@ -61,6 +59,12 @@ def write_results(results: Results, out: Path) -> None:
         # The changes depend on the folder's past, and tables/ must equal a fresh run's.
         where = out if name == "changes" else out / layout.TABLES
         write_csv(table, where / f"{name}.csv")
+
+
+def _chosen_settings(config: Config) -> dict[str, Any]:
+    # Pydantic never takes `files` for its default, because it has a serializer of its own.
+    unwanted = {"inputs", "out"} | (set() if config.files else {"files"})
+    return config.model_dump(mode="json", exclude_defaults=True, exclude=unwanted)
 
 
 def _in_reading_order(estimates: pd.DataFrame) -> pd.DataFrame:
