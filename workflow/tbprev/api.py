@@ -4,7 +4,7 @@ import importlib
 import io
 import os
 from collections.abc import Iterator, Sequence, Set
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 
@@ -17,7 +17,7 @@ from tbprev.errors import InputError
 from tbprev.estimators import headline
 from tbprev.estimators.result import METHODS
 
-Source = str | os.PathLike[str] | pd.DataFrame
+Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 
 # The module under estimators/ that gives each method, or each set of descriptive tables.
 _MODULES = {
