@@ -7,6 +7,13 @@ import pytest
 SHARED_DATA = Path(__file__).parents[2] / "shared" / "data"
 
 
+def pytest_collection_modifyitems(items):
+    """Whole runs are the longest tests, and Slurm's is mostly waiting, so they start first."""
+    items.sort(
+        key=lambda item: ("slurm" not in item.path.name, item.path.parent.name != "workflow")
+    )
+
+
 @pytest.fixture(scope="session")
 def real_data():
     """The folder of public extracts, which may not be redistributed with the project."""

@@ -8,10 +8,10 @@ shift
 ip link set lo up
 ip address add 127.0.0.2/8 dev lo # Name resolution fails with 127.0.0.1 alone.
 
-mkdir -p "$home"/{etc,state,spool}
+mkdir -p "$home"/{etc,state}
 mount --bind "$home/etc" /etc/slurm
 mount -t tmpfs tmpfs /run
-mkdir -m 755 /run/munge
+mkdir -m 755 /run/munge /run/spool # The spool holds sockets, whose paths must be short.
 head -c 128 /dev/urandom >/run/munge/key
 chmod 400 /run/munge/key
 cat >/etc/slurm/slurm.conf <<CONF
@@ -20,7 +20,7 @@ SlurmctldHost=localhost(127.0.0.1)
 CommunicationParameters=NoCtldInAddrAny,NoInAddrAny
 SlurmUser=root
 StateSaveLocation=$home/state
-SlurmdSpoolDir=$home/spool
+SlurmdSpoolDir=/run/spool
 SlurmctldPidFile=/run/slurmctld.pid
 SlurmdPidFile=/run/slurmd.pid
 SlurmctldLogFile=$home/slurmctld.log
@@ -54,4 +54,4 @@ munged --force --key-file=/run/munge/key --pid-file=/run/munge/pid \
 slurmctld
 slurmd -N localhost
 for _ in $(seq 60); do [ "$(sinfo --noheader --format %T)" = idle ] && break || sleep 0.5; done
-"$@"
+timeout --kill-after 5 600 "$@"

@@ -16,7 +16,7 @@ def test_slurm_gives_the_tables_of_a_local_run(require, extracts, reference, tmp
     command += [cluster, sys.executable, "-m", "tbprev", "run", extracts, "--out", out, "--slurm"]
     command += ["--", "--slurm-status-command", "squeue", "--seconds-between-status-checks", "1"]
     command += ["--slurm-init-seconds-before-status-checks", "1"]
-    succeeded(subprocess.run(command, capture_output=True, text=True, check=False, timeout=900))
+    succeeded(subprocess.run(command, capture_output=True, text=True, check=False))
 
     assert tables_of(out) == tables_of(reference)
     submitted = (cluster / "completed.txt").read_text().splitlines()

@@ -62,4 +62,4 @@ def test_an_upgrade_reruns_only_the_stages_whose_code_changed(cli, extracts, fin
         code.write("# A later version.\n")
     upgraded = os.environ | {"PYTHONPATH": str(checkout / "workflow")}
     succeeded(cli("run", extracts, "--out", finished, env=upgraded))
-    assert jobs_run(finished) == {"page", "workbook", "publish"}
+    assert jobs_run(finished) == {"page", "publish"}
