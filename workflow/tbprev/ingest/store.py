@@ -49,7 +49,7 @@ class InFolder:
             buckets = buckets_of(batch["patient_id"], batch["line"].to_numpy())
             ordered = batch.take(np.argsort(buckets, kind="stable"))
             start = 0
-            for writer, size in zip(self._writers, np.bincount(buckets), strict=False):
+            for writer, size in zip(self._writers, np.bincount(buckets).tolist(), strict=False):
                 if size:
                     writer.write_batch(ordered.slice(start, size))
                 start += size
