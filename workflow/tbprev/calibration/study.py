@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Iterator
-from multiprocessing import Pool
+from multiprocessing import get_context
 from pathlib import Path
 
 import pandas as pd
@@ -38,7 +38,7 @@ class Study:
     def run(self, cores: int) -> Iterator[str]:
         """Yields each draw's scenario once it is saved."""
         self.folder.mkdir(parents=True, exist_ok=True)
-        with Pool(cores) as pool:
+        with get_context("spawn").Pool(cores) as pool:
             for name, line in pool.imap_unordered(_as_line, self.missing()):
                 with self._file(name).open("a") as file:
                     # The line break comes first, to close any line that a kill cut short.

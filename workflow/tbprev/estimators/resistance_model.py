@@ -38,7 +38,8 @@ class ResistanceModel:
 def fit_resistance(grid: Grid) -> ResistanceModel:
     blocks, precision = _block_terms(grid)
     factors, transposed = grid.factor_design, blocks.T.tocsr()
-    precision = sparse.block_diag([*precision, np.eye(factors.shape[1]) / FACTOR_SD**2]).toarray()
+    factor_precision = sparse.coo_array(np.eye(factors.shape[1]) / FACTOR_SD**2)
+    precision = sparse.block_diag([*precision, factor_precision]).toarray()
     offset = special.logit((grid.resistant.sum() + 0.5) / (grid.tested.sum() + 1))
     information = precision.copy()
 
