@@ -130,7 +130,7 @@ def test_a_letter_far_down_sets_the_encoding(files, monkeypatch):
         (as_csv([]), "no rows"),
         (as_csv(without_notes(ROWS), ROWS[0][:-1]), "no row of headers"),
         ("a,b\nx,y\n", "tbprev init"),
-        (CLEAN.replace(ROWS[3][1], "\0\0"), "line 5: it holds zero bytes"),
+        (CLEAN.replace(ROWS[3][1], "\0\0"), "line 5: it holds NUL bytes"),
         (CLEAN.encode() + b"1,2018-01-01,1,S\xe3o,,,,\n", "line 42: it is not utf-8"),
         ('date,rifampicin,note\n2018-01-01,R,"5 ft\n' + "2018-01-01,S,\n" * 30, "line 2: a quote"),
         ('sex,rifampicin,note\nm,R,"a\n' + "m,S,\n" * 30 + 'm,R,b"\n', "line 2: a quote"),

@@ -96,7 +96,7 @@ def _with_line_feeds(block: bytes) -> bytes:
     if b"\r" in block:
         block = block.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     if (zero := block.find(0)) >= 0:
-        problem = "it holds zero bytes, so the file may be damaged. Export it again without them"
+        problem = "it holds NUL bytes, so the file may be damaged. Export it again without them"
         raise UnreadableLine(block.count(b"\n", 0, zero), problem)
     _refuse_long_lines(block)
     return block
