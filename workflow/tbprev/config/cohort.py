@@ -60,7 +60,7 @@ class CohortFilter(Settings):
 
 
 class EpisodeRules(Settings):
-    days: Days = Field(365, ge=1)
+    days: int = Field(365, ge=1, le=36_500)
     """How long an episode takes in its patient's records."""
     resistant_days: Days = 730
     """The same once any drug is found R, so that monitoring cultures are not a second case."""
