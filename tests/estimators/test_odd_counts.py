@@ -1,12 +1,10 @@
 """Every estimator of recorded factors or selection, on counts that give it little to work on."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 import pytest
 from support.odd_counts import all_tables, check_sane, odd_counts
-from support.registers import counts_of, register
+from support.registers import counts_of, in_another_order, register
 
 pytestmark = pytest.mark.filterwarnings("error")
 FACTORS = ["history", "hiv"]
@@ -71,15 +69,6 @@ def test_two_hundred_countries_of_annual_counts():
 def test_the_order_of_rows_and_categories_changes_nothing():
     rng = np.random.default_rng(9)
     counts = counts_of(register(rng, testing=lambda _, time: 2 * time - 2, regions=2), FACTORS)
-
-    def shuffled(table):
-        table = table.sample(frac=1, random_state=rng, ignore_index=True)
-        keys = table.select_dtypes("category").items()
-        return table.assign(
-            **{k: v.cat.reorder_categories(v.cat.categories[::-1]) for k, v in keys}
-        )
-
-    names = ("cells", "facility_periods", "facility_strata")
-    again = all_tables(replace(counts, **{name: shuffled(getattr(counts, name)) for name in names}))
+    again = all_tables(in_another_order(counts, rng))
     for name, expected in all_tables(counts).items():
         pd.testing.assert_frame_equal(again[name], expected, check_exact=True)

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from support.countries import country, expected_counts, staggered
 from support.odd_counts import odd_counts
-from support.registers import counts_of
+from support.registers import counts_of, in_another_order
 
 from tbprev.config.headline import Accuracy
 from tbprev.config.load import load_config
@@ -153,15 +153,6 @@ def test_odd_counts_give_ordered_figures_and_no_warning(seed):
 
 def test_the_order_of_rows_and_categories_changes_nothing(demo):
     counts, rng = country("demo")[0], np.random.default_rng(0)
-
-    def shuffled(table):
-        table = table.sample(frac=1, random_state=rng, ignore_index=True)
-        keys = table.select_dtypes("category").items()
-        return table.assign(
-            **{k: v.cat.reorder_categories(v.cat.categories[::-1]) for k, v in keys}
-        )
-
-    names = ("cells", "facility_periods", "facility_strata")
-    again = estimate(replace(counts, **{name: shuffled(getattr(counts, name)) for name in names}))
+    again = estimate(in_another_order(counts, rng))
     for name, expected in demo.items():
         pd.testing.assert_frame_equal(again.tables[name], expected, check_exact=True)

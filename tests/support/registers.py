@@ -1,5 +1,7 @@
 """Small synthetic registers with a known truth, as counts, for the estimators' tests."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 from scipy.special import expit
@@ -96,3 +98,17 @@ def truths(table, scopes):
             inside &= np.char.startswith(columns["period"], scope.period)
         found.append(np.average(risk[inside], weights=cases[inside]))
     return found
+
+
+def in_another_order(counts, rng):
+    """The same counts, with rows shuffled and categories reversed."""
+
+    def shuffled(table):
+        table = table.sample(frac=1, random_state=rng, ignore_index=True)
+        keys = table.select_dtypes("category").items()
+        return table.assign(
+            **{k: v.cat.reorder_categories(v.cat.categories[::-1]) for k, v in keys}
+        )
+
+    names = ("cells", "facility_periods", "facility_strata")
+    return replace(counts, **{name: shuffled(getattr(counts, name)) for name in names})

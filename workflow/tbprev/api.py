@@ -2,13 +2,13 @@
 
 import importlib
 import io
-import os
 from collections.abc import Iterator, Sequence, Set
-from typing import Any, TypeAlias
+from typing import Any
 
 import pandas as pd
 
 from tbprev.cohort import in_memory
+from tbprev.cohort.in_memory import Source
 from tbprev.config.base import suggestion
 from tbprev.config.load import ConfigSource, load_config
 from tbprev.config.model import Config
@@ -16,8 +16,6 @@ from tbprev.counts import Counts
 from tbprev.errors import InputError
 from tbprev.estimators import headline
 from tbprev.estimators.result import METHODS
-
-Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 
 # The module under estimators/ that gives each method, or each set of descriptive tables.
 _MODULES = {

@@ -1,9 +1,14 @@
 """Period labels: `2019`, `2019H2`, `2019Q3`. Labels of one length sort in time order."""
 
+import re
 from datetime import date, timedelta
 
 PERIODS_A_YEAR = {"year": 1, "half": 2, "quarter": 4}
 _LETTER = {"half": "H", "quarter": "Q"}
+
+
+def is_label(text: str) -> bool:
+    return bool(re.fullmatch(r"[12]\d{3}(Q[1-4]|H[12])?", text))
 
 
 def label(day: date, length: str) -> str:

@@ -18,7 +18,7 @@ PeriodLength = Literal["quarter", "half", "year"]
 
 def _day_or_period(edge: Callable[[str], date]) -> BeforeValidator:
     def read(value: Any) -> Any:
-        if re.fullmatch(r"[12]\d{3}(Q[1-4]|H[12])?", str(value)):
+        if periods.is_label(str(value)):
             return edge(str(value))
         # Left to itself, pydantic reads a bare number as seconds since 1970.
         if isinstance(value, date) or re.fullmatch(r"\d{4}-\d\d-\d\d", str(value)):

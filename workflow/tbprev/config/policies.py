@@ -12,20 +12,19 @@ from pydantic import AfterValidator, BeforeValidator, ValidationInfo, model_vali
 from tbprev import periods
 from tbprev.config.base import ConfigPath, Settings
 
-_PERIOD = re.compile(r"[12]\d{3}(Q[1-4]|H[12])?")
 _PLACES = {"region": "regions", "facility": "facilities"}
 _PROBLEMS_SHOWN = 10
 
 
 def _period_label(text: str) -> str:
-    if not _PERIOD.fullmatch(text):
+    if not periods.is_label(text):
         raise ValueError(f"`{text}` is not a period such as 2019, 2019H2 or 2019Q3")
     return text
 
 
 def _start_day(given: object) -> date:
     text = str(given).strip()
-    if _PERIOD.fullmatch(text):
+    if periods.is_label(text):
         return periods.first_day(text)
     try:
         return date.fromisoformat(re.split("[ T]", text)[0])

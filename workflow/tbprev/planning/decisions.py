@@ -4,6 +4,7 @@ import pandas as pd
 
 from tbprev.config.planning import DecisionsConfig
 from tbprev.counts import Counts
+from tbprev.estimators.result import Findings
 from tbprev.planning import allocation, sector_weighted
 from tbprev.storage import Tables
 
@@ -17,7 +18,4 @@ def decide(counts: Counts, estimates: Tables, settings: DecisionsConfig) -> Tabl
         risks = estimates.get("untested_risk", pd.DataFrame(columns=["outcome"]))
         risks = risks[risks["outcome"] == counts.outcome]
         found |= allocation.tables(risks, settings.extra_tests, settings.confidence)
-    return {
-        name: table.assign(outcome=counts.outcome)[["outcome", *table.columns]]
-        for name, table in found.items()
-    }
+    return Findings(tables=found).as_tables(counts)

@@ -1,5 +1,6 @@
 """The exact results, with how much of each group may be shown: what every rule starts from."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -18,6 +19,11 @@ class Exact:
     outcome: str
     below: int
     scopes: pd.DataFrame
+
+    def through(self, rules: Mapping[str, Callable[..., pd.DataFrame]]) -> Tables:
+        """Each named table that has rows, as its `rule(table, exact)` lets it through."""
+        found = {name: self.table(name) for name in rules}
+        return {name: rules[name](table, self) for name, table in found.items() if len(table)}
 
     def table(self, name: str, **equal_to: object) -> pd.DataFrame:
         """The leading outcome's rows with the given values; empty if there is no such table."""

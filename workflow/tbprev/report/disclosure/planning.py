@@ -37,10 +37,7 @@ def planning_tables(exact: Exact) -> Tables:
         "random_sample_result": _sample_result,
     }
     tables = {name: exact.table(name) for name in _PARAMETERS if name in exact.tables}
-    for name, rule in rules.items():
-        if len(table := exact.table(name)):
-            tables[name] = rule(table, exact)
-    return tables | _survey(exact)
+    return tables | exact.through(rules) | _survey(exact)
 
 
 def settings_to_show(settings: dict[str, Any], below: int) -> dict[str, Any]:

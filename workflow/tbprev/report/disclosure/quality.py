@@ -21,8 +21,7 @@ def quality_tables(exact: Exact) -> Tables:
         "findings": lambda table, _: table[["level", "topic", "message"]],
         "reporting": lambda table, _: table[["period", "flag"]],
     }
-    found = {name: exact.table(name) for name in rules}
-    return {name: rules[name](table, exact) for name, table in found.items() if len(table)}
+    return exact.through(rules)
 
 
 def _flow(flow: pd.DataFrame, exact: Exact) -> pd.DataFrame:
