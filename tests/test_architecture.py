@@ -6,22 +6,26 @@ from pathlib import Path
 import tbprev
 
 PACKAGE = Path(tbprev.__file__).parent
-SHARED = {"bundled", "config", "counts", "errors", "periods", "results", "spreadsheet", "storage"}
-STAGES = {"ingest", "cohort", "estimators", "planning", "monitoring", "report", "simulation"}
+SHARED = {"bundled", "config", "counts", "errors", "findings", "grid", "periods", "results"}
+SHARED |= {"spreadsheet", "stats", "storage"}
+METHODS = {"descriptive", "estimators", "headline"}
+STAGES = METHODS | {"ingest", "cohort", "planning", "monitoring", "report", "simulation"}
 MAY_IMPORT = {
     **{name: set() for name in SHARED},
     "ingest": set(),
     "cohort": {"ingest"},
+    "descriptive": set(),
     "estimators": set(),
-    "planning": {"estimators"},
-    "monitoring": {"estimators"},
+    "headline": {"estimators"},
+    "planning": {"headline"},
+    "monitoring": set(),
     "report": {"estimators", "planning"},
     "simulation": set(),
-    "calibration": {"estimators", "simulation"},
-    "api": {"cohort", "estimators"},
+    "calibration": METHODS | {"simulation"},
+    "api": METHODS | {"cohort"},
     "pipeline": STAGES,
     "cli": STAGES | {"pipeline"},
-    "__init__": {"api", "estimators"},
+    "__init__": {"api", "headline"},
     "__main__": {"cli"},
 }
 

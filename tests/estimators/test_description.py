@@ -4,18 +4,19 @@ from scipy import stats
 from support.registers import counts_of, row_of
 
 from tbprev.config.estimation import DescriptionConfig
-from tbprev.estimators import crude, description, strata
+from tbprev.descriptive import cascade
+from tbprev.estimators import crude, strata
 
 PORTUGAL = {"cases": [50_982], "tested": [16_396], "resistant": [390]}
 
 
 def test_portugals_cascade():
-    found = description.estimate(counts_of(PORTUGAL), DescriptionConfig(detection_gap=0.13))
-    (cascade,) = found.tables["cascade"].to_dict("records")
-    assert round(cascade["incident"]) == 58_600
-    assert round(cascade["testing_share"], 3) == 0.322
-    assert round(cascade["positivity"], 4) == 0.0238
-    assert pd.isna(cascade["confirmed"])
+    found = cascade.estimate(counts_of(PORTUGAL), DescriptionConfig(detection_gap=0.13))
+    (row,) = found.tables["cascade"].to_dict("records")
+    assert round(row["incident"]) == 58_600
+    assert round(row["testing_share"], 3) == 0.322
+    assert round(row["positivity"], 4) == 0.0238
+    assert pd.isna(row["confirmed"])
 
 
 def test_portugals_row_with_no_factor():
@@ -34,7 +35,7 @@ def test_shares_by_place_and_period():
         "tested": [8, 2, 0, 10],
         "resistant": [1, 0, 0, 5],
     }
-    tables = description.estimate(counts_of(table, provisional=("2020Q2",))).tables
+    tables = cascade.estimate(counts_of(table, provisional=("2020Q2",))).tables
     shares = tables["testing_shares"].set_index(["group", "period"])
     assert shares.loc["region=N", "2020Q1"][["testing_share", "positivity"]].tolist() == [0.25, 0.1]
     assert pd.isna(shares["positivity"]["region=N", "2020Q2"])

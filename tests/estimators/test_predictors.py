@@ -6,8 +6,8 @@ from scipy import optimize, special
 from support.registers import counts_of
 
 from tbprev.config.estimation import PredictorsConfig
-from tbprev.estimators import predictors
-from tbprev.estimators.logistic import fit_logistic
+from tbprev.descriptive import predictors
+from tbprev.stats.logistic import fit_logistic
 
 FACTORS = ["sex", "history", "age_group"]
 TERMS = {

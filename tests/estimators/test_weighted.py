@@ -84,5 +84,5 @@ def test_cases_mostly_in_regions_with_no_testing_are_unreliable():
 def test_the_bounds_reuse_the_weighted_fit(monkeypatch):
     counts = counts_of(register(np.random.default_rng(6)), FACTORS)
     upper = row_of(weighted.estimate(counts), "weighted").upper
-    monkeypatch.delattr(weighted, "fit_weights")
+    monkeypatch.delattr(weighted.estimator, "fit_weights")
     assert row_of(bounds.estimate(counts), "bounds").upper == upper

@@ -8,13 +8,13 @@ from scipy.optimize import brentq, minimize
 from scipy.special import ndtr
 from support.countries import expected_counts, staggered
 
-from tbprev.estimators.joint.design import Design
-from tbprev.estimators.joint.fit import Likelihood, pose_problem
-from tbprev.estimators.joint.grid import build_grid
-from tbprev.estimators.joint.kernel import respond
-from tbprev.estimators.joint.links import LOGISTIC, NORMAL, SKEWED
-from tbprev.estimators.joint.shapes import BLANKET, THRESHOLD, Shape
-from tbprev.estimators.joint.shares import smooth_shares
+from tbprev.headline.joint.design import Design
+from tbprev.headline.joint.fit import Likelihood, pose_problem
+from tbprev.headline.joint.grid import build_grid
+from tbprev.headline.joint.kernel import respond
+from tbprev.headline.joint.links import LOGISTIC, NORMAL, SKEWED
+from tbprev.headline.joint.shapes import BLANKET, THRESHOLD, Shape
+from tbprev.headline.joint.shares import smooth_shares
 
 SHARES = np.array([0.08, 0.114, 0.23])
 

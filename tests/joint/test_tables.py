@@ -12,8 +12,8 @@ from support.registers import counts_of, in_another_order
 from tbprev.config.headline import Accuracy
 from tbprev.config.load import load_config
 from tbprev.errors import InputError
-from tbprev.estimators.headline import Answer, best_estimate, estimate
-from tbprev.estimators.headline.accuracy import corrected
+from tbprev.headline import Answer, best_estimate, estimate
+from tbprev.headline.accuracy import corrected
 from tbprev.simulation.patients import draw_patients
 from tbprev.simulation.scenario import load_scenario
 

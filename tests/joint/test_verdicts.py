@@ -11,8 +11,8 @@ import tbprev
 from tbprev.bundled import ROOT
 from tbprev.config.headline import HeadlineConfig
 from tbprev.estimators import bounds, weighted
-from tbprev.estimators.headline import best_estimate, estimate
-from tbprev.estimators.joint.grid import build_grid
+from tbprev.headline import best_estimate, estimate
+from tbprev.headline.joint.grid import build_grid
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 YEARS = [str(year) for year in range(2011, 2023)]

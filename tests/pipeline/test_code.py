@@ -10,11 +10,11 @@ def stages_using(path):
 
 
 def test_a_file_belongs_to_the_stages_that_use_it():
-    assert stages_using("estimators/predictors.py") == {"predictors"}
-    assert stages_using("estimators/weighted.py") >= {"weighted", "headline"}
+    assert stages_using("descriptive/predictors.py") == {"predictors"}
+    assert stages_using("estimators/weighted/weights.py") >= {"weighted", "headline"}
     assert stages_using("report/templates/page.html") >= {"page"}
     assert not stages_using("report/page.py") & {"ingest", "cases", "headline", "collect"}
-    assert not stages_using("estimators/joint/fit.py") & {"ingest", "cases", "selection"}
+    assert not stages_using("headline/joint/fit.py") & {"ingest", "cases", "selection"}
 
 
 def test_no_import_that_python_sees_is_missed():

@@ -10,9 +10,9 @@ import pandas as pd
 import pytest
 from support.plans import carry_out, country
 
+from tbprev import headline
 from tbprev.config.headline import HeadlineConfig
 from tbprev.config.planning import PublicShare, RandomSample
-from tbprev.estimators import headline
 from tbprev.planning import random_sample, sector_weighted
 
 DRAWS = int(os.environ.get("PLANNING_DRAWS", 12))

@@ -8,10 +8,10 @@ from support.odd_counts import odd_counts
 from support.reports import counted
 
 import tbprev
+from tbprev import headline
 from tbprev.config.load import load_config
 from tbprev.config.planning import ExtraTests, RandomSample
 from tbprev.errors import InputError
-from tbprev.estimators import headline
 from tbprev.planning import allocation, random_sample
 from tbprev.planning.decisions import decide
 

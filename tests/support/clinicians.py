@@ -9,7 +9,7 @@ import pandas as pd
 
 from tbprev.config.estimation import SelectionConfig
 from tbprev.counts import TALLIES, Counts
-from tbprev.estimators.selection.attempts import METHODS, Fitter
+from tbprev.estimators.selection.specifications import SELECTION_METHODS, Fitter
 from tbprev.estimators.selection.summary import overall_prevalence, signal_interval
 
 # The South African study's size and fitted values. Its quarterly shares are made up, within
@@ -68,11 +68,11 @@ def recovery(draws, seed, errors=("plain", "clustered"), **scenario):
     for _ in range(draws):
         counts = draw_counts(rng, **scenario)
         fitter = Fitter(counts, counts.scopes[0], SelectionConfig())
-        for method in METHODS:
+        for method in SELECTION_METHODS:
             for kind in errors:
-                attempt = fitter.attempt(method, errors=kind)
-                share, *ends = overall_prevalence(attempt.fit, 0.95)
-                signal, *signal_ends = signal_interval(attempt.fit, 0.95)
+                specified = fitter.fit(method, errors=kind)
+                share, *ends = overall_prevalence(specified.fit, 0.95)
+                signal, *signal_ends = signal_interval(specified.fit, 0.95)
                 rows.append(
                     {
                         "method": method,
@@ -81,7 +81,7 @@ def recovery(draws, seed, errors=("plain", "clustered"), **scenario):
                         "prevalence_covered": ends[0] <= PREVALENCE <= ends[1],
                         "signal": signal,
                         "signal_covered": signal_ends[0] <= SIGNAL <= signal_ends[1],
-                        "ok": attempt.status == "ok",
+                        "ok": specified.status == "ok",
                     }
                 )
     return pd.DataFrame(rows).groupby(["method", "errors"], sort=False).mean()

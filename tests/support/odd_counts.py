@@ -6,11 +6,12 @@ from support.registers import counts_of, quarters
 
 from tbprev.config.estimation import DescriptionConfig, PredictorsConfig, SelectionConfig
 from tbprev.counts import MISSING
-from tbprev.estimators import bounds, crude, description, predictors, strata, weighted
+from tbprev.descriptive import cascade, predictors
+from tbprev.estimators import bounds, crude, strata, weighted
 from tbprev.estimators.selection import estimator as selection
 from tbprev.storage import stack_tables
 
-ESTIMATORS = (description, crude, strata, predictors, weighted, bounds, selection)
+ESTIMATORS = (cascade, crude, strata, predictors, weighted, bounds, selection)
 METHODS = {"detected", "crude", "strata", "weighted", "bounds", "selection_ml", "selection_gmm"}
 LEVELS = {
     "region": ["North", "NA", "a=b", "all", MISSING],

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from tbprev import headline
 from tbprev.calibration.counting import counts_of
 from tbprev.config.planning import ExtraTests
-from tbprev.estimators import headline
 from tbprev.planning import allocation
 from tbprev.simulation.patients import draw_patients
 from tbprev.simulation.scenario import load_scenario

@@ -9,7 +9,7 @@ from support.runs import succeeded, summary_of, tables_of, write_register
 
 import tbprev
 from tbprev.bundled import ROOT
-from tbprev.estimators.result import METHODS
+from tbprev.estimators.registry import METHODS
 
 pytestmark = pytest.mark.xdist_group("reference")
 

@@ -8,7 +8,7 @@ from tbprev.errors import InputError
 if TYPE_CHECKING:
     from tbprev.api import best_estimate, count_cases, estimate, method_tables, read_cases
     from tbprev.counts import Counts
-    from tbprev.estimators.headline import Answer
+    from tbprev.headline import Answer
 
 __all__ = [
     "Answer",
@@ -21,7 +21,7 @@ __all__ = [
     "read_cases",
 ]
 
-_HOMES = {"Answer": "estimators.headline", "Counts": "counts"}
+_HOMES = {"Answer": "headline", "Counts": "counts"}
 
 
 def __getattr__(name: str) -> Any:

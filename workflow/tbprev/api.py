@@ -1,12 +1,12 @@
 """The workflow's numbers from Python, with nothing written to disk."""
 
-import importlib
 import io
 from collections.abc import Iterator, Sequence, Set
 from typing import Any
 
 import pandas as pd
 
+from tbprev import headline
 from tbprev.cohort import in_memory
 from tbprev.cohort.in_memory import Source
 from tbprev.config.base import suggestion
@@ -14,18 +14,7 @@ from tbprev.config.load import ConfigSource, load_config
 from tbprev.config.model import Config
 from tbprev.counts import Counts
 from tbprev.errors import InputError
-from tbprev.estimators import headline
-from tbprev.estimators.result import METHODS
-
-# The module under estimators/ that gives each method, or each set of descriptive tables.
-_MODULES = {
-    **{name: name for name in ("crude", "bounds", "strata", "weighted", "headline")},
-    **dict.fromkeys(("selection_ml", "selection_gmm"), "selection.estimator"),
-    "detected": "crude",
-    "joint": "headline",
-    "cascade": "description",
-    "testing_predictors": "predictors",
-}
+from tbprev.estimators.registry import METHODS, REGISTRY, run_module
 
 
 def read_cases(
@@ -69,11 +58,10 @@ def method_tables(
     cases: pd.DataFrame, method: str, outcome: str = "rr", config: ConfigSource = None
 ) -> dict[str, pd.DataFrame]:
     """The tables behind a method, or behind `cascade` or `testing_predictors`, by name."""
-    _check_method(method, list(_MODULES))
+    _check_method(method, list(REGISTRY))
     settings = _settings(cases, config)
     counts = count_cases(cases, outcome, settings)
-    estimator = importlib.import_module(f"tbprev.estimators.{_MODULES[method]}")
-    return estimator.estimate(counts, settings).as_tables(counts)
+    return run_module(REGISTRY[method].module, counts, settings).as_tables(counts)
 
 
 def _settings(cases: pd.DataFrame, config: ConfigSource) -> Config:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -20,16 +21,37 @@ def total(table: pd.DataFrame, *keys: str) -> pd.DataFrame:
     return table.groupby(list(keys), observed=True)[TALLIES].sum().reset_index()
 
 
+@dataclass(frozen=True)
+class Group:
+    """The cases with one level of one key. Tables name it by its label, such as `history=new`."""
+
+    by: str = ALL
+    name: str = ALL
+
+    @classmethod
+    def parse(cls, label: str) -> Self:
+        by, _, name = label.partition("=")
+        return cls(by, name or ALL)
+
+    @property
+    def label(self) -> str:
+        return ALL if self.by == ALL else f"{self.by}={self.name}"
+
+
 @dataclass(frozen=True, eq=False)
 class Scope:
     """The cases that one row of estimates.csv speaks of."""
 
-    group: str
+    of: Group
     period: str
     rows: np.ndarray  # positions in Counts.cells
     cases: int
     tested: int
     resistant: int
+
+    @property
+    def group(self) -> str:
+        return self.of.label
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,16 +85,17 @@ class Counts:
     def by(self, *keys: str) -> pd.DataFrame:
         return total(self.cells, *keys)
 
-    def scope(self, group: str, period: str, rows: np.ndarray) -> Scope:
+    def scope(self, group: Group | str, period: str, rows: np.ndarray) -> Scope:
         cases, tested, resistant = self._tallies[rows].sum(axis=0).tolist()
-        return Scope(group, period, rows, cases, tested, resistant)
+        of = Group.parse(group) if isinstance(group, str) else group
+        return Scope(of, period, rows, cases, tested, resistant)
 
     @cached_property
     def scopes(self) -> list[Scope]:
         """All cases first; then each history, region, year, and period shorter than a year."""
         scopes = [self.scope(ALL, ALL, np.arange(len(self.cells)))]
         for key in ("history", "region"):
-            scopes += [self.scope(f"{key}={name}", ALL, rows) for name, rows in self._rows_by(key)]
+            scopes += [self.scope(Group(key, name), ALL, rows) for name, rows in self._rows_by(key)]
         by_period = dict(self._rows_by("period"))
         by_year: dict[str, list[np.ndarray]] = {}
         for period, rows in by_period.items():

@@ -22,6 +22,10 @@ def length_of(period: str) -> str:
     return {"": "year", "H": "half", "Q": "quarter"}[period[4:5]]
 
 
+def is_part_of_year(period: str) -> bool:
+    return is_label(period) and length_of(period) != "year"
+
+
 def year_of(period: str) -> str:
     return period[:4]
 

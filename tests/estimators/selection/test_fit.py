@@ -7,10 +7,10 @@ from statsmodels.tools.numdiff import approx_fprime, approx_hess
 from support.clinicians import PREVALENCE, SIGNAL, draw_counts, recovery
 
 from tbprev.config.policies import Policy
+from tbprev.estimators.selection.alternatives import BlanketModel
 from tbprev.estimators.selection.fit import Fits, deviance_residuals
 from tbprev.estimators.selection.model import Model
 from tbprev.estimators.selection.pools import make_pools
-from tbprev.estimators.selection.rivals import BlanketModel
 
 POLICIES = {"first": Policy(start="2006Q3"), "second": Policy(start="2008Q3")}
 

@@ -5,16 +5,17 @@ import zlib
 import numpy as np
 import pandas as pd
 
+from tbprev import periods
 from tbprev.calibration.counting import counts_of
 from tbprev.config.estimation import SelectionConfig
 from tbprev.config.headline import HeadlineConfig
 from tbprev.counts import ALL, Counts
 from tbprev.estimators import crude
 from tbprev.estimators.bounds import bounds_row
-from tbprev.estimators.headline.verdicts import Assessment
-from tbprev.estimators.selection.attempts import METHODS, Fitter
+from tbprev.estimators.selection.specifications import SELECTION_METHODS, Fitter
 from tbprev.estimators.selection.summary import overall_prevalence, signal_interval
 from tbprev.estimators.strata import strata_rows
+from tbprev.headline.verdicts import Assessment
 from tbprev.simulation.patients import draw_patients
 from tbprev.simulation.scenario import Scenario
 from tbprev.simulation.truth import true_prevalences
@@ -45,8 +46,8 @@ def run_draw(name: str, scenario: Scenario, seed: int) -> pd.DataFrame:
     ]
     rows += _selection_rows(counts, truth[ALL, ALL], scenario.signal_strength)
     for scope, answer in zip(assessment.scopes, assessment.answers, strict=True):
-        if len(scope.period) <= len("2019"):
-            target = scope.group.partition("=")[0] if scope.period == ALL else "year"
+        if not periods.is_part_of_year(scope.period):
+            target = scope.of.by if scope.period == ALL else "year"
             figures = answer.estimate, answer.lower, answer.upper, truth[scope.group, scope.period]
             rows.append(("headline", target, answer.verdict, *figures))
     return pd.DataFrame(rows, columns=COLUMNS).astype(dict.fromkeys(COLUMNS[3:], float))
@@ -60,12 +61,12 @@ def _settings(scenario: Scenario) -> HeadlineConfig:
 def _selection_rows(counts: Counts, prevalence: float, signal_strength: float) -> list[Row]:
     fitter = Fitter(counts, counts.scopes[0], SelectionConfig())
     rows: list[Row] = []
-    for method in METHODS:
-        attempt = fitter.attempt(method)
+    for method in SELECTION_METHODS:
+        specified = fitter.fit(method)
         for target, figures_of, truth in (
             (ALL, overall_prevalence, prevalence),
             ("signal", signal_interval, signal_strength),
         ):
-            figures = figures_of(attempt.fit, CONFIDENCE) if attempt.fit else [np.nan] * 3
-            rows.append((method, target, attempt.status, *figures, truth))
+            figures = figures_of(specified.fit, CONFIDENCE) if specified.fit else [np.nan] * 3
+            rows.append((method, target, specified.status, *figures, truth))
     return rows

@@ -7,7 +7,7 @@ import pandas as pd
 
 from tbprev.calibration.targets import EXACT_SELECTION_MODEL, Target, selection_scores, targets
 from tbprev.errors import InputError
-from tbprev.estimators.result import METHODS
+from tbprev.estimators.registry import METHODS
 from tbprev.simulation.scenario import Scenario
 
 START, END = "<!-- scripts/calibrate writes from here -->", "<!-- to here -->"

@@ -12,7 +12,14 @@ from tbprev.calibration.draws import COLUMNS, run_draw
 from tbprev.simulation.scenario import Scenario
 
 _PACKAGE = Path(__file__).parents[1]
-_CODE = ("estimators/**/*.py", "simulation/*.py", "calibration/counting.py", "calibration/draws.py")
+_CODE = (
+    "estimators/**/*.py",
+    "headline/**/*.py",
+    "stats/*.py",
+    "simulation/*.py",
+    "calibration/counting.py",
+    "calibration/draws.py",
+)
 
 
 def code_digest() -> str:

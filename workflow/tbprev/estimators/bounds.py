@@ -5,9 +5,9 @@ import pandas as pd
 from tbprev.config.estimation import IntervalConfig
 from tbprev.counts import Counts
 from tbprev.estimators import weighted
-from tbprev.estimators.grid import scope_table
-from tbprev.estimators.intervals import binomial_interval
-from tbprev.estimators.result import Estimate, Findings
+from tbprev.findings import Estimate, Findings
+from tbprev.grid import scope_table
+from tbprev.stats.intervals import binomial_interval
 
 
 def estimate(counts: Counts, settings: IntervalConfig | None = None) -> Findings:

@@ -2,8 +2,8 @@
 
 from tbprev.config.estimation import IntervalConfig
 from tbprev.counts import Counts, Scope
-from tbprev.estimators.intervals import binomial_interval
-from tbprev.estimators.result import Estimate, Findings
+from tbprev.findings import Estimate, Findings
+from tbprev.stats.intervals import binomial_interval
 
 NOBODY_TESTED = "No case has a test result."
 

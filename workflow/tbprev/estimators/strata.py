@@ -11,9 +11,10 @@ import pandas as pd
 from tbprev.config.estimation import IntervalConfig
 from tbprev.counts import MISSING, Counts
 from tbprev.estimators.crude import NOBODY_TESTED
-from tbprev.estimators.grid import Grid, combine, grid_of, indicators
-from tbprev.estimators.intervals import binomial_interval, ratio
-from tbprev.estimators.result import Estimate, Findings, Status
+from tbprev.findings import Estimate, Findings, Status
+from tbprev.grid import Grid, grid_of
+from tbprev.stats.grouping import combine, indicators
+from tbprev.stats.intervals import binomial_interval, ratio
 
 MAX_MISSING_SHARE = 0.1
 MAX_BORROWED_SHARE = 0.5

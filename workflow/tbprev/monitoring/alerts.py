@@ -10,7 +10,7 @@ from scipy import special
 from tbprev import periods
 from tbprev.config.monitoring import MonitoringConfig
 from tbprev.counts import MISSING, TALLIES, Counts, total
-from tbprev.estimators.result import Findings
+from tbprev.findings import Findings
 
 # A large place can differ surely yet slightly, so a change must also be big enough to act on.
 COLLAPSED_BELOW = 0.5

@@ -27,7 +27,7 @@ def code_digest(stage: str) -> str:
 def files_behind(name: str) -> set[Path]:
     """All that the stage's job imports, however indirectly, and the data files that it reads."""
     stage = STAGES[name]
-    modules = [stage.settings.__module__, *(f"tbprev.estimators.{m}" for m in stage.estimators)]
+    modules = [stage.settings.__module__, *stage.estimators]
     waiting = _files_of(modules) | _imported_by(inspect.getsource(BODIES[name]))
     files: set[Path] = set()
     while waiting:

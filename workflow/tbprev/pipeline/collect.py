@@ -11,7 +11,7 @@ import pandas as pd
 from tbprev.cohort.census import Census
 from tbprev.config.model import Config
 from tbprev.counts import ALL
-from tbprev.estimators.result import METHODS
+from tbprev.estimators.registry import METHODS
 from tbprev.monitoring.changes import compare_estimates, compare_runs
 from tbprev.pipeline import folder, history, layout
 from tbprev.pipeline.versions import versions

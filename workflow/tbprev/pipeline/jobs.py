@@ -3,12 +3,12 @@
 A job pays for its imports, so each imports only its own stage, and late.
 """
 
-import importlib
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from tbprev.estimators.registry import run_module
 from tbprev.pipeline import layout
 from tbprev.pipeline.folder import whole_or_nothing
 from tbprev.pipeline.stages import ESTIMATORS
@@ -67,12 +67,10 @@ def estimate(job: Job, out: Path) -> None:
     from tbprev.cohort.census import Census
     from tbprev.storage import save_tables, stack_tables
 
-    names = ESTIMATORS[job.stage].estimators
-    estimators = [importlib.import_module(f"tbprev.estimators.{name}") for name in names]
     found = [
-        estimator.estimate(counts, job.settings).as_tables(counts)
+        run_module(module, counts, job.settings).as_tables(counts)
         for counts in Census.load(job.path("counts")).counts.values()
-        for estimator in estimators
+        for module in ESTIMATORS[job.stage].estimators
     ]
     save_tables(stack_tables(found), out)
 

@@ -4,19 +4,13 @@ from dataclasses import dataclass
 
 from tbprev.config.base import Settings
 from tbprev.config.cohort import CohortConfig
-from tbprev.config.estimation import (
-    DescriptionConfig,
-    IntervalConfig,
-    PredictorsConfig,
-    SelectionConfig,
-)
-from tbprev.config.headline import HeadlineConfig
 from tbprev.config.model import Config
 from tbprev.config.monitoring import MonitoringConfig
 from tbprev.config.planning import CalculatorsConfig, DecisionsConfig
 from tbprev.config.reading import ReadingConfig
 from tbprev.config.report import ReportConfig
 from tbprev.config.simulation import SimulationConfig
+from tbprev.estimators.registry import JOBS, modules_of
 
 
 @dataclass(frozen=True)
@@ -26,14 +20,7 @@ class Stage:
     resources: tuple[str, ...] = ()  # the files that it reads, as patterns under resources/
 
 
-# A job costs its imports, so light estimators share one.
-ESTIMATORS = {
-    "headline": Stage(HeadlineConfig, ("headline",)),
-    "selection": Stage(SelectionConfig, ("selection.estimator",)),
-    "description": Stage(DescriptionConfig, ("description", "crude", "strata")),
-    "predictors": Stage(PredictorsConfig, ("predictors",)),
-    "weighted": Stage(IntervalConfig, ("weighted", "bounds")),
-}
+ESTIMATORS = {job.name: Stage(job.settings, tuple(modules_of(job.name))) for job in JOBS}
 STAGES = {
     "simulate": Stage(SimulationConfig, resources=("scenarios.yaml",)),
     "ingest": Stage(ReadingConfig, resources=("vocabulary/*", "presets/*")),

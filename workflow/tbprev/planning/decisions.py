@@ -4,7 +4,7 @@ import pandas as pd
 
 from tbprev.config.planning import DecisionsConfig
 from tbprev.counts import Counts
-from tbprev.estimators.result import Findings
+from tbprev.findings import Findings
 from tbprev.planning import allocation, sector_weighted
 from tbprev.storage import Tables
 

@@ -9,7 +9,7 @@ from typing import Self
 import numpy as np
 
 from tbprev.config.calculators import Sectors
-from tbprev.estimators.intervals import ratio
+from tbprev.stats.intervals import ratio
 
 Parameter = float | np.ndarray
 _DOUBLINGS = 40

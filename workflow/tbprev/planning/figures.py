@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Self
 
-from tbprev.estimators.intervals import binomial_interval
+from tbprev.stats.intervals import binomial_interval
 
 
 @dataclass(frozen=True)

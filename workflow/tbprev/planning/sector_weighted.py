@@ -9,11 +9,11 @@ from typing import Any
 
 import pandas as pd
 
+from tbprev import headline
 from tbprev.config.headline import HeadlineConfig
 from tbprev.config.planning import PublicShare
 from tbprev.counts import ALL, TALLIES, Counts
-from tbprev.estimators import headline
-from tbprev.estimators.headline.answer import DIRECT_SHARE
+from tbprev.headline.answer import DIRECT_SHARE
 from tbprev.planning.figures import UNKNOWN_SHARE, Figure, weighted_sum
 from tbprev.storage import Tables
 

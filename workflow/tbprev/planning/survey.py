@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from tbprev.config.calculators import Sample, SectorSurvey, SurveyGroup
-from tbprev.estimators.intervals import critical_value
 from tbprev.planning.designs import Population, designs, sizes_needed
 from tbprev.planning.figures import UNKNOWN_SHARE, Figure, weighted_sum
+from tbprev.stats.intervals import critical_value
 from tbprev.storage import Tables
 
 # Public shares to draw beside the user's own, as in the paper's Figures 5 and 6.

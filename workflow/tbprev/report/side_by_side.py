@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from tbprev.counts import ALL
+from tbprev.estimators.registry import REGISTRY
 from tbprev.report import plots, words
 from tbprev.report.blocks import Chart
 from tbprev.report.published import Published, Row, is_number
@@ -15,7 +16,7 @@ ROW_HEIGHT = 54
 
 def methods_chart(report: Published) -> Chart | None:
     found = {row["method"]: row for row in report.rows("estimates", outcome=report.outcome, by=ALL)}
-    rows = [found[method] for method in words.METHODS if method in found]
+    rows = [found[method] for method in words.HEADLINE_FIRST if method in found]
     drawn = [row for row in rows if is_number(row["upper"])]
     if not drawn or report.overall["verdict"] == "insufficient":
         return None
@@ -49,13 +50,13 @@ def _value(row: Row) -> str:
 
 
 def _draw_row(axes: "Axes", position: int, row: Row, truth: float) -> None:
-    name, assumption = words.METHODS[row["method"]]
+    method = REGISTRY[row["method"]]
     sound, leading = row["status"] == "ok", row["method"] == "headline"
     colour = plots.GREY if not sound else plots.BLUE if leading else plots.INK
     style = {"c": colour, "weight": "bold" if sound else "normal", "size": 13}
-    plots.row_text(axes, 0, position - 0.3, name, **style)
+    plots.row_text(axes, 0, position - 0.3, method.label, **style)
     plots.row_text(axes, 1, position - 0.3, _value(row), ha="right", **style)
-    plots.row_text(axes, 0, position - 0.03, assumption, c=plots.GREY, size=12)
+    plots.row_text(axes, 0, position - 0.03, method.assumption, c=plots.GREY, size=12)
     if row["status"] == "skipped":
         return
     track = position + 0.24

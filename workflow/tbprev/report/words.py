@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
+from tbprev.counts import Group
+from tbprev.estimators.registry import METHODS, REGISTRY
 from tbprev.report.published import HIDDEN, Row, is_number
 
 BLANK = "–"
@@ -16,18 +18,7 @@ VERDICTS = {
     "range": "Range only",
     "insufficient": "Too few tested",
 }
-# Each method's name, and its assumption in a line.
-METHODS = {
-    "headline": ("Headline", "The answer that these data can support"),
-    "detected": ("Detected", "No untested case is resistant"),
-    "crude": ("Crude", "The untested are just like the tested"),
-    "strata": ("Stratum correction", "Untested are like the tested of their own group"),
-    "weighted": ("Weighted", "Only recorded factors decide who is tested"),
-    "bounds": ("Bounds", "Untested are no more resistant than the tested"),
-    "selection_ml": ("Selection model, ML", "Clinicians test the riskiest cases first"),
-    "selection_gmm": ("Selection model, GMM", "The same, fitted in another way"),
-    "joint": ("Joint model", "Recorded factors and unrecorded signs both count"),
-}
+HEADLINE_FIRST = sorted(METHODS, key=lambda method: method != "headline")
 
 
 def capital(text: str) -> str:
@@ -36,10 +27,10 @@ def capital(text: str) -> str:
 
 def group_name(group: str) -> str:
     """`history=new` as `New`."""
-    by, _, name = group.partition("=")
-    if by == "history":
-        return HISTORIES.get(name, name)
-    return {"all": "All cases", "confirmed": "Confirmed cases"}.get(by, name)
+    of = Group.parse(group)
+    if of.by == "history":
+        return HISTORIES.get(of.name, of.name)
+    return {"all": "All cases", "confirmed": "Confirmed cases"}.get(of.by, of.name)
 
 
 def place(region: str) -> str:
@@ -48,7 +39,7 @@ def place(region: str) -> str:
 
 
 def method_name(method: str) -> str:
-    return METHODS[method][0] if method in METHODS else method
+    return REGISTRY[method].label if method in REGISTRY else method
 
 
 def factor_name(factor: str) -> str:

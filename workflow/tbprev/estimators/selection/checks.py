@@ -8,38 +8,38 @@ import numpy as np
 from scipy import special
 
 from tbprev.counts import ALL
-from tbprev.estimators.grid import key_of
-from tbprev.estimators.intervals import critical_value
-from tbprev.estimators.selection.attempts import ML, Attempt, Fitter
 from tbprev.estimators.selection.model import Model
 from tbprev.estimators.selection.pools import CannotFit
-from tbprev.estimators.selection.regression import Check, first_stage, slope_test
+from tbprev.estimators.selection.regression import Diagnostic, first_stage, slope_test
+from tbprev.estimators.selection.specifications import ML, FittedSpecification, Fitter
+from tbprev.stats.grouping import key_of
+from tbprev.stats.intervals import critical_value
 
-Checks = Iterator[tuple[str, Check]]
+Diagnostics = Iterator[tuple[str, Diagnostic]]
 
-_RIVAL_NOTES = {
+_ALTERNATIVE_NOTES = {
     "random_testing": "The prevalence if tests fell at random, and prevalence itself moved.",
     "blanket_rollout": "The prevalence if extra tests fell at random on those not yet tested.",
 }
 
 
 def check_rows(
-    fitters: list[Fitter], attempts: list[Attempt], confidence: float
+    fitters: list[Fitter], specifications: list[FittedSpecification], confidence: float
 ) -> Iterator[dict[str, object]]:
-    by_group = {a.scope.group: a for a in attempts if a.configured and a.method == ML}
+    by_group = {a.scope.group: a for a in specifications if a.configured and a.method == ML}
     for fitter in fitters:
         group, checks = fitter.scope.group, {}
         with suppress(CannotFit):
             checks["slope"] = slope_test(fitter.pools(), confidence)
             checks.update(_first_stages(fitter))
-        checks.update(_rivals(by_group[group]))
+        checks.update(_alternative_models(by_group[group]))
         if group == ALL:
             checks.update(_previous_against_new(by_group, confidence))
         for name, check in checks.items():
             yield {"group": group, "check": name, **asdict(check)}
 
 
-def _first_stages(fitter: Fitter) -> Checks:
+def _first_stages(fitter: Fitter) -> Diagnostics:
     if not fitter.settings.policies:
         return
     wanted, pools = fitter.settings.selection, fitter.pools(by_policies=True)
@@ -64,20 +64,30 @@ def _places_without_cases(fitter: Fitter) -> str:
     return f"Some places listed under {', '.join(names)} have no case. Check their spelling."
 
 
-def _rivals(attempt: Attempt) -> Checks:
-    for name, note in _RIVAL_NOTES.items():
-        if attempt.fit and (rival := getattr(attempt.rivals, name)):
-            yield name, Check(rival.prevalence, statistic=rival.worse_by(attempt.fit), note=note)
+def _alternative_models(specified: FittedSpecification) -> Diagnostics:
+    for name, note in _ALTERNATIVE_NOTES.items():
+        if specified.fit and (alternative := getattr(specified.alternatives, name)):
+            yield (
+                name,
+                Diagnostic(
+                    alternative.prevalence, statistic=alternative.worse_by(specified.fit), note=note
+                ),
+            )
 
 
-def _previous_against_new(by_group: dict[str, Attempt], confidence: float) -> Checks:
+def _previous_against_new(
+    by_group: dict[str, FittedSpecification], confidence: float
+) -> Diagnostics:
     """The ratio of their prevalences."""
     name = "previous_against_new"
     previous, new = by_group.get("history=previous"), by_group.get("history=new")
     if not (previous and new and previous.fit and new.fit):
         return
     if "unreliable" in (previous.status, new.status):
-        yield name, Check(note="The fit for new or for previously treated cases is unreliable.")
+        yield (
+            name,
+            Diagnostic(note="The fit for new or for previously treated cases is unreliable."),
+        )
         return
     logs, variance = [], 0.0
     for fit in (previous.fit, new.fit):
@@ -88,4 +98,7 @@ def _previous_against_new(by_group: dict[str, Attempt], confidence: float) -> Ch
     gap, error = logs[0] - logs[1], np.sqrt(variance)
     times, lower, upper = np.exp(gap + np.array([0, -1, 1]) * critical_value(confidence) * error)
     note = "The prevalence among previously treated cases, as a multiple of that among new cases."
-    yield name, Check(times, lower, upper, gap / error, 2 * special.ndtr(-abs(gap / error)), note)
+    yield (
+        name,
+        Diagnostic(times, lower, upper, gap / error, 2 * special.ndtr(-abs(gap / error)), note),
+    )

@@ -118,13 +118,13 @@ def deviance_residuals(model: Model, parameters: np.ndarray) -> tuple[np.ndarray
 
 def moments(model: Model, instruments: np.ndarray | None, variance: np.ndarray) -> Residuals:
     """The moments, scaled to unit covariance. Without instruments each pool is its own."""
-    pools, spread = model.pools, np.sqrt(variance)
-    basis = None if instruments is None else np.linalg.qr(instruments * spread[:, None])[0].T
+    pools, sd = model.pools, np.sqrt(variance)
+    basis = None if instruments is None else np.linalg.qr(instruments * sd[:, None])[0].T
 
     def residuals(parameters: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         positivity, jacobian = model.positivity(parameters)
-        excess = (pools.resistant - pools.tested * positivity) / spread
-        jacobian = -jacobian * (pools.tested / spread)[:, None]
+        excess = (pools.resistant - pools.tested * positivity) / sd
+        jacobian = -jacobian * (pools.tested / sd)[:, None]
         return (excess, jacobian) if basis is None else (basis @ excess, basis @ jacobian)
 
     return residuals

@@ -12,9 +12,9 @@ from scipy import special
 
 from tbprev import periods
 from tbprev.config.estimation import Link, Trend
-from tbprev.estimators.intervals import ratio
 from tbprev.estimators.selection.curve import Curve, curve, normal_density
 from tbprev.estimators.selection.pools import Pools
+from tbprev.stats.intervals import ratio
 
 TREND_TERMS: dict[Trend, list[str]] = {
     "constant": ["level"],

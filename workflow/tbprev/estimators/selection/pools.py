@@ -14,8 +14,9 @@ import pandas as pd
 from tbprev import periods
 from tbprev.config.policies import Policy
 from tbprev.counts import Counts
-from tbprev.estimators.grid import Key, combine, grid_of, key_of, summed
-from tbprev.estimators.weights import runs_reaching
+from tbprev.estimators.weighted.weights import runs_reaching
+from tbprev.grid import grid_of, summed
+from tbprev.stats.grouping import Key, combine, key_of
 
 POOL_CASES = 500
 MAX_COHORTS = 30

@@ -1,22 +1,22 @@
-"""Checks that need no selection model: the first stage, the slope test and a smooth curve."""
+"""Diagnostics that need no selection model: the first stage, the slope test and a smooth curve."""
 
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import special
 
-from tbprev.estimators.grid import indicators
-from tbprev.estimators.intervals import critical_value
-from tbprev.estimators.logistic import fit_logistic
 from tbprev.estimators.selection.fit import NO_POLICY_BEGAN, column_basis
 from tbprev.estimators.selection.model import Model
 from tbprev.estimators.selection.pools import CannotFit, Pools
+from tbprev.stats.grouping import indicators
+from tbprev.stats.intervals import critical_value
+from tbprev.stats.logistic import fit_logistic
 
 _TOO_FEW = "Too few periods have enough cases."
 
 
 @dataclass(frozen=True)
-class Check:
+class Diagnostic:
     estimate: float = np.nan
     lower: float = np.nan
     upper: float = np.nan
@@ -32,37 +32,37 @@ def weighted_residuals(values: np.ndarray, design: np.ndarray, weights: np.ndarr
     return scaled - basis @ (basis.T @ scaled)
 
 
-def first_stage(model: Model) -> Check:
+def first_stage(model: Model) -> Diagnostic:
     """F of the testing share on the policies, beside the model's own terms, clustered by period."""
     pools = model.pools
     share = weighted_residuals(pools.testing_share, model.design, pools.cases)
     policies = weighted_residuals(pools.exposure, model.design, pools.cases)
     if np.abs(policies).max() < 1e-6:
-        return Check(note=NO_POLICY_BEGAN)
+        return Diagnostic(note=NO_POLICY_BEGAN)
     policies = column_basis(policies)
     _, period = np.unique(pools.period, return_inverse=True)
     clusters, tested_terms = int(period.max()) + 1, policies.shape[1]
     spare = len(share) - model.design.shape[1] - tested_terms
     if spare < 1 or clusters <= tested_terms:
-        return Check(note=_TOO_FEW)
+        return Diagnostic(note=_TOO_FEW)
     effects = policies.T @ share
     scores = indicators(period, clusters).T @ (policies * (share - policies @ effects)[:, None])
     covariance = scores.T @ scores * clusters / (clusters - 1) * (len(share) - 1) / spare
     # The ridge keeps F finite when the policies explain the share exactly.
     covariance += 1e-12 * np.eye(tested_terms)
     f = effects @ np.linalg.solve(covariance, effects) / tested_terms
-    return Check(statistic=f, p_value=special.fdtrc(tested_terms, clusters - 1, f))
+    return Diagnostic(statistic=f, p_value=special.fdtrc(tested_terms, clusters - 1, f))
 
 
-def slope_test(pools: Pools, confidence: float) -> Check:
+def slope_test(pools: Pools, confidence: float) -> Diagnostic:
     """Positivity against the testing share, weighted by tests. Random testing gives no slope."""
     level, spare = np.ones((len(pools.tested), 1)), len(pools.tested) - 2
     share = weighted_residuals(pools.testing_share, level, pools.tested)
     positivity = weighted_residuals(pools.positivity, level, pools.tested)
     if spare < 1:
-        return Check(note=_TOO_FEW)
+        return Diagnostic(note=_TOO_FEW)
     if min(share @ share, positivity @ positivity) < 1e-12:
-        return Check(note="The testing share or the positivity never moves.")
+        return Diagnostic(note="The testing share or the positivity never moves.")
     slope = share @ positivity / (share @ share)
     left = positivity - slope * share
     error = np.sqrt(max(left @ left, 1e-18) / spare / (share @ share))
@@ -71,7 +71,7 @@ def slope_test(pools: Pools, confidence: float) -> Check:
     if abs(slope) > reach:
         note = f"Positivity {'falls' if slope < 0 else 'rises'} as the testing share grows."
     p_value = 2 * special.stdtr(spare, -abs(slope / error))
-    return Check(slope, slope - reach, slope + reach, slope / error, p_value, note)
+    return Diagnostic(slope, slope - reach, slope + reach, slope / error, p_value, note)
 
 
 def smooth_efficiency(pools: Pools, shares: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import special
 
-from tbprev.estimators.intervals import critical_value, ratio
 from tbprev.estimators.selection.fit import Fit
+from tbprev.stats.intervals import critical_value, ratio
 
 
 def prevalence_intervals(fit: Fit, spans: np.ndarray, confidence: float) -> np.ndarray:

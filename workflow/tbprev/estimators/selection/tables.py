@@ -8,14 +8,14 @@ import pandas as pd
 
 from tbprev.config.estimation import SelectionConfig
 from tbprev.counts import Counts
-from tbprev.estimators.intervals import ratio
 from tbprev.estimators.selection import regression, summary
-from tbprev.estimators.selection.attempts import GMM, Attempt, Fitter
 from tbprev.estimators.selection.checks import check_rows
 from tbprev.estimators.selection.curve import curve
-from tbprev.estimators.selection.faults import has_enough_data
+from tbprev.estimators.selection.diagnostics import has_enough_data
 from tbprev.estimators.selection.model import Model
 from tbprev.estimators.selection.pools import CannotFit
+from tbprev.estimators.selection.specifications import GMM, FittedSpecification, Fitter
+from tbprev.stats.intervals import ratio
 
 Row = dict[str, object]
 
@@ -29,7 +29,10 @@ _SMOOTH_POINTS = 40
 
 
 def all_tables(
-    counts: Counts, fitters: list[Fitter], attempts: list[Attempt], settings: SelectionConfig
+    counts: Counts,
+    fitters: list[Fitter],
+    specifications: list[FittedSpecification],
+    settings: SelectionConfig,
 ) -> dict[str, pd.DataFrame]:
     """Tables with no rows are left out."""
     confidence = settings.confidence
@@ -37,11 +40,13 @@ def all_tables(
         s.model_dump(exclude={"outcome"}) for s in settings.surveys if s.outcome == counts.outcome
     ]
     tables = {
-        "selection_fits": pd.DataFrame(_fit_row(attempt, confidence) for attempt in attempts),
-        "selection_coefficients": pd.DataFrame(_coefficients(attempts)),
-        "selection_trend": _stacked(_trends(counts, attempts, confidence)),
-        "efficiency_curves": _stacked(part for f in fitters for part in _curves(f, attempts)),
-        "selection_checks": pd.DataFrame(check_rows(fitters, attempts, confidence)),
+        "selection_fits": pd.DataFrame(
+            _fit_row(specified, confidence) for specified in specifications
+        ),
+        "selection_coefficients": pd.DataFrame(_coefficients(specifications)),
+        "selection_trend": _stacked(_trends(counts, specifications, confidence)),
+        "efficiency_curves": _stacked(part for f in fitters for part in _curves(f, specifications)),
+        "selection_checks": pd.DataFrame(check_rows(fitters, specifications, confidence)),
         "outside_surveys": pd.DataFrame(
             surveys, columns=["name", "group", "period", "estimate", "lower", "upper"]
         ).astype({"lower": float, "upper": float}),
@@ -60,43 +65,45 @@ def _stacked(parts: Iterable[Row]) -> pd.DataFrame:
     return pd.DataFrame({name: np.concatenate(values) for name, values in columns.items()})
 
 
-def _labels(attempt: Attempt) -> Row:
+def _labels(specified: FittedSpecification) -> Row:
     return {
-        "group": attempt.scope.group,
-        "method": attempt.method,
-        **attempt.specification.model_dump(),
-        **({} if attempt.method == GMM else {"instruments": ""}),
-        "configured": attempt.configured,
+        "group": specified.scope.group,
+        "method": specified.method,
+        **specified.specification.model_dump(),
+        **({} if specified.method == GMM else {"instruments": ""}),
+        "configured": specified.configured,
     }
 
 
-def _fit_row(attempt: Attempt, confidence: float) -> Row:
+def _fit_row(specified: FittedSpecification, confidence: float) -> Row:
     numbers = [np.nan] * len(_FIT_NUMBERS)
-    if fit := attempt.fit:
+    if fit := specified.fit:
         prevalence = summary.overall_prevalence(fit, confidence)
-        missed = max(1 - attempt.scope.resistant / (prevalence[0] * attempt.scope.cases), 0)
+        missed = max(1 - specified.scope.resistant / (prevalence[0] * specified.scope.cases), 0)
         hansen = [np.nan] * 3
-        if attempt.method == GMM and fit.misfit_df > 0:
+        if specified.method == GMM and fit.misfit_df > 0:
             hansen = [fit.misfit, fit.misfit_df, summary.misfit_p_value(fit)]
         signal = summary.signal_interval(fit, confidence)
         numbers = [*prevalence, *signal, missed, *hansen, *summary.pseudo_r2(fit)]
     found = dict(zip(_FIT_NUMBERS, map(float, numbers), strict=True))
-    return {**_labels(attempt), **found, "status": attempt.status, "note": attempt.note}
+    return {**_labels(specified), **found, "status": specified.status, "note": specified.note}
 
 
-def _coefficients(attempts: list[Attempt]) -> Iterator[Row]:
-    for attempt in attempts:
-        if fit := attempt.fit:
+def _coefficients(specifications: list[FittedSpecification]) -> Iterator[Row]:
+    for specified in specifications:
+        if fit := specified.fit:
             errors = np.sqrt(np.abs(np.diag(fit.covariance)))
             for term, value, error in zip(fit.model.terms, fit.parameters, errors, strict=True):
                 found = {"term": term, "value": value, "standard_error": error}
-                yield {**_labels(attempt), **found, "status": attempt.status}
+                yield {**_labels(specified), **found, "status": specified.status}
 
 
-def _trends(counts: Counts, attempts: list[Attempt], confidence: float) -> Iterator[Row]:
+def _trends(
+    counts: Counts, specifications: list[FittedSpecification], confidence: float
+) -> Iterator[Row]:
     """Every trend, with the rest of the specification as configured."""
-    for attempt in attempts:
-        if not (fit := attempt.fit) or attempt.departs_in - {"trend"}:
+    for specified in specifications:
+        if not (fit := specified.fit) or specified.departs_in - {"trend"}:
             continue
         pools = fit.model.pools
         cases, tested, resistant = (
@@ -107,8 +114,11 @@ def _trends(counts: Counts, attempts: list[Attempt], confidence: float) -> Itera
             fit, np.eye(len(cases)), confidence
         ).T
         yield {
-            **{name: _labels(attempt)[name] for name in ("group", "method", "trend", "configured")},
-            "status": attempt.status,
+            **{
+                name: _labels(specified)[name]
+                for name in ("group", "method", "trend", "configured")
+            },
+            "status": specified.status,
             "period": pools.periods,
             "cases": cases,
             "tested": tested,
@@ -123,19 +133,19 @@ def _trends(counts: Counts, attempts: list[Attempt], confidence: float) -> Itera
         }
 
 
-def _curves(fitter: Fitter, attempts: list[Attempt]) -> Iterator[Row]:
+def _curves(fitter: Fitter, specifications: list[FittedSpecification]) -> Iterator[Row]:
     """The configured fits' curves at their mean prevalence, and the smooth one over the data."""
 
     def part(source: str, status: str, *values: object) -> Row:
         labels = {"group": fitter.scope.group, "source": source, "status": status}
         return labels | dict(zip(_CURVE_NUMBERS, values, strict=True))
 
-    for attempt in attempts:
-        if (fit := attempt.fit) and attempt.configured and attempt.scope is fitter.scope:
+    for specified in specifications:
+        if (fit := specified.fit) and specified.configured and specified.scope is fitter.scope:
             prevalence = fit.model.overall_prevalence(fit.parameters).value[0]
             at = curve(prevalence, fit.parameters[-1], _MODEL_SHARES)
             values = (at.positivity, at.marginal_efficiency, at.share_detected)
-            yield part(attempt.method, attempt.status, _MODEL_SHARES, *values)
+            yield part(specified.method, specified.status, _MODEL_SHARES, *values)
     with suppress(CannotFit):
         pools = fitter.pools()
         shares = np.linspace(pools.testing_share.min(), pools.testing_share.max(), _SMOOTH_POINTS)

@@ -6,7 +6,8 @@ from functools import cached_property
 
 import pandas as pd
 
-from tbprev.counts import ALL
+from tbprev import periods
+from tbprev.counts import ALL, Group
 from tbprev.report.disclosure.partitions import NOTHING
 from tbprev.storage import Tables
 
@@ -43,12 +44,12 @@ class Exact:
         return self._depths.get((by, name), NOTHING)
 
     def period_depth(self, period: str) -> int:
-        return self.depth("year" if len(period) == 4 else "period", period)
+        return self.depth("period" if periods.is_part_of_year(period) else "year", period)
 
     def group_depth(self, group: str) -> int:
         """Of a group as estimates.csv names it, such as `history=new`."""
-        by, _, name = group.partition("=")
-        return self.depth(by, name or ALL)
+        of = Group.parse(group)
+        return self.depth(of.by, of.name)
 
     @cached_property
     def _depths(self) -> dict[tuple[str, str], int]:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from tbprev import periods
-from tbprev.counts import ALL, MISSING, TALLIES, total
+from tbprev.counts import ALL, MISSING, TALLIES, Group, total
 from tbprev.report.disclosure.cells import tallies_of, with_tallies
 from tbprev.report.disclosure.exact import Exact
 from tbprev.report.disclosure.partitions import EVERYTHING, NOTHING, TESTED, protect
@@ -32,10 +32,12 @@ def margin_tables(exact: Exact) -> Tables:
 
 
 def _branch(group: str, period: str) -> tuple[str, str]:
-    if group == ALL:
-        return (ALL if period == ALL else "year" if len(period) == 4 else "period"), period
-    key, _, name = group.partition("=")
-    return (key if period == ALL else "crossed"), name
+    of = Group.parse(group)
+    if period == ALL:
+        return of.by, of.name
+    if of.by != ALL:
+        return "crossed", of.name
+    return ("period" if periods.is_part_of_year(period) else "year"), period
 
 
 def scope_depths(

@@ -51,7 +51,7 @@ def _bands(counts: list[int], below: int) -> list[tuple[int, int]]:
 
 
 def _stretched(row: Any, fewest: int, most: int) -> Answer:
-    from tbprev.estimators.intervals import binomial_interval
+    from tbprev.stats.intervals import binomial_interval
 
     lowers, uppers = binomial_interval([row.resistant, fewest, most], row.tested, 0.95)
     upper = min(_two_digits(row.upper * uppers[2] / uppers[0], math.ceil), 1)

@@ -39,9 +39,8 @@ def _lead(overall: Row) -> str:
 
 
 def _method_rows(report: Published, by: str) -> list[Row]:
-    order = list(words.METHODS)
     rows = report.rows("estimates", outcome=report.outcome, by=by)
-    rows.sort(key=lambda row: (row["group"], order.index(row["method"])))
+    rows.sort(key=lambda row: (row["group"], words.HEADLINE_FIRST.index(row["method"])))
     return [
         row
         | {"method": words.method_name(row["method"]), "remark": words.remark(row)}

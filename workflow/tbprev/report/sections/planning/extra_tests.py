@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from tbprev.counts import ALL
+from tbprev.counts import ALL, Group
 from tbprev.report import plots, words
 from tbprev.report.blocks import Block, Chart, Column, Section, Table, Text
 from tbprev.report.published import HIDDEN, Published, Row, is_number
@@ -61,7 +61,7 @@ def next_step(report: Published) -> str:
 
 
 def _name(row: Row) -> str:
-    history = HISTORIES.get(row["group"].partition("=")[2], "")
+    history = HISTORIES.get(Group.parse(row["group"]).name, "")
     if row["region"] == ALL:
         return f"all regions ({history})" if history else "all untested cases"
     return f"{row['region']} ({history})" if history else row["region"]

@@ -1,0 +1,1 @@
+"""Who is tested, with no estimate of resistance: the cascade, testing shares, odds ratios."""

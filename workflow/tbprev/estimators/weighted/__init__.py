@@ -1,0 +1,5 @@
+"""Augmented inverse probability weighting."""
+
+from tbprev.estimators.weighted.estimator import estimate, weighted_rows
+
+__all__ = ["estimate", "weighted_rows"]
