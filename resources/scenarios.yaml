@@ -171,6 +171,44 @@ south_africa:
   regional_share_spread: 0
   recorded_targeting: 0
   signal_strength: 1.0749
+risk_score:
+  about: The same country, but clinicians see a score of risk, not resistance itself
+  records: 2190000
+  regions: 9
+  first_year: 2004
+  quarters: 27
+  facilities: 4764
+  prevalence: 0.02
+  schedule: ramp
+  first_share: 0.08
+  last_share: 0.23
+  signal_strength: 0
+  risk_score: 0.9 # which gives the study's positivity, 3.7 times the prevalence at 11% tested
+referral_first:
+  about: Machines reach facilities one by one, those with the most resistance first
+  schedule: staggered
+  first_share: 0.05
+  last_share: 0.6
+  rule: cutoff
+  facility_spread: 0.5
+  facility_start_spread: 0.2
+  referral_first: true
+pandemic:
+  about: Testing grows steadily, but a pandemic takes half of one year's tests
+  schedule: ramp
+  last_share: 0.5
+  dip: 0.5
+no_sputum:
+  about: 37% give no sputum, and testing reaches nearly all the rest
+  schedule: staggered
+  last_share: 0.58
+  untestable: 0.37
+rollout_to_nearly_all:
+  about: A staggered roll-out from 65% to 99% tested, which averages 82%
+  schedule: staggered
+  first_share: 0.65
+  last_share: 0.99
+  regional_share_spread: 0
 
 rollout_lowers_prevalence:
   about: A staggered roll-out itself lowers the odds of resistance by a quarter

@@ -1,6 +1,4 @@
-# Each runs only if the config has one of its sections.
-PLANS = [WORK / "calculators"] * plan.config.has_calculators
-PLANS += [WORK / "decisions"] * plan.config.has_decisions
+PLANS = [WORK / "calculators"] * plan.config.has_calculators + [WORK / "decisions"]
 
 
 rule calculators:
@@ -25,8 +23,7 @@ rule calculators:
 
 rule decisions:
     input:
-        counts=rules.counts.output,
-        headline=WORK / "estimates" / "headline",
+        rules.counts.output,
     output:
         directory(WORK / "decisions"),
     log:
@@ -43,5 +40,4 @@ rule decisions:
     message:
         "Planning from the estimates"
     shell:
-        "job decisions {log:q} --counts {input.counts:q} --headline {input.headline:q}"
-        " --out {output:q}"
+        "job decisions {log:q} --counts {input:q} --out {output:q}"

@@ -38,11 +38,19 @@ def count_cases(cases: pd.DataFrame, outcome: str = "rr", config: ConfigSource =
 
 
 def best_estimate(
-    cases: pd.DataFrame, outcome: str = "rr", config: ConfigSource = None
+    cases: pd.DataFrame,
+    outcome: str = "rr",
+    config: ConfigSource = None,
+    period: str = "all",
+    group: str = "all",
 ) -> headline.Answer:
-    """The headline: `.verdict`, `.estimate`, `.lower`, `.upper` and `.reason`."""
+    """The headline: `.central`, `.lower`, `.upper`, `.verdict`, `.reason` and more.
+
+    `period` is `all`, `latest` or a year. `group` is as in estimates.csv, or `who=new` or
+    `who=previous` for confirmed pulmonary cases. The answer for all years has the `.latest` too.
+    """
     settings = _settings(cases, config)
-    return headline.best_estimate(count_cases(cases, outcome, settings), settings)
+    return headline.best_estimate(count_cases(cases, outcome, settings), settings, period, group)
 
 
 def estimate(

@@ -12,6 +12,10 @@ from tbprev import periods
 TALLIES = ["cases", "tested", "resistant"]
 ALL = "all"
 MISSING = "(missing)"
+LATEST = "latest"
+WHO = "who"  # groups of WHO's denominator: `who=new` is new, confirmed and pulmonary
+RECENT_YEARS = 5
+STRAY = 0.05  # a year with under this share of the usual cases is a few mistyped dates
 
 
 def total(table: pd.DataFrame, *keys: str) -> pd.DataFrame:
@@ -61,7 +65,7 @@ class Counts:
     Keys are categorical text and never null: a blank is `MISSING`, but a blank history is
     `unknown`. A key that the data lack is not a column. Every row has at least one case.
 
-    cells: by region, period, the factors, and history, confirmed and sector.
+    cells: by region, period, the factors, and history, confirmed, pulmonary and sector.
     facility_periods: by region, facility and period; None without facilities.
     facility_strata: by region, facility, history and the factors; None without facilities.
     provisional: the newest periods, whose results may still be on their way.
@@ -102,6 +106,60 @@ class Counts:
             by_year.setdefault(periods.year_of(period), []).append(rows)
         years = {year: np.concatenate(parts) for year, parts in by_year.items()}
         return scopes + [self.scope(ALL, name, rows) for name, rows in (years | by_period).items()]
+
+    @cached_property
+    def groups(self) -> list[Group]:
+        """Those of `scopes`; then, where the data tell, confirmed cases and WHO's two groups."""
+        others = [Group("confirmed", "yes"), Group(WHO, "new"), Group(WHO, "previous")]
+        own = dict.fromkeys(scope.of for scope in self.scopes)
+        return [*own, *(group for group in others if self._members(group).any())]
+
+    def select(self, group: Group, period: str) -> Scope:
+        """Any group in any period. It may hold no case."""
+        rows = self._rows_in.get(period, np.empty(0, np.int64))
+        return self.scope(group, period, rows[self._members(group)[rows]])
+
+    @cached_property
+    def years(self) -> list[str]:
+        return [name for name in self._rows_in if name != ALL and periods.length_of(name) == "year"]
+
+    @cached_property
+    def latest_year(self) -> str:
+        """The newest calendar year at least half of which is settled; `all` without dates."""
+        if not self.years:
+            return ALL
+        cases = {year: self._tallies[self._rows_in[year], 0].sum() for year in self.years}
+        years = [year for year in cases if cases[year] >= STRAY * np.median(list(cases.values()))]
+        settled = dict.fromkeys(self.years, 0.0)
+        for period in set(self.cells["period"].unique()) - set(self.provisional):
+            settled[periods.year_of(period)] += (
+                1 / periods.PERIODS_A_YEAR[periods.length_of(period)]
+            )
+        return max(years, key=lambda year: (min(settled[year], 0.5), year))
+
+    @property
+    def recent_years(self) -> list[Scope]:
+        years = [year for year in self.years if year <= self.latest_year][-RECENT_YEARS:]
+        return [self.select(Group(), year) for year in years]
+
+    def _members(self, group: Group) -> np.ndarray:
+        if group not in self._masks:
+            levels = {} if group.by == ALL else {group.by: group.name}
+            if group.by == WHO:
+                levels = {"history": group.name, "confirmed": "yes", "pulmonary": "yes"}
+            inside = np.ones(len(self.cells), dtype=bool)
+            for key, level in levels.items():
+                inside &= self.has(key) and (self.cells[key] == level).to_numpy()
+            self._masks[group] = inside
+        return self._masks[group]
+
+    @cached_property
+    def _masks(self) -> dict[Group, np.ndarray]:
+        return {}
+
+    @cached_property
+    def _rows_in(self) -> dict[str, np.ndarray]:
+        return {scope.period: scope.rows for scope in self.scopes if scope.of == Group()}
 
     @cached_property
     def _tallies(self) -> np.ndarray:

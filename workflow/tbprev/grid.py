@@ -4,22 +4,42 @@ A block is a history in a region in a period; a stratum is one combination of th
 Every scope is a set of whole blocks.
 """
 
+import copy
 from collections.abc import Sequence
 from functools import cached_property, lru_cache
+from typing import Self
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from tbprev import periods
 from tbprev.counts import TALLIES, Counts, Scope
 from tbprev.stats.grouping import combine, key_of, renumber
+from tbprev.stats.intervals import ratio
 
 BLOCK_KEYS = ("history", "region", "period")
+HARDLY_TESTED = 0.03
+FEW_CASES = 30  # added to each year, so that a few stray cases cannot make it the best
 
 
 def summed(table: pd.DataFrame, number: np.ndarray, size: int = 0) -> list[np.ndarray]:
     """Cases, tested and resistant, each summed by the rows' numbers."""
     return [np.bincount(number, table[tally].to_numpy(float), size) for tally in TALLIES]
+
+
+def hardly_tested(
+    region: np.ndarray, year: np.ndarray, cases: np.ndarray, tested: np.ndarray
+) -> np.ndarray:
+    """By row: whether its region tested almost nobody in its year, beside the best year's share.
+
+    Such tests are mostly of patients already known to be resistant, so they stand for no others.
+    """
+    year = np.unique(year, return_inverse=True)[1]
+    place = region * (year.max() + 1) + year
+    best = ratio(np.bincount(year, tested), np.bincount(year, cases) + FEW_CASES).max()
+    least = min(HARDLY_TESTED, best / 10)
+    return (np.bincount(place, tested) < least * np.bincount(place, cases))[place]
 
 
 def scope_table(scopes: Sequence[Scope]) -> pd.DataFrame:
@@ -54,6 +74,17 @@ class Grid:
             (np.ones(starts[-1]), np.concatenate(members), starts),
             shape=(len(members), self.shape[0]),
         )
+
+    def without_hardly_tested(self) -> Self:
+        """With the cases that have a result taken out of the years that are `hardly_tested`."""
+        period = self.blocks["period"]
+        year = np.array([periods.year_of(label) for label in period.levels])[period.codes]
+        sums = self.by_block(self.cases), self.by_block(self.tested)
+        kept = ~hardly_tested(self.blocks["region"].codes, year, *sums)[self.block]
+        grid = copy.copy(self)
+        grid.cases = self.cases - self.tested * ~kept
+        grid.tested, grid.resistant = self.tested * kept, self.resistant * kept
+        return grid
 
     def table(self, values: np.ndarray) -> sparse.csr_array:
         """A value for each cell, laid out as blocks by strata."""

@@ -24,7 +24,7 @@ def counts_of(patients: Patients) -> Counts:
         others["sector"] = (patients.private, ["public", "private"])
     names = [f"F{number + 1:04}" for number in range(patients.facility.max() + 1)]
     facility: Keys = {"facility": (patients.facility, names)}
-    result = patients.tested * (1 + patients.called_resistant.astype(np.int8))
+    result = patients.tested * (1 + patients.recorded_resistant.astype(np.int8))
 
     region_of = np.zeros(len(names), dtype=np.int64)
     region_of[patients.facility] = patients.region

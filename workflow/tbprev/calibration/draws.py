@@ -9,53 +9,67 @@ from tbprev import periods
 from tbprev.calibration.counting import counts_of
 from tbprev.config.estimation import SelectionConfig
 from tbprev.config.headline import HeadlineConfig
-from tbprev.counts import ALL, Counts
+from tbprev.counts import ALL, LATEST, Counts
 from tbprev.estimators import crude
 from tbprev.estimators.bounds import bounds_row
 from tbprev.estimators.selection.specifications import SELECTION_METHODS, Fitter
 from tbprev.estimators.selection.summary import overall_prevalence, signal_interval
 from tbprev.estimators.strata import strata_rows
-from tbprev.headline.verdicts import Assessment
+from tbprev.estimators.weighted import weighted_rows
+from tbprev.headline.assessment import Assessment
 from tbprev.simulation.patients import draw_patients
-from tbprev.simulation.scenario import Scenario
+from tbprev.simulation.programmes import draw_programme
+from tbprev.simulation.scenario import Scenario, load_scenario
 from tbprev.simulation.truth import true_prevalences
 
 CONFIDENCE = 0.95
-# `target` is all, history, region or year for a share resistant; or else the signal's strength.
-COLUMNS = ["method", "target", "status", "estimate", "lower", "upper", "truth"]
+POPULATION = "programmes"  # not one scenario: each seed draws its own
+# `target` is all, latest, history, region or year for a share resistant; or else `signal`.
+COLUMNS = ["method", "target", "status", "truth", "estimate", "lower", "upper"]
+COLUMNS += ["lower_80", "upper_80"]
 
 Row = tuple[object, ...]
+Truths = dict[tuple[str, str], float]
 
 
-def run_draw(name: str, scenario: Scenario, seed: int) -> pd.DataFrame:
+def run_draw(name: str, seed: int) -> pd.DataFrame:
     """Scenarios that differ in one setting would err alike, so the name is part of the seed."""
-    patients = draw_patients(scenario, np.random.default_rng([seed, zlib.crc32(name.encode())]))
-    truth = true_prevalences(patients, patients.called_resistant)
-    counts = counts_of(patients)
+    rng = np.random.default_rng([seed, zlib.crc32(name.encode())])
+    scenario = draw_programme(rng) if name == POPULATION else load_scenario(name)
+    patients = draw_patients(scenario, rng)
+    counts, truths = counts_of(patients), true_prevalences(patients, patients.called_resistant)
     assessment = Assessment(counts, _settings(scenario))
-    everyone, weighted = counts.scopes[0], assessment.weighted[0]
-    others = [
-        *(row for row in crude.estimate(counts).estimates if row.scope is everyone),
-        bounds_row(weighted, CONFIDENCE),
-        strata_rows(counts, CONFIDENCE)[0],
-        weighted,
-        assessment.joint[0][0],
+    rows = _simpler_rows(counts, truths[ALL, ALL])
+    rows += _selection_rows(counts, truths[ALL, ALL], scenario.signal_strength)
+    rows += headline_rows("headline", assessment, truths)
+    table = pd.DataFrame([dict(zip(COLUMNS, row, strict=False)) for row in rows], columns=COLUMNS)
+    return table.astype(dict.fromkeys(COLUMNS[3:], float))
+
+
+def headline_rows(method: str, assessment: Assessment, truths: Truths) -> list[Row]:
+    counts = assessment.counts
+    scopes = [scope for scope in counts.scopes if not periods.is_part_of_year(scope.period)]
+    return [
+        (
+            method,
+            {ALL: scope.of.by, counts.latest_year: LATEST}.get(scope.period, "year"),
+            *(answer.verdict, truths[scope.group, scope.period]),
+            *(answer.central, answer.lower, answer.upper, answer.lower_80, answer.upper_80),
+        )
+        for scope, answer in zip(scopes, assessment.answers(scopes), strict=True)
     ]
-    rows: list[Row] = [
-        (r.method, ALL, r.status, r.estimate, r.lower, r.upper, truth[ALL, ALL]) for r in others
-    ]
-    rows += _selection_rows(counts, truth[ALL, ALL], scenario.signal_strength)
-    for scope, answer in zip(assessment.scopes, assessment.answers, strict=True):
-        if not periods.is_part_of_year(scope.period):
-            target = scope.of.by if scope.period == ALL else "year"
-            figures = answer.estimate, answer.lower, answer.upper, truth[scope.group, scope.period]
-            rows.append(("headline", target, answer.verdict, *figures))
-    return pd.DataFrame(rows, columns=COLUMNS).astype(dict.fromkeys(COLUMNS[3:], float))
 
 
 def _settings(scenario: Scenario) -> HeadlineConfig:
     accuracy = {"sensitivity": scenario.sensitivity, "specificity": scenario.specificity}
     return HeadlineConfig.model_validate({"test_accuracy": {"rr": accuracy}})
+
+
+def _simpler_rows(counts: Counts, truth: float) -> list[Row]:
+    weighted = weighted_rows(counts, CONFIDENCE)[0]
+    rows = [row for row in crude.estimate(counts).estimates if row.scope is counts.scopes[0]]
+    rows += [bounds_row(weighted, CONFIDENCE), strata_rows(counts, CONFIDENCE)[0], weighted]
+    return [(r.method, ALL, r.status, truth, r.estimate, r.lower, r.upper) for r in rows]
 
 
 def _selection_rows(counts: Counts, prevalence: float, signal_strength: float) -> list[Row]:
@@ -67,6 +81,6 @@ def _selection_rows(counts: Counts, prevalence: float, signal_strength: float) -
             (ALL, overall_prevalence, prevalence),
             ("signal", signal_interval, signal_strength),
         ):
-            figures = figures_of(specified.fit, CONFIDENCE) if specified.fit else [np.nan] * 3
-            rows.append((method, target, specified.status, *figures, truth))
+            figures = figures_of(specified.fit, CONFIDENCE) if specified.fit else []
+            rows.append((method, target, specified.status, truth, *figures))
     return rows

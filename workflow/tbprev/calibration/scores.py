@@ -4,25 +4,39 @@ import numpy as np
 import pandas as pd
 
 KEYS = ["scenario", "method", "target"]
+MISS_PENALTY = 40  # 2 / α, in Gneiting and Raftery's interval score
 
 
 def score(results: pd.DataFrame) -> pd.DataFrame:
     """One row for each scenario, method and target. A figure counts the draws that gave one.
 
-    error: the median of |estimate / truth − 1|. width: the median of upper / lower.
+    `error` is the median of the estimate over the truth or its inverse, whichever is larger.
+    `bias` is the median of the estimate over the truth, and `width` of upper over lower.
+    `interval_score` is the mean of the log width, plus 40 times the log of any miss.
     """
-    truth, lower, upper = results["truth"], results["lower"], results["upper"]
-    covered = ((lower <= truth) & (truth <= upper)).astype(float).where(lower.notna())
-    modelled = results["status"] == "modelled"
-    draws = results[[*KEYS, "seed", "estimate", "truth"]].assign(
-        error=(results["estimate"] / truth.replace(0, np.nan) - 1).abs(),
-        coverage=covered,
+    shares = results[(results["target"] == "signal") | (results["truth"] > 0)]
+    truth, lower, upper = shares["truth"], shares["lower"], shares["upper"]
+
+    def covers(low: pd.Series, high: pd.Series) -> pd.Series:
+        return ((low <= truth) & (truth <= high)).astype(float).where(low.notna())
+
+    def log(values: pd.Series) -> pd.Series:
+        return np.log(values.where(values > 0))
+
+    modelled = shares["status"] == "modelled"
+    miss = log(lower / truth).clip(lower=0) + log(truth / upper).clip(lower=0)
+    draws = shares[[*KEYS, "seed", "estimate", "truth"]].assign(
+        error=np.exp(log(shares["estimate"] / truth).abs()),
+        bias=shares["estimate"] / truth,
         width=upper / lower,
-        ok=results["status"] == "ok",
+        coverage=covers(lower, upper),
+        coverage_80=covers(shares["lower_80"], shares["upper_80"]),
+        interval_score=log(upper / lower) + MISS_PENALTY * miss,
+        ok=shares["status"] == "ok",
         modelled=modelled,
-        coverage_if_modelled=covered.where(modelled),
+        coverage_if_modelled=covers(lower, upper).where(modelled),
     )
-    means = ("coverage", "ok", "modelled", "coverage_if_modelled", "truth")
-    medians = ("estimate", "error", "width")
-    how = {"seed": "nunique"} | dict.fromkeys(means, "mean") | dict.fromkeys(medians, "median")
-    return draws.groupby(KEYS, sort=False).agg(how).rename(columns={"seed": "draws"})
+    medians = ["estimate", "error", "bias", "width"]
+    how = dict.fromkeys(draws.columns.drop(KEYS), "mean") | dict.fromkeys(medians, "median")
+    scores = draws.groupby(KEYS, sort=False).agg(how | {"seed": "nunique"})
+    return scores.rename(columns={"seed": "draws"})

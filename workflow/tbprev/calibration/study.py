@@ -1,6 +1,5 @@
 """Runs the draws that are still missing. Each is saved as it ends, so a study can be resumed."""
 
-import hashlib
 import json
 from collections.abc import Iterator
 from multiprocessing import get_context
@@ -9,38 +8,21 @@ from pathlib import Path
 import pandas as pd
 
 from tbprev.calibration.draws import COLUMNS, run_draw
-from tbprev.simulation.scenario import Scenario
-
-_PACKAGE = Path(__file__).parents[1]
-_CODE = (
-    "estimators/**/*.py",
-    "headline/**/*.py",
-    "stats/*.py",
-    "simulation/*.py",
-    "calibration/counting.py",
-    "calibration/draws.py",
-)
-
-
-def code_digest() -> str:
-    """Names the folder of saved draws, so that changed code never passes for tested."""
-    files = sorted(path for pattern in _CODE for path in _PACKAGE.glob(pattern))
-    return hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()[:12]
 
 
 class Study:
-    def __init__(self, folder: Path, scenarios: dict[str, Scenario], seeds: range) -> None:
-        self.folder, self.scenarios, self.seeds = folder, scenarios, seeds
+    def __init__(self, folder: Path, seeds: dict[str, range]) -> None:
+        """`seeds` are by scenario. The folder must be one version of the code's own."""
+        self.folder, self.seeds = folder, seeds
 
-    def missing(self) -> list[tuple[str, Scenario, int]]:
+    def missing(self) -> list[tuple[str, int]]:
         """Seed by seed, so that an unfinished study has every scenario alike."""
-        done = {name: self._saved(name) for name in self.scenarios}
-        return [
-            (name, scenario, seed)
-            for seed in self.seeds
-            for name, scenario in self.scenarios.items()
-            if seed not in done[name]
+        tasks = [
+            (name, seed)
+            for name, seeds in self.seeds.items()
+            for seed in set(seeds) - self._saved(name).keys()
         ]
+        return sorted(tasks, key=lambda task: task[1])
 
     def run(self, cores: int) -> Iterator[str]:
         """Yields each draw's scenario once it is saved."""
@@ -55,17 +37,16 @@ class Study:
     def results(self) -> pd.DataFrame:
         rows = [
             (name, seed, *row)
-            for name in self.scenarios
+            for name, seeds in self.seeds.items()
             for seed, draw in sorted(self._saved(name).items())
-            if seed in self.seeds
+            if seed in seeds
             for row in draw
         ]
         table = pd.DataFrame(rows, columns=["scenario", "seed", *COLUMNS])
         return table.astype(dict.fromkeys(COLUMNS[3:], float))
 
     def _file(self, name: str) -> Path:
-        settings = self.scenarios[name].model_dump_json(exclude={"about", "breaks_assumptions"})
-        return self.folder / f"{name}-{hashlib.sha256(settings.encode()).hexdigest()[:8]}.jsonl"
+        return self.folder / f"{name}.jsonl"
 
     def _saved(self, name: str) -> dict[int, list[list[object]]]:
         path = self._file(name)
@@ -74,6 +55,6 @@ class Study:
         return {draw["seed"]: draw["rows"] for draw in draws}
 
 
-def _as_line(task: tuple[str, Scenario, int]) -> tuple[str, str]:
-    name, _, seed = task
-    return name, json.dumps({"seed": seed, "rows": run_draw(*task).to_numpy().tolist()})
+def _as_line(task: tuple[str, int]) -> tuple[str, str]:
+    name, seed = task
+    return name, json.dumps({"seed": seed, "rows": run_draw(name, seed).to_numpy().tolist()})

@@ -76,16 +76,20 @@ def describe(summary: dict[str, Any]) -> str:
         "{records:,} rows read, {rejected:,} rejected, {excluded:,} excluded: "
         "{cases:,} cases.\n".format(**summary)
     )
-    width = max(map(len, summary["outcomes"]))
-    for name, outcome in summary["outcomes"].items():
-        counts = "{resistant:,} resistant of {tested:,} tested, in {cases:,} cases".format(
-            **outcome
-        )
-        lines.append(f"{name:{width}}  {_answer(outcome)}  [{outcome['verdict']}]  {counts}")
-    name, first = next(iter(summary["outcomes"].items()))
-    lines += ["", _wrapped(f"{name}: {first['reason']}"), ""]
-    if len(summary["outcomes"]) > 1:
-        lines.insert(-1, "The report gives the reason for each of the other outcomes.")
+    outcomes = summary["outcomes"]
+    name, first = next(iter(outcomes.items()))
+    latest, width = first["latest"], max(map(len, outcomes))
+    dated = latest["period"] != "all"
+    lines.append("Resistant among all cases" + f" of {latest['period']}" * dated + ":")
+    lines += [f"  {n:{width}}  {_answer(outcome['latest'])}" for n, outcome in outcomes.items()]
+    if groups := latest["who"] or latest["history"]:
+        among = "WHO's figure, among confirmed pulmonary cases" if latest["who"] else "by history"
+        lines.append(f"{name}, {among}:")
+        lines += [f"  {level:8}  {_answer(answer)}" for level, answer in groups.items()]
+    if first["cases"] != latest["cases"]:
+        lines.append("All years together:")
+        lines += [f"  {n:{width}}  {_answer(outcome)}" for n, outcome in outcomes.items()]
+    lines += ["", _wrapped(f"{name}: {latest['reason']} {first['trend']}"), ""]
     if alerts := summary["alerts"]:
         lines.append(f"Alerts: {len(alerts)}. See the report, or tables/alerts.csv.")
     return "\n".join(lines)
@@ -95,10 +99,9 @@ def _wrapped(text: str) -> str:
     return textwrap.fill(text, width=96, break_long_words=False, break_on_hyphens=False)
 
 
-def _answer(outcome: dict[str, Any]) -> str:
-    if outcome["lower"] is None:
-        return "too few tested for an estimate"
-    interval = "{lower:.2%} to {upper:.2%}".format(**outcome)
-    if outcome["estimate"] is None:
-        return f"no single figure: {interval} of all"
-    return f"{outcome['estimate']:.2%} of all ({interval})"
+def _answer(answer: dict[str, Any]) -> str:
+    counts = "{resistant:,} resistant of {tested:,} tested, in {cases:,} cases".format(**answer)
+    if answer["central"] is None:
+        return f"too few tested for a figure  [insufficient]  {counts}"
+    figure = "{central:.2%} ({lower:.2%} to {upper:.2%})  [{verdict}]".format(**answer)
+    return f"{'roughly ' * (answer['verdict'] == 'range')}{figure}  {counts}"

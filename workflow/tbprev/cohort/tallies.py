@@ -33,6 +33,7 @@ def columns_needed(plan: Plan) -> list[str]:
 def count_keys(plan: Plan) -> dict[str, list[str]]:
     """The tables of `Counts`, and their keys."""
     tables = {"cells": ["region", "period", *plan.factors, "history", "confirmed", "sector"]}
+    tables["cells"].append("pulmonary")
     if "facility" in plan.available:
         tables["facility_periods"] = ["region", "facility", "period"]
         tables["facility_strata"] = ["region", "facility", "history", *plan.factors]

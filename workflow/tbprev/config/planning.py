@@ -62,7 +62,7 @@ class SampleResult(Settings):
 class RandomSample(Settings):
     wanted_width: Width | None = None
     """The sample's size is for an interval this wide from end to end: 0.02 is ±1 point. By
-    default it is half the headline's width, and at most 0.05."""
+    default the sample is the smallest that typically cuts the log width by two fifths."""
     result: SampleResult | None = None
     """What the sample showed, once it is tested. It gives the narrower figure."""
 
@@ -86,12 +86,9 @@ class DecisionsConfig(HeadlineConfig):
     `sector` column it gives the sector-weighted prevalence."""
     extra_tests: ExtraTests | None = None
     """A budget of tests. The report says where they would find the most resistant cases."""
-
-    @property
-    def has_decisions(self) -> bool:
-        return bool(self.public_share or self.extra_tests)
+    random_sample: RandomSample | None = None
+    """A random sample of the untested. One is advised anyway when the verdict is `range`."""
 
 
 class PlanningConfig(CalculatorsConfig, DecisionsConfig):
-    random_sample: RandomSample | None = None
-    """A random sample of the untested. Its size is given anyway when the verdict is `range`."""
+    pass

@@ -110,7 +110,7 @@ _ALL = [
         "tbprev.headline",
         HEADLINE,
         label="Headline",
-        assumption="The answer that these data can support",
+        assumption="Own results, and other countries' experience",
     ),
 ]
 REGISTRY = {method.name: method for method in _ALL}

@@ -1,4 +1,7 @@
-"""The figure to believe: one estimate with its interval, or the word that there is only a range."""
+"""The figure to believe: one posterior, and verdicts that grade the evidence behind it.
+
+counts -> pooling -> testing_model -> posterior -> scope_draws -> assessment -> tables
+"""
 
 from tbprev.headline.answer import Answer
 from tbprev.headline.estimator import best_estimate, estimate

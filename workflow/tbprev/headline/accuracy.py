@@ -10,7 +10,7 @@ Figures = tuple[float | None, float | None, float | None]
 
 def corrected(answer: Answer, accuracy: Accuracy | None) -> Figures:
     """The estimate and its limits, which take in the uncertainty of the accuracy itself."""
-    if accuracy is None or answer.lower is None or answer.upper is None:
+    if accuracy is None or answer.central is None or answer.lower is None or answer.upper is None:
         return None, None, None
     sensitivity, specificity = accuracy.sensitivity, accuracy.specificity
 
@@ -28,13 +28,9 @@ def corrected(answer: Answer, accuracy: Accuracy | None) -> Figures:
             correct(start, sp=specificity.ends[side]) - centre,
         )
 
-    # A range has no centre, so each of its ends moves out by the accuracy's error alone.
-    low, high = (answer.lower, answer.upper) if answer.estimate is None else (answer.estimate,) * 2
-    return (
-        None if answer.estimate is None else _share(correct(answer.estimate)),
-        _share(correct(low) - reach(low, answer.lower, 0)),
-        _share(correct(high) + reach(high, answer.upper, 1)),
-    )
+    centre = correct(answer.central)
+    below, above = reach(answer.central, answer.lower, 0), reach(answer.central, answer.upper, 1)
+    return _share(centre), _share(centre - below), _share(centre + above)
 
 
 def _share(value: float) -> float:

@@ -1,20 +1,23 @@
 """What the headline says of one set of cases."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 Verdict = Literal["insufficient", "direct", "modelled", "range"]
 
 LEAST_TESTED = 30
 DIRECT_SHARE = 0.8
+LEAST_OWN_SHARE = 0.5
 WIDEST_RATIO = 2.0
 
 
 @dataclass(frozen=True)
 class Answer:
-    """Shares run from 0 to 1. A `range` has no estimate, and `insufficient` has no figure at all.
+    """Shares run from 0 to 1. `central` is the posterior median, unless too few were tested.
 
-    `reason` says why this verdict was reached, and `advice` what would give a better one.
+    `estimate` repeats it where the verdict is `direct` or `modelled`. `reason` says how much of
+    the figure comes from the programme's own data, and `advice` what would firm it up. `trend`
+    says whether resistance is rising. An answer for all years holds the `latest` year's too.
     """
 
     verdict: Verdict
@@ -23,3 +26,10 @@ class Answer:
     upper: float | None
     reason: str
     advice: str = ""
+    central: float | None = None
+    lower_80: float | None = None
+    upper_80: float | None = None
+    period: str = "all"
+    warnings: list[str] = field(default_factory=list, hash=False)
+    trend: str = ""
+    latest: "Answer | None" = None

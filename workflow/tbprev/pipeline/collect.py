@@ -10,28 +10,23 @@ import pandas as pd
 
 from tbprev.cohort.census import Census
 from tbprev.config.model import Config
-from tbprev.counts import ALL
 from tbprev.estimators.registry import METHODS
 from tbprev.monitoring.changes import compare_estimates, compare_runs
 from tbprev.pipeline import folder, history, layout
+from tbprev.pipeline.summary import summary_of
 from tbprev.pipeline.versions import versions
-from tbprev.planning import random_sample
 from tbprev.results import Results
 from tbprev.spreadsheet import write_csv
-from tbprev.storage import Tables, load_tables, stack_tables
-
-_ALERT_KEYS = ["kind", "level", "region", "facility", "period", "message"]
+from tbprev.storage import load_tables, stack_tables
 
 
 def collect_results(counts: Path, made: list[Path], truth: list[Path], config: Config) -> Results:
     census = Census.load(counts)
     tables = census.tables | stack_tables([load_tables(path) for path in made])
     tables["estimates"] = _in_reading_order(tables["estimates"])
-    # No rule of its own: whether it is wanted depends on the verdict.
-    tables |= random_sample.tables(tables["headlines"], config.random_sample, config.confidence)
     for path in truth:
         tables["truth"] = pd.read_csv(path, dtype={"period": str})
-    summary = _summary(census.summary, tables, synthetic=bool(truth))
+    summary = summary_of(census.summary, tables, synthetic=bool(truth))
     provenance = {
         "made": datetime.now().astimezone().isoformat(timespec="seconds"),
         "versions": versions(),
@@ -72,22 +67,6 @@ def _in_reading_order(estimates: pd.DataFrame) -> pd.DataFrame:
     order = pd.DataFrame({"scope": scope, "method": estimates["method"].map(METHODS.index)})
     order.insert(0, "outcome", pd.factorize(estimates["outcome"])[0])
     return estimates.loc[order.sort_values(list(order.columns)).index].reset_index(drop=True)
-
-
-def _summary(counted: dict[str, Any], tables: Tables, synthetic: bool) -> dict[str, Any]:
-    headlines = tables["headlines"]
-    headlines = headlines[(headlines["group"] == ALL) & (headlines["period"] == ALL)]
-    answers = _records(headlines[["verdict", "estimate", "lower", "upper", "reason"]])
-    outcomes = dict(zip(headlines["outcome"], answers, strict=True))
-    return counted | {
-        "outcomes": {name: known | outcomes[name] for name, known in counted["outcomes"].items()},
-        "alerts": _records(tables["alerts"][_ALERT_KEYS]),
-        "synthetic": synthetic,
-    }
-
-
-def _records(table: pd.DataFrame) -> list[dict[str, Any]]:
-    return table.astype(object).where(table.notna(), None).to_dict("records")
 
 
 def _fingerprint(provenance: dict[str, Any], estimates: pd.DataFrame) -> str:

@@ -94,10 +94,10 @@ def calculators(job: Job, out: Path) -> None:
 def decisions(job: Job, out: Path) -> None:
     from tbprev.cohort.census import Census
     from tbprev.planning.decisions import decide
-    from tbprev.storage import load_tables, save_tables
+    from tbprev.storage import save_tables
 
     headline_outcome = next(iter(Census.load(job.path("counts")).counts.values()))
-    save_tables(decide(headline_outcome, load_tables(job.path("headline")), job.settings), out)
+    save_tables(decide(headline_outcome, job.settings), out)
 
 
 def collect(job: Job, out: Path) -> None:

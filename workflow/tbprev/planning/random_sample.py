@@ -1,122 +1,121 @@
-"""A random sample of the untested: how large it must be, and what it shows once tested.
+"""A random sample of future patients who would go untested: which to advise, and what it buys.
 
-    share resistant = (resistant found + untested × the sample's share resistant) / cases
-
-This needs no model of who is tested. Its error is that of two-phase sampling: the chance in the
-cases themselves, as in every interval of the report, and the sample's own.
+Sputum turns negative within weeks of treatment, so past patients cannot be sampled. Each result
+that a sample might give reweights the headline's draws, in a year like the latest.
 """
 
-import bisect
 import math
-from dataclasses import asdict, dataclass
-from decimal import ROUND_DOWN, Context
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import bdtr
+from scipy.special import xlog1py, xlogy
 
+from tbprev import periods
 from tbprev.config.planning import RandomSample, SampleResult
-from tbprev.counts import ALL
+from tbprev.counts import ALL, Group, Scope
 from tbprev.errors import InputError
+from tbprev.headline.assessment import Assessment
+from tbprev.headline.posterior import generator
+from tbprev.headline.untested import UntestedGroups
 from tbprev.planning.figures import Figure
+from tbprev.stats.intervals import weighted_quantiles
 from tbprev.storage import Tables
 
-ASSURANCE = 0.95  # the least chance that the advised sample gives the promised width
+ASSURANCE = 0.95  # the chance that the advised sample gives the promised width
 SMALLEST_SAMPLE = 30
-WIDEST_DEFAULT = 0.05
+NARROWED_TO = 0.6  # by default, of the interval's width on the log scale
+RESULTS_TRIED = 41
+# One in so many, for so many months, from the smallest sample up.
+SCHEMES = [(k, 6) for k in (1000, 500, 200, 100, 50, 30, 20, 15, 10, 7, 5, 4, 3)]
+SCHEMES += [(k, 12) for k in (5, 4, 3, 2, 1)]
 
 
-@dataclass(frozen=True)
-class Register:
-    """The counts without the sample's results."""
-
-    cases: int
-    untested: int
-    resistant: int
-
-    def with_sample(self, tested: int, resistant: int, confidence: float) -> Figure:
-        sample = Figure.binomial(resistant, tested, confidence)
-        in_all = self.resistant + self.untested * resistant / tested
-        whole = Figure.binomial(in_all, self.cases, confidence)
-        weight = self.untested / self.cases * math.sqrt(1 - tested / self.untested)
-        below = math.hypot(whole.estimate - whole.lower, weight * (sample.estimate - sample.lower))
-        above = math.hypot(whole.upper - whole.estimate, weight * (sample.upper - sample.estimate))
-        return Figure(
-            whole.estimate, max(whole.estimate - below, 0), min(whole.estimate + above, 1)
-        )
-
-    def width(self, tested: int, risk: float, confidence: float) -> float:
-        """The width after an unlucky sample from untested cases with at most this risk."""
-        unlucky = bisect.bisect(range(tested), ASSURANCE, key=lambda r: bdtr(r, tested, risk))
-        # The width peaks where the sample's share, or the whole's, is a half.
-        half_in_all = (self.cases / 2 - self.resistant) / self.untested
-        peaks = np.linspace(0.5, min(max(half_in_all, 0), 1), 9) * tested
-        results = {min(unlucky, round(peak)) for peak in peaks.tolist()}
-        figures = [self.with_sample(tested, found, confidence) for found in results]
-        return max(figure.upper - figure.lower for figure in figures)
-
-
-def tables(headlines: pd.DataFrame, given: RandomSample | None, confidence: float) -> Tables:
-    """For the first outcome's overall headline, if it is a range or a sample was asked for."""
-    overall = headlines[(headlines["group"] == ALL) & (headlines["period"] == ALL)].iloc[0]
-    if given is None and overall["verdict"] != "range":
+def tables(
+    assessment: Assessment, untested: UntestedGroups | None, given: RandomSample | None
+) -> Tables:
+    """The advice, if the latest year's verdict is `range` or a sample was asked for."""
+    counts, confidence = assessment.counts, assessment.settings.confidence
+    if given and given.result:
+        row = _by_itself(counts.scopes[0], given.result, confidence)
+        return {"random_sample_result": pd.DataFrame([row])}
+    latest = counts.select(Group(), counts.latest_year)
+    if untested is None or not (given or assessment.answers([latest])[0].verdict == "range"):
         return {}
-    given = given or RandomSample()
-    cases, tested, resistant = (int(overall[key]) for key in ("cases", "tested", "resistant"))
-    register = Register(cases, cases - tested, resistant)
-    if given.result:
-        name, row = "random_sample_result", _result(register, given.result, confidence)
-    elif register.untested:
-        known = overall["verdict"] != "insufficient"
-        lower, upper = (overall["lower"], overall["upper"]) if known else (0.0, 1.0)
-        name, row = "random_sample", advice(register, lower, upper, given.wanted_width, confidence)
-    else:
-        return {}
-    return {name: pd.DataFrame([{"outcome": overall["outcome"], **row}])}
+    row = _advice(
+        assessment.shares([latest])[0], untested, given.wanted_width if given else None, confidence
+    )
+    return {"random_sample": pd.DataFrame([row])} if row else {}
 
 
-def advice(
-    register: Register, lower: float, upper: float, wanted: float | None, confidence: float
+def _advice(
+    shares: np.ndarray, untested: UntestedGroups, wanted: float | None, confidence: float
 ) -> dict[str, Any]:
-    """The sample for the wanted width, if the untested are as resistant as the headline allows."""
-    if wanted is None:
-        half = Context(prec=2, rounding=ROUND_DOWN).create_decimal(f"{(upper - lower) / 2:.9g}")
-        wanted = min(float(half), WIDEST_DEFAULT)
-    risk = min(max((upper * register.cases - register.resistant) / register.untested, 0), 1)
-    sizes = _round_sizes(register.untested)
-    widths = ((size, register.width(size, risk, confidence)) for size in sizes)
-    size, width = next(pair for pair in widths if pair[1] <= wanted or pair[0] == sizes[-1])
+    a_year = untested.testable.sum()
+    if untested.periods != [ALL]:
+        a_year *= periods.PERIODS_A_YEAR[periods.length_of(untested.periods[0])] / len(
+            untested.periods
+        )
+    if a_year < 1:
+        return {}
+    risk = untested.testable @ untested.risk / untested.testable.sum()
+    tails = [(1 - confidence) / 2, (1 + confidence) / 2]
+    lower, upper = np.quantile(shares, tails)
+    sizes = {scheme: round(a_year * scheme[1] / 12 / scheme[0]) for scheme in SCHEMES}
+    for one_in, months in [s for s in SCHEMES if sizes[s] >= SMALLEST_SAMPLE] or SCHEMES[-1:]:
+        lowers, uppers = _intervals_after(sizes[one_in, months], shares, risk, tails).T
+        promised, ratio = np.quantile(uppers - lowers, ASSURANCE), np.median(uppers / lowers)
+        if reached := promised <= wanted if wanted else ratio <= (upper / lower) ** NARROWED_TO:
+            break
     return {
         "present_width": upper - lower,
-        "wanted_width": wanted,
-        "highest_risk": risk,
-        "untested": register.untested,
-        "sample": size,
-        "promised_width": max(width, wanted),
-        "reachable": width <= wanted,
+        "wanted_width": wanted or promised,
+        "highest_risk": np.quantile(risk, tails[1]),
+        "untested": round(a_year),
+        "sample": sizes[one_in, months],
+        "promised_width": promised,
+        "reachable": bool(reached or not wanted),
+        "one_in": one_in,
+        "months": months,
+        "present_ratio": upper / lower,
+        "typical_ratio": ratio,
     }
 
 
-def _round_sizes(untested: int) -> list[int]:
-    """Numbers of two digits and then zeros, and last all of the untested."""
-    sizes = [digits * 10**power for power in range(9) for digits in range(10, 100)]
-    return [size for size in sizes if SMALLEST_SAMPLE <= size < untested] + [untested]
+def _intervals_after(
+    size: int, shares: np.ndarray, risk: np.ndarray, tails: list[float]
+) -> np.ndarray:
+    """[result, end]: after each of a range of equally likely results."""
+    possible = generator("sample").binomial(size, risk)
+    found = np.quantile(possible, (np.arange(RESULTS_TRIED) + 0.5) / RESULTS_TRIED)[:, None]
+    log_likelihood = xlogy(found, risk) + xlog1py(size - found, -risk)
+    weights = np.exp(log_likelihood - log_likelihood.max(axis=1, keepdims=True))
+    return weighted_quantiles(shares, weights, tails)
 
 
-def _result(register: Register, result: SampleResult, confidence: float) -> dict[str, Any]:
+def _by_itself(scope: Scope, result: SampleResult, confidence: float) -> dict[str, Any]:
+    """The two-phase estimate, which needs no model of who is tested:
+
+    share resistant = (resistant found + untested × the sample's share resistant) / cases
+    """
+    untested, found = scope.cases - scope.tested, scope.resistant
     if result.in_records:
-        untested = register.untested + result.tested
-        register = Register(register.cases, untested, register.resistant - result.resistant)
-        if not 0 <= register.resistant <= register.cases - register.untested:
+        untested, found = untested + result.tested, found - result.resistant
+        if not 0 <= found <= scope.cases - untested:
             raise InputError(
                 "`random_sample.result` has more results than the records, so they cannot hold "
                 "them all. Check `tested` and `resistant`, or set `in_records: false`."
             )
-    elif result.tested > register.untested:
+    elif result.tested > untested:
         raise InputError(
             "`random_sample.result.tested` is more than the cases with no result. Check it, or "
             "set `in_records: true` if the extracts hold the sample's results."
         )
-    figure = register.with_sample(result.tested, result.resistant, confidence)
+    sample = Figure.binomial(result.resistant, result.tested, confidence)
+    whole = Figure.binomial(found + untested * sample.estimate, scope.cases, confidence)
+    weight = untested / scope.cases * math.sqrt(1 - result.tested / untested)
+    below = math.hypot(whole.estimate - whole.lower, weight * (sample.estimate - sample.lower))
+    above = math.hypot(whole.upper - whole.estimate, weight * (sample.upper - sample.estimate))
+    figure = Figure(whole.estimate, max(whole.estimate - below, 0), min(whole.estimate + above, 1))
     return {"sample": result.tested, "sample_resistant": result.resistant} | asdict(figure)

@@ -37,6 +37,6 @@ def marks(report: Published, rows: list[Row]) -> str:
     """For a caption: what the marks of these headlines mean."""
     single = [is_number(row["estimate"]) for row in rows]
     said = [f"A dot is an estimate, and its line the {report.interval_name}."] * any(single)
-    said += ["A band is a range: the truth may lie anywhere in it."] * (not all(single))
+    said += ["A band is an interval whose centre is hidden."] * (not all(single))
     said += ["Dashed ones are unreliable."] * any(row["caveat"] for row in rows)
     return " ".join(said + ["Orange strokes are the true values."] * report.synthetic)

@@ -1,18 +1,20 @@
-"""What a manager needs in five minutes: how common, how sure, how many missed, what next."""
+"""What a manager needs in five minutes: how common now, how sure, which way, what next."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from tbprev.counts import ALL, WHO
 from tbprev.report import words
 from tbprev.report.blocks import Chart
 from tbprev.report.next_steps import Step, next_steps
 from tbprev.report.published import HIDDEN, Published, Row, is_number
 from tbprev.report.side_by_side import methods_chart
+from tbprev.report.years_chart import years_chart
 
 SURENESS = {
-    "direct": "Most cases were tested, so the figure rests on results and little on a model.",
-    "modelled": "The figure comes from a model of who is tested, which these data support.",
-    "range": "The data cannot tell how resistant the untested are, so there is no single figure.",
+    "direct": "Most cases were tested, so the figure rests on the programme's own results.",
+    "modelled": "The programme's own data show how the untested differ from the tested.",
+    "range": "The figure leans on other years, and on other countries' experience.",
     "insufficient": "Too few cases have a result to say anything of the rest.",
 }
 
@@ -34,75 +36,88 @@ class FirstScreen:
     verdict: str
     verdict_name: str
     sureness: str
+    trend: str
     missed: str
     steps: list[Step]
     chart: Chart | None
 
 
 def first_screen(report: Published) -> FirstScreen:
-    overall = report.overall
-    histories = [row for row in report.headlines("history") if row["name"] in ("new", "previous")]
-    shown = [overall, *histories]
+    lead = report.latest
+    groups = _by_history(report, lead["period"])
+    when = "" if lead["period"] == ALL else f" in {lead['period']}"
     return FirstScreen(
-        answer=_answer(overall, report.label, f"{report.among or 'all'} cases"),
-        caveat=overall["caveat"],
-        cards=[_card(row, report) for row in shown],
+        answer=_answer(lead, report.label, f"{report.among or 'all'} cases{when}"),
+        caveat=lead["caveat"],
+        cards=[_card(row, report) for row in (lead, *groups)],
         notes=list(
-            filter(None, [_latest_year(report), _last_report(report), *_gaps(report, shown)])
+            filter(None, [*_gaps(report, lead, groups), _all_years(report), _last_report(report)])
         ),
-        verdict=overall["verdict"],
-        verdict_name=words.VERDICTS[overall["verdict"]],
-        sureness=_sureness(overall),
-        missed=_missed(overall),
+        verdict=lead["verdict"],
+        verdict_name=words.VERDICTS[lead["verdict"]],
+        sureness=" ".join(_sureness(report, lead)),
+        trend=report.basis["trend"],
+        missed=_missed(lead, when),
         steps=next_steps(report),
-        chart=methods_chart(report),
+        chart=years_chart(report) or methods_chart(report),
     )
 
 
-def _latest_year(report: Published) -> str:
-    """The headline spans all the years, and a reader will ask about now."""
-    years = report.headlines("year")
-    if len(years) < 2 or not is_number(years[-1]["upper"]) or years[-1]["caveat"]:
+def _by_history(report: Published, period: str) -> list[Row]:
+    """WHO's two groups where the data have them; or else new and previously treated cases."""
+    years = [row["name"] for row in report.headlines("year")]
+    rows = report.rows("headlines_by_year", period=years[0] if len(years) == 1 else period)
+    chosen = [row for row in rows if row["by"] == WHO]
+    if not chosen:
+        chosen = rows if len(years) > 1 and period != ALL else report.headlines("history")
+    return [row for row in chosen if row["name"] in ("new", "previous")]
+
+
+def _all_years(report: Published) -> str:
+    years, row = report.headlines("year"), report.overall
+    if len(years) < 2 or report.latest["period"] == ALL or not is_number(row["upper"]):
         return ""
-    row = years[-1]
     likely = f" (likely {words.answer(row | {'estimate': None})})" * is_number(row["estimate"])
-    return (
-        f"These cover {years[0]['name']} to {row['name']}. "
-        f"In {row['name']} alone: {words.answer(row)}{likely}."
-    )
+    return f"Over {years[0]['name']} to {years[-1]['name']} together: {words.answer(row)}{likely}."
 
 
 def _last_report(report: Published) -> str:
     for row in report.rows("earlier_headline"):
         if is_number(row["upper"]) and words.answer(row) != words.answer(report.overall):
-            return f"The last report said {words.answer(row)}."
+            return f"For all years together, the last report said {words.answer(row)}."
     return ""
 
 
-def _gaps(report: Published, shown: list[Row]) -> Iterator[str]:
+def _gaps(report: Published, lead: Row, groups: list[Row]) -> Iterator[str]:
+    if is_number(lead["estimate"]):
+        yield f"“Likely” is the {report.interval_name}."
     if report.among:
         yield f"Throughout this report, “cases” are the {report.among} ones."
-    if len(shown) == 1:
+    if groups and groups[0]["by"] == WHO:
+        yield "WHO's definition counts only confirmed pulmonary cases."
+    if not groups:
         yield "The data do not tell new cases from previously treated ones."
-    elif len(shown) == 2:
-        absent = "previously treated" if shown[1]["name"] == "new" else "new"
+    elif len(groups) == 1:
+        absent = "previously treated" if groups[0]["name"] == "new" else "new"
         yield f"No case is recorded as {absent}."
-    if any(row["widened"] for row in shown):
-        yield "A figure that would give back a small count has been widened, to protect patients."
+    if any(row["widened"] for row in (lead, *groups)):
+        yield "A figure that rests on very few patients is blurred, to protect them."
 
 
 def _answer(row: Row, label: str, cases: str) -> str:
     lower, upper = words.percent(row["lower"]), words.percent(row["upper"])
+    verb = "are" if row["period"] == ALL else "were"
     if row["verdict"] == "insufficient":
         return f"Too few cases were tested to say how many are {label}"
     if row["resistant"] == 0 and is_number(row["upper"]):
         return f"No {label} case was found, but up to {upper} of {cases} could be"
-    if is_number(row["estimate"]):
-        return f"About {words.percent(row['estimate'])} of {cases} are {label}"
+    if is_number(row["estimate"]) and not row["caveat"]:
+        about = "Roughly" if row["verdict"] == "range" else "About"
+        return f"{about} {words.percent(row['estimate'])} of {cases} {verb} {label}"
     if is_number(row["lower"]):
-        return f"Between {lower} and {upper} of {cases} are {label}"
+        return f"Between {lower} and {upper} of {cases} {verb} {label}"
     if is_number(row["upper"]):
-        return f"At most {upper} of {cases} are {label}"
+        return f"At most {upper} of {cases} {verb} {label}"
     return f"The share that is {label} is hidden, as it would point to a few patients"
 
 
@@ -114,44 +129,52 @@ def _card(row: Row, report: Published) -> Card:
         lines = [f"Likely {words.percent(row['lower'])} to {words.percent(row['upper'])}"]
     elif row["upper"] == HIDDEN:
         lines = ["It would point to a few patients"]
-    else:
-        lines = ["No single figure"]
     if row["caveat"]:
         lines.insert(0, "Unreliable")
     if is_number(row["testing_share"]):
         share = words.whole_percent(row["testing_share"])
         lines.append(f"Tested: {share} of {words.count(row['cases'])}")
+    if row["by"] == WHO:
+        lines.append("By WHO's definition")
     truth = f"True value: {words.percent(row['truth'])}" if is_number(row["truth"]) else ""
     return Card(words.group_name(row["group"]), value, lines, truth)
 
 
-def _sureness(row: Row) -> str:
-    parts = [row["reason"] or SURENESS[row["verdict"]]]
-    if is_number(row["corrected"]) or is_number(row["corrected_upper"]):
-        ends = {end: row[f"corrected_{end}"] for end in ("lower", "upper")}
-        corrected = words.answer({"estimate": row["corrected"], **ends})
-        parts.append(f"Allowing for the tests' own errors, the share is {corrected}.")
-    return " ".join(parts)
+def _sureness(report: Published, row: Row) -> Iterator[str]:
+    yield row["reason"] or SURENESS[row["verdict"]]
+    none, strong = report.basis["if_no_signal"], report.basis["if_strong_signal"]
+    if row["verdict"] == "range" and is_number(none) and row["period"] == report.basis["period"]:
+        yield (
+            f"If testing here is nearer to random, the figure moves to {words.percent(none)}; "
+            f"if it is sharply targeted, to {words.percent(strong)}."
+        )
+    if is_number(row["lower_80"]) and not row["caveat"]:
+        lower, upper = words.percent(row["lower_80"]), words.percent(row["upper_80"])
+        yield f"The chance is four in five that the truth lies between {lower} and {upper}."
+    if is_number(row["corrected"]):
+        yield f"Allowing for the tests' own errors, the share is {words.percent(row['corrected'])}."
 
 
-def _missed(row: Row) -> str:
+def _missed(row: Row, when: str) -> str:
     found = ""
     if is_number(row["resistant"]):
         amount = words.plural(row["resistant"], "resistant case") if row["resistant"] else ""
-        found = f"Testing found {amount or 'no resistant case'}. "
+        found = f"Testing found {amount or 'no resistant case'}{when}. "
     lower, upper = words.count(row["missed_lower"]), words.count(row["missed_upper"])
     if row["cases"] == row["tested"] != HIDDEN:
-        return f"{found}Every case in these data was tested."
+        return f"{found}Every case{when or ' in these data'} was tested."
     if row["verdict"] == "insufficient":
         return f"{found}With so few tests, the number missed is unknown."
     if not is_number(row["missed_upper"]):
         return f"{found}The number missed is hidden, as it would give back a small count."
-    more = "more " if row["resistant"] else ""
-    if is_number(row["missed"]) and row["missed"]:
+    more = "more" if found and row["resistant"] else "resistant cases"
+    if is_number(row["missed"]) and row["missed"] and found and not row["caveat"]:
         share = words.whole_percent(row["missed"] / (row["missed"] + row["resistant"]))
         return (
-            f"{found}About {words.count(row['missed'])} {more}(likely {lower} to {upper}) were "
-            f"never tested: {share} of all resistant cases."
+            f"{found}About {words.count(row['missed'])} {more} (likely {lower} to {upper}) "
+            f"have no result: {share} of all resistant cases."
         )
+    if not row["missed_upper"]:
+        return f"{found}It is unlikely that any were among the untested."
     amount = f"Between {lower} and {upper}" if row["missed_lower"] > 0 else f"Up to {upper}"
-    return f"{found}{amount} {more}may be among the untested."
+    return f"{found}{amount} {more} may be among the untested."

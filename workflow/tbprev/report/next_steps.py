@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
 
-from tbprev.counts import MISSING
+from tbprev.counts import ALL, MISSING
 from tbprev.report import words
 from tbprev.report.published import Published, Row, is_number
 from tbprev.report.sections.planning import extra_tests, random_sample
@@ -28,7 +28,7 @@ def next_steps(report: Published) -> list[Step]:
 
 
 def _steps(report: Published) -> Iterator[Step]:
-    overall = report.overall
+    latest = report.latest
     if alerts := report.rows("alerts"):
         text = f"Follow up {words.plural(len(alerts), 'alert')} from {alerts[0]['period']}."
         yield Step(text, "alerts", "See the alerts")
@@ -37,11 +37,10 @@ def _steps(report: Published) -> Iterator[Step]:
         yield Step(text, "quality", "See data quality")
     if advice := random_sample.next_step(report):
         yield Step(advice, random_sample.NAME, "See the sample")
-    elif overall["advice"]:
-        yield Step(overall["advice"])
+    elif latest["advice"]:
+        yield Step(latest["advice"])
     if plan := extra_tests.next_step(report):
         yield Step(plan, extra_tests.NAME, "See the plan")
-    latest = _latest(report)
     if _share(latest) < WELL_TESTED:
         yield from _test_more(report, latest)
     if behind := _regions_behind(report, latest):
@@ -49,15 +48,9 @@ def _steps(report: Published) -> Iterator[Step]:
         yield Step(text, "regions", "See the regions")
 
 
-def _latest(report: Published) -> Row:
-    """It is today's coverage that matters, not the average over all the years."""
-    years = [row for row in report.headlines("year") if is_number(row["testing_share"])]
-    return years[-1] if years else report.overall
-
-
 def _test_more(report: Published, latest: Row) -> Iterator[Step]:
-    if not report.overall["advice"]:
-        when = f" in {latest['name']}" if latest["by"] == "year" else ""
+    if not latest["advice"]:
+        when = "" if latest["period"] == ALL else f" in {latest['period']}"
         share = words.whole_percent(latest["testing_share"])
         yield Step(f"Test more cases: {share} were tested{when}, and at 80% no model is needed.")
     for row in report.headlines("history"):

@@ -61,6 +61,19 @@ class Published:
         """The leading outcome's headline for all cases."""
         return self.headlines(ALL)[0]
 
+    @property
+    def basis(self) -> Row:
+        """What the headline rests on, its recent trend, and the `period` that leads."""
+        return self.rows("headline_basis")[0]
+
+    @property
+    def latest(self) -> Row:
+        """The latest year's headline; that of all years, if the latest has none to show."""
+        years = [row for row in self.headlines("year") if row["name"] == self.basis["period"]]
+        if years and len(self.headlines("year")) == 1:
+            return self.overall | {"period": years[0]["period"]}
+        return years[0] if years and is_number(years[0]["upper"]) else self.overall
+
     def headlines(self, by: str) -> list[Row]:
         """The leading outcome by `history`, `confirmed`, `region`, `year` or `period`."""
         rows = self.rows("headlines", outcome=self.outcome, by=by)

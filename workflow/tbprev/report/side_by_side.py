@@ -1,4 +1,4 @@
-"""The first screen's figure: every method's answer on one scale, each with its assumption."""
+"""Every method's answer on one scale, each with its assumption."""
 
 from typing import TYPE_CHECKING
 
@@ -17,6 +17,7 @@ ROW_HEIGHT = 54
 def methods_chart(report: Published) -> Chart | None:
     found = {row["method"]: row for row in report.rows("estimates", outcome=report.outcome, by=ALL)}
     rows = [found[method] for method in words.HEADLINE_FIRST if method in found]
+    rows = [row for row in rows if row["method"] != "joint"]  # it is the headline
     drawn = [row for row in rows if is_number(row["upper"])]
     if not drawn or report.overall["verdict"] == "insufficient":
         return None
@@ -33,11 +34,12 @@ def methods_chart(report: Published) -> Chart | None:
         axes.set_xlabel(plots.short(f"Share of cases that are {report.label}", 52))
 
     caption = (
-        "Each method makes its own assumption about the untested. Quote the headline. "
+        "Each method makes its own assumption about the untested, over all years. Quote the "
+        "headline. "
         f"A line is a {report.interval_name}, a band is a range."
     )
     if any(row["status"] != "ok" for row in rows):
-        caption += " The next section says why some are grey."
+        caption += " The table of methods says why some are grey."
     if is_number(truth):
         caption += f" The orange stroke is the true value, {words.percent(truth)}."
     alt = "; ".join(f"{words.method_name(row['method'])}: {_value(row)}" for row in rows)

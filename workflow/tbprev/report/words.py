@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
-from tbprev.counts import Group
+from tbprev.counts import WHO, Group
 from tbprev.estimators.registry import METHODS, REGISTRY
 from tbprev.report.published import HIDDEN, Row, is_number
 
@@ -15,7 +15,7 @@ FACTORS = {"hiv": "HIV", "foreign_born": "foreign birth"}
 VERDICTS = {
     "direct": "Measured",
     "modelled": "Modelled",
-    "range": "Range only",
+    "range": "Rough",
     "insufficient": "Too few tested",
 }
 HEADLINE_FIRST = sorted(METHODS, key=lambda method: method != "headline")
@@ -28,7 +28,7 @@ def capital(text: str) -> str:
 def group_name(group: str) -> str:
     """`history=new` as `New`."""
     of = Group.parse(group)
-    if of.by == "history":
+    if of.by in ("history", WHO):
         return HISTORIES.get(of.name, of.name)
     return {"all": "All cases", "confirmed": "Confirmed cases"}.get(of.by, of.name)
 

@@ -29,7 +29,7 @@ def write_extract(scenario: Scenario, seed: int, extract: Path, truth: Path) -> 
     )
     second_line = tested & rifampicin & (rng.random(tested.size) < FLUOROQUINOLONE_TESTED)
     columns = _register_columns(patients, rng) | {
-        "rifampicin": _results(rifampicin, tested),
+        "rifampicin": _results(patients.recorded_resistant, tested),
         "isoniazid": _results(isoniazid, tested & (rng.random(tested.size) < ISONIAZID_TESTED)),
         "fluoroquinolone": _results(fluoroquinolone, second_line),
     }

@@ -44,6 +44,7 @@ class Patients:
     resistant: np.ndarray
     called_resistant: np.ndarray  # what a test says, or would have said
     tested: np.ndarray
+    recorded_resistant: np.ndarray  # what the register says of the tested
 
 
 def draw_patients(scenario: Scenario, rng: np.random.Generator) -> Patients:
@@ -60,7 +61,11 @@ def draw_patients(scenario: Scenario, rng: np.random.Generator) -> Patients:
     testable = ~_chance(scenario.untestable, size, rng)
 
     log_odds = _pool_log_odds(scenario, rng).ravel()[pool] + 0.2 * private
-    log_odds += rng.normal(0, scenario.facility_spread, facilities)[facility]
+    facility_risk = rng.normal(0, scenario.facility_spread, facilities)
+    log_odds += facility_risk[facility]
+    if scenario.risk_score:
+        score = rng.standard_normal(size)
+        log_odds += scenario.risk_score * score - scenario.risk_score**2 / 2
     suspicion = np.zeros(size)
     for name, trait in TRAITS.items():
         log_odds += np.take(np.multiply(trait.log_odds, scenario.recorded_risk), traits[name])
@@ -72,13 +77,14 @@ def draw_patients(scenario: Scenario, rng: np.random.Generator) -> Patients:
         strength[traits["history"] == 1] = scenario.signal_strength_if_previous
     signal = scenario.recorded_targeting * suspicion + strength * resistant - 0.4 * private
     signal += rng.normal(0, scenario.facility_access_spread, facilities)[facility]
-    signal += _draw_noise(scenario.noise, size, rng)
+    signal += score if scenario.risk_score else _draw_noise(scenario.noise, size, rng)
     signal[~testable] = -np.inf
-    tested = _choose_tested(scenario, signal, pool, facility, rng) & testable
+    tested = _choose_tested(scenario, signal, pool, facility, facility_risk, rng) & testable
     if scenario.lost_supply_share:
         tested &= ~(
             _chance(scenario.lost_supply_share, weights.size, rng)[pool] & _chance(2 / 3, size, rng)
         )
+    tested &= ~((quarter // 4 == scenario.quarters // 4 - 2) & _chance(scenario.dip, size, rng))
     tested &= ~((quarter == scenario.quarters - 1) & _chance(scenario.pending, size, rng))
 
     called = np.where(
@@ -86,9 +92,29 @@ def draw_patients(scenario: Scenario, rng: np.random.Generator) -> Patients:
         ~_chance(1 - scenario.sensitivity, size, rng),
         _chance(1 - scenario.specificity, size, rng),
     )
+    recorded = _as_recorded(scenario, called, tested, quarter // 4, rng)
     return Patients(
-        scenario, region, quarter, facility, traits, private, testable, resistant, called, tested
+        *(scenario, region, quarter, facility, traits, private, testable),
+        *(resistant, called, tested, recorded),
     )
+
+
+def _as_recorded(
+    scenario: Scenario,
+    called: np.ndarray,
+    tested: np.ndarray,
+    year: np.ndarray,
+    rng: np.random.Generator,
+) -> np.ndarray:
+    """Each year has enough results turned over to move its log odds by that year's noise."""
+    if not scenario.recording_noise:
+        return called
+    tests = np.bincount(year, tested) + 1
+    positivity = (np.bincount(year, tested & called) + 0.5) / tests
+    noise = rng.normal(0, scenario.recording_noise * np.abs(1 - tests / np.bincount(year)))
+    wanted = 1 / (1 + np.exp(-noise) * (1 - positivity) / positivity)
+    lost, gained = 1 - wanted / positivity, 1 - (1 - wanted) / (1 - positivity)
+    return called ^ (rng.random(year.size) < np.where(called, lost[year], gained[year]))
 
 
 def rollout_progress(scenario: Scenario) -> np.ndarray:
@@ -120,9 +146,18 @@ def _pool_log_odds(scenario: Scenario, rng: np.random.Generator) -> np.ndarray:
         np.log(scenario.prevalence / (1 - scenario.prevalence))
         + levels
         + trends * np.linspace(-0.5, 0.5, quarters)
+        + _walk(scenario.walk, (1, quarters), rng)
+        + _walk(scenario.regional_walk, (regions, quarters), rng)
         + np.log(2) * outbreaks[:, np.arange(quarters) // 4]
         + scenario.rollout_effect * rollout_progress(scenario)
     )
+
+
+def _walk(yearly_sd: float, shape: tuple[int, int], rng: np.random.Generator) -> np.ndarray:
+    if not yearly_sd:
+        return np.zeros(shape)
+    walk = rng.normal(0, yearly_sd / 2, shape).cumsum(axis=1)
+    return walk - walk.mean(axis=1, keepdims=True)
 
 
 def _choose_tested(
@@ -130,6 +165,7 @@ def _choose_tested(
     signal: np.ndarray,
     pool: np.ndarray,
     facility: np.ndarray,
+    facility_risk: np.ndarray,
     rng: np.random.Generator,
 ) -> np.ndarray:
     """The strongest signals of each region and quarter get its tests, but for any blanket ones."""
@@ -141,6 +177,8 @@ def _choose_tested(
     if scenario.facility_start_spread:
         region, quarter = np.divmod(pool, scenario.quarters)
         delays = rng.normal(0, scenario.facility_start_spread, facility.max() + 1)
+        if scenario.referral_first:
+            delays[np.argsort(-facility_risk)] = np.sort(delays)
         started = _elapsed(scenario)[quarter] > _starts(scenario)[region] + delays[facility]
         unit = 2 * pool + started
         supply, progress = np.repeat(supply, 2), np.tile([0, 1], supply.size)

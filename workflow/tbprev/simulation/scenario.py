@@ -38,6 +38,11 @@ class Scenario(Settings):
     trend: float = 0
     """The change in log odds from the first quarter to the last."""
     regional_trend_spread: float = 0
+    walk: float = 0
+    """The country's random walk, a year."""
+    regional_walk: float = 0
+    recording_noise: float = 0
+    """Of a year's results as recorded, were nobody tested. It falls with the share untested."""
     outbreak_share: Share = 0
     """The share of region-years with an outbreak, which doubles the odds of resistance."""
     rollout_effect: float = 0
@@ -48,6 +53,10 @@ class Scenario(Settings):
     facility_start_spread: float = 0
     """With a staggered schedule: how far facilities' starts stray, as a share of the whole span.
     It needs the `cutoff` rule."""
+    referral_first: bool = False
+    """With `facility_start_spread`: the facilities with the most resistance start first."""
+    dip: Share = 0
+    """The share of the last year but one's tests that a pandemic takes away, at random."""
     first_share: Share = 0.10
     last_share: Share = 0.33
     regional_share_spread: float = 0.15
@@ -63,6 +72,8 @@ class Scenario(Settings):
     """How much clinicians go by the recorded factors; 0 is not at all."""
     signal_strength: float = 1
     """How far resistance moves the hidden signal, in standard deviations of its noise."""
+    risk_score: float = 0
+    """If set, the hidden signal is a score of risk, not resistance: its effect on the log odds."""
     signal_strength_if_previous: float | None = None
     noise: Literal["normal", "logistic", "heavy_tailed", "skewed"] = "normal"
     facility_access_spread: float = 0

@@ -25,3 +25,11 @@ def binomial_interval(
     lower = np.where(events > 0, special.betaincinv(events, others + 1, tail), 0.0)
     upper = np.where(others > 0, special.betaincinv(events + 1, others, 1 - tail), 1.0)
     return lower, upper
+
+
+def weighted_quantiles(values: np.ndarray, weights: np.ndarray, levels: ArrayLike) -> np.ndarray:
+    """Of one set of values; with weights [case, value], the result is [case, level]."""
+    order = np.argsort(values)
+    reached = np.cumsum(weights[..., order], axis=-1)[..., None, :]
+    places = (reached < np.asarray(levels)[:, None] * reached[..., -1:]).sum(axis=-1)
+    return values[order][places]

@@ -58,11 +58,12 @@ def weighted_rows(counts: Counts, confidence: float) -> list[Estimate]:
 @lru_cache(maxsize=1)
 def _fit(counts: Counts, confidence: float) -> _WeightedFit:
     """Kept for the bounds, which ask for the same fit next."""
-    grid = grid_of(counts)
+    whole = grid_of(counts)
+    grid = whole.without_hardly_tested()  # those few results count for themselves alone
     weights = fit_weights(grid)
     sums = _ScopeSums(grid, weights)
-    cases, tested = sums.plain(grid.cases), sums.plain(grid.tested)
-    share, information = _share_and_information(grid, sums)
+    cases, tested = sums.plain(whole.cases), sums.plain(whole.tested)
+    share, information = _share_and_information(grid, whole, sums)
 
     # Korn and Graubard: an exact binomial interval on the sample size that has this variance.
     effect = design_effects(counts)
@@ -125,14 +126,16 @@ class _ScopeSums:
         return self.plain(values) + 2 * self.stood_for(values) + squares
 
 
-def _share_and_information(grid: Grid, sums: _ScopeSums) -> tuple[np.ndarray, np.ndarray]:
+def _share_and_information(
+    grid: Grid, whole: Grid, sums: _ScopeSums
+) -> tuple[np.ndarray, np.ndarray]:
     """Each scope's estimate, and the size of a simple random sample that would be as precise."""
     model = fit_resistance(grid)
     risk, untested = model.risk, grid.cases - grid.tested
-    cases, found = sums.plain(grid.cases), sums.plain(grid.resistant)
+    cases, found = sums.plain(whole.cases), sums.plain(whole.resistant)
     imputed = sums.plain(untested * risk) + sums.stood_for(grid.resistant - grid.tested * risk)
     share = (found + np.clip(imputed, 0, sums.plain(untested))) / cases
-    if not grid.resistant.any():
+    if not whole.resistant.any():
         share[:] = 0  # whatever the model adds here comes from its prior alone
 
     def over_design(scopes: sparse.csr_array, values: np.ndarray) -> np.ndarray:
@@ -146,8 +149,8 @@ def _share_and_information(grid: Grid, sums: _ScopeSums) -> tuple[np.ndarray, np
     weighted = over_design(grid.scopes, grid.tested * variance) + stood_for
     solved = np.linalg.solve(model.information, unbalanced.T).T
     from_model = (solved * (unbalanced + 2 * weighted)).sum(axis=1)
-    mean_risk = sums.plain(grid.cases * risk) / cases
-    case_mix = sums.plain(grid.cases * risk**2) - cases * mean_risk**2
+    mean_risk = sums.plain(whole.cases * risk) / cases
+    case_mix = sums.plain(whole.cases * risk**2) - cases * mean_risk**2
 
     # The variance that the model expects is steady when resistant cases are few or none; the
     # variance of its residuals holds when the model is wrong. The more cautious one is used.

@@ -1,7 +1,7 @@
 """A logistic model of resistance among the tested, which predicts it among the untested.
 
 Normal priors pool what is thin: a region or period with few tests leans on the others, and the
-prior's spread stays in the model's covariance, so the interval widens for the leaning.
+prior's variance stays in the model's covariance, so the interval widens for the leaning.
 """
 
 from dataclasses import dataclass
@@ -9,19 +9,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse, special
 
-from tbprev import periods
+from tbprev import periods, priors
 from tbprev.grid import Grid
 from tbprev.stats.grouping import combine, indicators
 from tbprev.stats.newton import maximise
 
-# Standard deviations of the priors, in log odds.
-INTERCEPT_SD = 3.0
-FACTOR_SD = 1.0
-REGION_SD = 1.0  # about the spread between countries
-HISTORY_BY_REGION_SD = 0.4
-YEARLY_TREND_SD = 0.1
-YEARLY_DRIFT_SD = 0.1
-PERIOD_SD = 0.1
 # The information matrix is dense, so its size is held down when regions are very many.
 MAX_REGIONS = 500
 MAX_HISTORY_BY_REGION = 900
@@ -39,7 +31,7 @@ class ResistanceModel:
 def fit_resistance(grid: Grid) -> ResistanceModel:
     blocks, precision = _block_terms(grid)
     factors, transposed = grid.factor_design, blocks.T.tocsr()
-    factor_precision = sparse.coo_array(np.eye(factors.shape[1]) / FACTOR_SD**2)
+    factor_precision = sparse.coo_array(np.eye(factors.shape[1]) / priors.WEIGHTED_FACTOR.sd**2)
     precision = sparse.block_diag([*precision, factor_precision]).toarray()
     offset = special.logit((grid.resistant.sum() + 0.5) / (grid.tested.sum() + 1))
     information = precision.copy()
@@ -74,16 +66,20 @@ def _block_terms(grid: Grid) -> tuple[sparse.csr_array, list[np.ndarray]]:
     """The design over blocks, and the prior precision of each of its terms."""
     history, region, period = grid.blocks.values()
     series, examples = combine([history, region], grid.shape[0])
-    terms = [(indicators(np.zeros_like(series), 1), np.eye(1) / INTERCEPT_SD**2)]
+    terms = [(indicators(np.zeros_like(series), 1), np.eye(1) / priors.WEIGHTED_LEVEL.sd**2)]
     if len(history.levels) > 1 and "history" not in grid.strata:
-        terms.append((history.indicators(), np.eye(len(history.levels)) / FACTOR_SD**2))
+        terms.append(
+            (history.indicators(), np.eye(len(history.levels)) / priors.WEIGHTED_FACTOR.sd**2)
+        )
     if len(region.levels) > 1:
         tested = np.bincount(region.codes, grid.by_block(grid.tested))
         own = np.sort(np.argsort(-tested, kind="stable")[:MAX_REGIONS])
-        terms.append((region.indicators()[:, own], np.eye(len(own)) / REGION_SD**2))
+        terms.append((region.indicators()[:, own], np.eye(len(own)) / priors.WEIGHTED_REGION.sd**2))
     if len(region.levels) > 1 and len(region.levels) < len(examples) <= MAX_HISTORY_BY_REGION:
         size = len(examples)
-        terms.append((indicators(series, size), np.eye(size) / HISTORY_BY_REGION_SD**2))
+        terms.append(
+            (indicators(series, size), np.eye(size) / priors.WEIGHTED_HISTORY_BY_REGION.sd**2)
+        )
     if len(period.levels) > 1:
         terms.append((period.indicators(), np.linalg.inv(_covariance_in_time(period.levels))))
     designs, precisions = zip(*terms, strict=True)
@@ -94,6 +90,6 @@ def _covariance_in_time(labels: list[str]) -> np.ndarray:
     """A straight trend, a random walk about it, and each period's own departure."""
     years = np.array([periods.midpoint(label) for label in labels])
     years -= years[0]
-    trend = YEARLY_TREND_SD**2 * np.outer(years - years.mean(), years - years.mean())
-    drift = YEARLY_DRIFT_SD**2 * np.minimum.outer(years, years)
-    return trend + drift + PERIOD_SD**2 * np.eye(len(years))
+    trend = priors.WEIGHTED_SLOPE.sd**2 * np.outer(years - years.mean(), years - years.mean())
+    drift = priors.WEIGHTED_WALK.sd**2 * np.minimum.outer(years, years)
+    return trend + drift + priors.WEIGHTED_PERIOD.sd**2 * np.eye(len(years))

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from tbprev import priors
 from tbprev.grid import Grid
 from tbprev.stats.grouping import indicators
 from tbprev.stats.intervals import ratio
@@ -13,7 +14,7 @@ from tbprev.stats.newton import maximise
 # Fewer tested cases than this do not stand for a whole pool on their own.
 POOL_TESTED = 30
 # A weak prior on the log odds ratios keeps them finite when a level is never or always tested.
-FACTOR_PRECISION = 1 / 3.0**2
+FACTOR_PRECISION = priors.WEIGHTED_TESTING.sd**-2
 
 
 @dataclass(frozen=True, eq=False)

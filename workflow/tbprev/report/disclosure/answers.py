@@ -3,12 +3,14 @@
 import math
 from collections.abc import Callable
 
+import numpy as np
 import pandas as pd
 
-from tbprev.counts import ALL, TALLIES
+from tbprev.counts import ALL, TALLIES, Group
 from tbprev.report.disclosure.cells import about, hide, rounded, with_tallies
+from tbprev.report.disclosure.coarsening import FIGURES, coarsened
 from tbprev.report.disclosure.exact import Exact
-from tbprev.report.disclosure.partitions import EVERYTHING, TESTED
+from tbprev.report.disclosure.partitions import EVERYTHING, TESTED, protect
 from tbprev.report.disclosure.widening import widened_answers
 from tbprev.report.published import HIDDEN
 from tbprev.storage import Tables
@@ -21,21 +23,33 @@ MISSED: dict[str, Callable[[float], int]] = {
     "missed_lower": math.floor,
     "missed_upper": math.ceil,
 }
+_MISSED_ENDS = ["missed_lower", "missed_upper"]
+INNER = ["lower_80", "upper_80"]
 WORDS = ["verdict", "reason", "advice"]
 
 
 def answer_tables(exact: Exact) -> Tables:
-    return {"headlines": _headlines(exact), "estimates": _estimates(exact)}
+    return {
+        "headlines": _headlines(exact.scopes, exact),
+        "headlines_by_year": _by_year(exact),
+        "headline_basis": _basis(exact),
+        "estimates": _estimates(exact),
+    }
 
 
 def exact_headlines(tables: Tables) -> pd.DataFrame:
     """Every scope that any method speaks of, with its headline where there is one."""
     estimates = tables["estimates"]
     scopes = pd.concat([tables["headlines"], estimates[[*SCOPE, *TALLIES]]]).drop_duplicates(SCOPE)
-    scopes = scopes.reindex(columns=[*SCOPE, *TALLIES, *INTERVAL, *CORRECTED, *MISSED, *WORDS])
-    scopes = scopes.astype(dict.fromkeys([*INTERVAL, *CORRECTED, *MISSED], float))
+    return _with_doubts_and_truth(scopes, tables)
+
+
+def _with_doubts_and_truth(scopes: pd.DataFrame, tables: Tables) -> pd.DataFrame:
+    """The report's `estimate` is the central figure, whatever the verdict."""
+    estimates, figures = tables["estimates"], [*INTERVAL, *INNER, *CORRECTED, *MISSED]
+    scopes = scopes.assign(estimate=scopes["central"])[[*SCOPE, *TALLIES, *figures, *WORDS]]
+    scopes = scopes.astype(dict.fromkeys(figures, float))
     scopes[WORDS] = scopes[WORDS].astype(object).fillna("")
-    scopes.loc[scopes["verdict"] == "range", ["estimate", "corrected", "missed"]] = math.nan
     doubted = estimates[(estimates["method"] == "headline") & (estimates["status"] == "unreliable")]
     scopes = scopes.merge(doubted[[*SCOPE, "note"]], how="left").rename(columns={"note": "caveat"})
     scopes["caveat"] = scopes["caveat"].fillna("")
@@ -45,30 +59,82 @@ def exact_headlines(tables: Tables) -> pd.DataFrame:
     return scopes.merge(truth, how="left").rename(columns={"true_prevalence": "truth"})
 
 
-def _headlines(exact: Exact) -> pd.DataFrame:
-    scopes, below = exact.scopes, exact.below
-    depths = scopes["depth"].to_numpy()
+def _headlines(scopes: pd.DataFrame, exact: Exact) -> pd.DataFrame:
+    below, depths = exact.below, scopes["depth"].to_numpy()
     withheld = depths < EVERYTHING
-    table = rounded(scopes, [*INTERVAL, *CORRECTED, "truth"])
+    table = rounded(scopes, [*INTERVAL, *INNER, *CORRECTED, "truth"])
     for name, towards in MISSED.items():
         table[name] = pd.Series([about(n, below, towards, 2) for n in scopes[name]], dtype=object)
-    table = hide(table, [*INTERVAL, *CORRECTED, *MISSED, "truth"], withheld)
-    # Sentences may quote the share tested.
+    table = hide(table, [*INTERVAL, *INNER, *CORRECTED, *MISSED, "truth"], withheld)
     table.loc[(depths < TESTED) | (withheld & (table["by"] != ALL)), ["reason", "advice"]] = ""
     table["widened"] = False
-    for row, answer in widened_answers(scopes, exact.outcome, below):
-        table.loc[row, [*INTERVAL, "widened"]] = [*answer, True]
+    for label, answer in widened_answers(scopes, exact.outcome, below):
+        table.loc[label, [*INTERVAL, "widened"]] = [*answer, True]
+    # A part borrows from the whole, so it tells nothing more where the whole is shown.
+    for row in scopes[
+        withheld & (scopes["by"] != ALL) & (exact.depth() == EVERYTHING)
+    ].itertuples():
+        if not row.caveat and (figures := coarsened(row, below)):
+            table.loc[row.Index, [*FIGURES, "widened"]] = [*figures, True]
+            if row.depth == TESTED:
+                ends = [about(getattr(row, name), below, MISSED[name], 1) for name in _MISSED_ENDS]
+                table.loc[row.Index, [*_MISSED_ENDS, *WORDS]] = [
+                    *ends,
+                    *(getattr(row, w) for w in WORDS),
+                ]
     return with_tallies(table, depths).drop(columns="depth")
+
+
+def _by_year(exact: Exact) -> pd.DataFrame:
+    """The latest year's new and previously treated cases: WHO's groups, or else all of them.
+
+    One year's counts are parts both of that year and of each history, and must be safe as both.
+    """
+    year = exact.table("headline_basis")["latest_period"][0]
+    scopes = exact.table("headlines_by_year", period=year)
+    if scopes.empty:
+        return scopes
+    groups = [Group.parse(label) for label in scopes["group"]]
+    scopes = _with_doubts_and_truth(scopes, exact.tables).assign(
+        by=[group.by for group in groups],
+        name=[group.name for group in groups],
+        caveat=exact.leading["caveat"].iloc[0],
+    )
+    scopes = scopes[scopes["by"] == scopes["by"].iloc[-1]].reset_index(drop=True)
+    tested, whole = ["tested", "tested", "resistant"], exact.leading.set_index(["by", "name"])
+    results, wholes = scopes[tested].to_numpy(np.int64), whole[tested].astype(np.int64)
+    by_year = (ALL if year == ALL else "year", year)
+    in_history = [
+        protect(results[[i]], wholes.loc["history", name].to_numpy(), exact.below)[0]
+        for i, name in enumerate(scopes["name"])
+    ]
+    depths = np.minimum(in_history, exact.depth(*by_year))
+    depths = protect(results, wholes.loc[by_year].to_numpy(), exact.below, depths)
+    table = _headlines(scopes.assign(depth=depths, by="history"), exact)
+    # Their counts stay out, for the table of WHO's counts has its own rule.
+    return hide(table, [*TALLIES, "testing_share", "positivity"], True).assign(by=scopes["by"])
+
+
+def _basis(exact: Exact) -> pd.DataFrame:
+    table = exact.table("headline_basis").rename(columns={"latest_period": "period"})
+    year, others = table["period"][0], ["if_no_signal", "if_strong_signal"]
+    shown = rounded(table[["period", "trend", *others]], others)
+    if exact.depth() < EVERYTHING:
+        shown["trend"] = ""
+    return hide(
+        shown, others, (exact.depth() if year == ALL else exact.period_depth(year)) < EVERYTHING
+    )
 
 
 def _estimates(exact: Exact) -> pd.DataFrame:
     """Every method, for each outcome's total and the leading outcome's history groups."""
     scopes = exact.scopes[exact.scopes["by"].isin([ALL, "history"])]
     estimates = exact.tables["estimates"][[*SCOPE, "method", *INTERVAL, "status", "note"]]
-    table = scopes[[*SCOPE, *TALLIES, "by", "name", "depth", "truth", "verdict"]].merge(estimates)
+    scopes = scopes.rename(columns={"estimate": "central"})
+    table = scopes[[*SCOPE, *TALLIES, "by", "name", "depth", "truth", "central"]].merge(estimates)
     depths = table.pop("depth").to_numpy()
     withheld = depths < EVERYTHING
-    table.loc[table["method"].eq("headline") & table["verdict"].eq("range"), "estimate"] = math.nan
+    table["estimate"] = table.pop("central").where(table["method"] == "headline", table["estimate"])
     table = hide(rounded(table, [*INTERVAL, "truth"]), [*INTERVAL, "truth"], withheld)
     table.loc[withheld & (table["status"] != "skipped"), "note"] = ""
     preferred = exact.table("strata_corrections", group=ALL, period=ALL, preferred=True)

@@ -116,7 +116,11 @@ def _sector_weighted(table: pd.DataFrame, exact: Exact) -> pd.DataFrame:
 
 def _sample_size(table: pd.DataFrame, exact: Exact) -> pd.DataFrame:
     shares = ["present_width", "wanted_width", "promised_width", "highest_risk"]
-    shown = rounded(table[["sample", "untested", "reachable", *shares]], shares)
+    ratios = ["present_ratio", "typical_ratio"]
+    shown = rounded(table[["one_in", "months", "reachable", *shares]], shares)
+    shown[ratios] = table[ratios].round(1)
+    for name in ("sample", "untested"):
+        shown[name] = table[name].map(lambda number: about(number, exact.below, math.ceil, 2))
     return hide(shown, shown.columns, exact.depth() < EVERYTHING)
 
 

@@ -1,9 +1,11 @@
 """The headline of each group and outcome, and every method's answer with its status."""
 
-from tbprev.counts import ALL
+from tbprev.counts import ALL, WHO
 from tbprev.report import columns, words
 from tbprev.report.blocks import Block, Bullets, Column, Section, Table
 from tbprev.report.published import Published, Row, is_number
+from tbprev.report.side_by_side import methods_chart
+from tbprev.report.years_chart import years_chart
 
 MISSED = Column("missed", "Resistant cases missed", "count", ("missed_lower", "missed_upper"))
 REMARK = Column("remark", "Note", "remark")
@@ -16,11 +18,19 @@ def section(report: Published) -> Section:
         *(Column("name", "Group"), *columns.estimate(report), Column("verdict", "Verdict")),
         *(MISSED, columns.CASES, columns.TESTED, columns.RESISTANT),
     ]
-    note = f"Brackets hold the {report.interval_name}. A range stands alone."
+    note = f"Brackets hold the {report.interval_name}."
     if any(row["widened"] for row in rows):
-        note += " Where the number resistant is hidden, the answer is widened so as not to tell it."
+        note += " Where the number resistant is hidden, the answer is blurred."
     blocks: list[Block] = [
-        Table("Headlines", "The headline for each group", shown, columns.headline_rows(rows), note),
+        Table(
+            "Headlines",
+            "The headline for each group, over all years",
+            shown,
+            columns.headline_rows(rows),
+            note,
+        ),
+        _by_year(report),
+        *filter(None, [years_chart(report) and methods_chart(report)]),
         _methods(report),
         _methods_by_history(report),
         *_other_outcomes(report),
@@ -36,6 +46,19 @@ def _lead(overall: Row) -> str:
     if overall["tested"] == overall["cases"]:
         return lead
     return f"{lead} That holds for all cases only if the untested are like the tested."
+
+
+def _by_year(report: Published) -> Table:
+    rows = [
+        row
+        | {"name": words.group_name(row["group"]) + ", confirmed pulmonary" * (row["by"] == WHO)}
+        for row in report.rows("headlines_by_year")
+        if row["name"] != "unknown"
+    ]
+    shown = [Column("name", "Group"), Column("period", "Year"), *columns.estimate(report)]
+    shown.append(Column("verdict", "Verdict"))
+    title = "The latest year by treatment history, with WHO's figure"
+    return Table("Latest year", title, shown, columns.headline_rows(rows), place="folded")
 
 
 def _method_rows(report: Published, by: str) -> list[Row]:

@@ -8,15 +8,15 @@ LIMITS = [
     "reporting system, may differ.",
     "“Resistant” means as the tests call it. False results are not allowed for, unless the "
     "tests' accuracy is given in the settings.",
-    "A modelled figure assumes that the growth of testing did not itself change how common "
-    "resistance is. A range assumes that the untested are no more resistant than tested cases "
-    "like them, unless the data say otherwise.",
+    "The headline assumes that the growth of testing did not itself change how common resistance "
+    "is. Where the data cannot show how the untested differ from the tested, it takes them to "
+    "differ about as they do in other countries.",
 ]
 VERDICTS = [
-    "Measured: at least 80% of cases were tested, so the weighted estimate is the headline.",
-    "Modelled: testing varied enough, and the joint model fits well enough, for its estimate "
-    "to be the headline.",
-    "Range only: the data support no single figure.",
+    "Measured: at least 80% of cases were tested.",
+    "Modelled: the programme's own data settle at least half of how the untested differ, the "
+    "upper limit is at most twice the lower, and no doubt about the records is open.",
+    "Rough: the figure leans on other countries' experience, or its interval is wide.",
     "Too few tested: under 30 cases have a result, so only counts are given.",
 ]
 METHODS = [
@@ -31,7 +31,8 @@ METHODS = [
     "Economics, 2017). It is fitted by maximum likelihood (ML) and by the generalised method of "
     "moments (GMM).",
     "Joint model: recorded factors and an unrecorded sign both decide who is tested, some cases "
-    "cannot be tested at all, and prevalence differs by region, patient group and time.",
+    "cannot be tested at all, and prevalence differs by region, patient group and time. It is "
+    "Bayesian, and the headline is its posterior median.",
 ]
 
 

@@ -18,7 +18,7 @@ def section(report: Published) -> Section | None:
     if not report.periods:
         return None
     years = report.headlines("year")
-    charts = [_counts(report), _testing_share(report), _positivity(report), _headlines(report)]
+    charts = [_counts(report), _testing_share(report), _positivity(report)]
     by_year = [Column("name", "Year"), *columns.headline(report)]
     blocks: list[Block] = [
         *filter(None, charts),
@@ -136,30 +136,6 @@ def _testing_share(report: Published) -> Chart | None:
 def _positivity(report: Published) -> Chart | None:
     caption = "If this falls as testing grows, the riskiest cases were being tested first."
     return _share_chart(report, "positivity", "Resistant among the tested", caption)
-
-
-def _headlines(report: Published) -> Chart | None:
-    years = report.headlines("year")
-    rows = [row for row in years if is_number(row["upper"])]
-    if len(rows) < 2:
-        return None
-
-    def draw(axes: "Axes") -> None:
-        for row in rows:
-            ends = (row["estimate"], row["lower"], row["upper"])
-            at = periods.midpoint(row["name"])
-            plots.interval(axes, at, ends, sound=not row["caveat"], upright=True)
-        if report.synthetic:
-            names, truths = zip(*((row["name"], row["truth"]) for row in rows), strict=True)
-            style = {"c": plots.ORANGE, "ls": "", "marker": "_", "ms": 14, "mew": 2}
-            plots.over_time(axes, names, truths, **style, label="True value")
-        plots.percent_axis(axes, "y")
-        _frame(axes, years, "upper")
-
-    caption = f"{columns.marks(report, rows)} Years that overlap may not differ."
-    caption += " Years with too few tests are blank." * any(row["few_tested"] for row in years)
-    alt = "; ".join(f"{row['name']}: {words.answer(row)}" for row in rows)
-    return Chart("years", "Resistant among all cases, by year", caption, alt, draw)
 
 
 def _by_period(report: Published) -> Table:

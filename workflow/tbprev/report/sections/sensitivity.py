@@ -39,7 +39,6 @@ def section(report: Published) -> Section:
 
 def _chart(report: Published, curve: pd.DataFrame) -> Chart:
     overall = report.overall
-    modelled = overall["verdict"] == "modelled"
 
     def draw(axes: "Axes") -> None:
         for mechanism, points in curve.sort_values("times_as_likely").groupby("mechanism"):
@@ -49,9 +48,8 @@ def _chart(report: Published, curve: pd.DataFrame) -> Chart:
                 times, points["lower"], points["upper"], color=colour, alpha=0.13, lw=0
             )
             axes.plot(times, points["estimate"], c=colour, ls=dash, label=label)
-            if modelled:
-                allowed = points[points["supported"]]
-                axes.plot(allowed["times_as_likely"], allowed["estimate"], "o", c=colour, ms=6)
+            allowed = points[points["supported"]]
+            axes.plot(allowed["times_as_likely"], allowed["estimate"], "o", c=colour, ms=4)
         if is_number(overall["truth"]):
             axes.axhline(overall["truth"], c=plots.ORANGE, ls=":")
         low, high = curve["times_as_likely"].min(), curve["times_as_likely"].max()
@@ -66,12 +64,7 @@ def _chart(report: Published, curve: pd.DataFrame) -> Chart:
         f"share resistant, with its {report.interval_name} shaded. At 1×, only recorded factors "
         "decide who is tested."
     )
-    if modelled:
-        caption += " Dots mark the values that these data support."
-    elif report.rows("joint_checks", passed=False):
-        caption += " It is a guide only: the model behind it fails a condition below."
-    if overall["verdict"] == "range":
-        caption += " These data cannot tell where on the curve the truth lies."
+    caption += " Dots mark the values that the headline allows for."
     caption += " The dotted orange line is the true value." * is_number(overall["truth"])
     ends = curve.sort_values("times_as_likely").iloc[[0, -1]].to_dict("records")
     alt = "The share resistant goes from " + " to ".join(
@@ -83,12 +76,11 @@ def _chart(report: Published, curve: pd.DataFrame) -> Chart:
 def _checks(report: Published) -> Table:
     rows = [row | {"met": "Yes" if row["passed"] else "No"} for row in report.rows("joint_checks")]
     shown = [Column("meaning", "Condition", "prose"), Column("met", "Met")]
-    return Table("Joint checks", "What a single modelled figure needs", shown, rows)
+    return Table("Joint checks", "What the verdict “Modelled” needs, over all years", shown, rows)
 
 
 def _fits(report: Published) -> Table:
-    joint = report.rows("estimates", outcome=report.outcome, by=ALL, method="joint")[0]
-    shared = {"status": joint["status"], "truth": report.overall["truth"]}
+    shared = {"truth": report.overall["truth"]}
     rows = [
         row | shared | {"mechanism": row["mechanism"] + ", random dips" * row["dips_at_random"]}
         for row in report.rows("joint_fits")
@@ -98,8 +90,7 @@ def _fits(report: Published) -> Table:
         *(Column("ceiling", "Share who can be tested", "share"), TIMES),
         *(*columns.estimate(report), Column("weight", "Weight", "share")),
     ]
-    note = "Each row is one way in which testing may grow; none is to be quoted alone."
-    note += f" {words.remark(joint)}" * (joint["status"] != "ok")
+    note = "Each row is one way in which testing may grow. The headline mixes them by weight."
     return Table("Joint fits", "The joint model's fits", shown, rows, note, "folded")
 
 

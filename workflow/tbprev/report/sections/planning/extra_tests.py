@@ -29,11 +29,11 @@ def section(report: Published) -> Section | None:
         *shared.notes(plans),
         _plans(plans, report),
         *filter(None, [_chart(groups, report)]),
-        _groups(groups, ranged=not is_number(plans[0]["found"])),
+        _groups(groups),
         Text(
-            "Risks come from the joint model, for a year like the latest. They hold for untested "
-            "cases picked at random within a group; clinicians who pick will find more at first. "
-            "This plan finds cases, and does not replace testing everyone."
+            "Risks come from the headline's model, for a year like the latest. They hold for "
+            "untested cases picked at random within a group; clinicians who pick will find more "
+            "at first. This plan finds cases, and does not replace testing everyone."
         ),
         shared.inputs_table("Extra tests, inputs", report.table("extra_tests_inputs")),
     ]
@@ -43,8 +43,7 @@ def section(report: Published) -> Section | None:
         f"would find {_found(targeted)} resistant cases. Spread evenly over the untested, they "
         f"would find {_found(even)}."
     )
-    if not is_number(targeted["found"]):
-        lead += f" At either end of the range, targeting finds {_gain(targeted)} times as many."
+    lead += f" Targeting is likely to find {_gain(targeted)} times as many."
     return shared.labelled(Section(NAME, title, lead, blocks), report)
 
 
@@ -68,9 +67,7 @@ def _name(row: Row) -> str:
 
 
 def _found(plan: Row) -> str:
-    if is_number(plan["found"]):
-        return f"about {shared.figure(plan['found'])}"
-    return f"{words.count(plan['found_lower'])} to {words.count(plan['found_upper'])}"
+    return f"about {shared.figure(plan['found'])}"
 
 
 def _gain(plan: Row) -> str:
@@ -106,20 +103,15 @@ def _with_ends(plan: Row, key: str) -> str:
     return f"{shared.figure(plan[key])} ({ends})" if is_number(plan[key]) else ends
 
 
-def _groups(groups: list[Row], ranged: bool) -> Table:
+def _groups(groups: list[Row]) -> Table:
     columns = [
         Column("name", "Group"),
         Column("rank", "Rank", "count"),
         Column("testable", "Untested but testable", "count"),
         Column("targeted", "Tests to add", "count"),
         Column("risk", "Resistant among them", "share", ("lower", "upper")),
+        Column("marginal_risk", "The next one a clinician picks", "share"),
     ]
-    if ranged:
-        columns += [
-            Column(f"rank_at_{e}_end", f"Rank at {e} end", "count") for e in ("lower", "upper")
-        ]
-    else:
-        columns.append(Column("marginal_risk", "The next one a clinician picks", "share"))
     note = "Counts are rounded. Groups too small to show are left out, but count in the totals."
     if groups and groups[0]["first_period"] != ALL:
         span = dict.fromkeys(groups[0][key] for key in ("first_period", "last_period"))
@@ -149,7 +141,7 @@ def _chart(groups: list[Row], report: Published) -> Chart | None:
         axes.set_xlabel("Resistant among the untested")
 
     caption = (
-        f"Dots are estimates with their {report.interval_name}s; bars are ranges. Groups in blue "
+        f"Dots are estimates with their {report.interval_name}s. Groups in blue "
         "get the tests. Where lines overlap, the order matters little."
     )
     alt = "From the highest risk down: " + "; ".join(names)

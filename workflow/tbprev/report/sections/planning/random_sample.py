@@ -2,15 +2,14 @@
 
 from tbprev.planning.random_sample import ASSURANCE
 from tbprev.report import words
-from tbprev.report.blocks import Block, Bullets, Column, Section, Table, Text
+from tbprev.report.blocks import Block, Bullets, Column, Section, Table
 from tbprev.report.published import Published, Row, is_number
 from tbprev.report.sections.planning import shared
 
 NAME, TITLE = "random-sample", "A random sample of the untested"
-SHIFT = 0.05  # in the share tested, between the latest year and all years
 HOW = [
-    "Draw the sample by lot from the cases with no result, never by a clinician's choice. Draw "
-    "spares: those who give no result are assumed to be like those who do.",
+    "Sample patients as they are diagnosed, at every site: sputum turns negative within weeks "
+    "of treatment. Pick them by lot or in strict rotation, never by a clinician's choice.",
     "Add the results to the config: random_sample: {result: {tested: N, resistant: N, "
     "in_records: false}}. Put true if the extracts hold these results too.",
     "Run tbprev again. This section and the first screen then give the narrower figure.",
@@ -28,54 +27,45 @@ def section(report: Published) -> Section | None:
         return Section(NAME, TITLE, HIDDEN_HERE, [Bullets(HOW, "How")])
     columns = [
         Column("sample", "Cases to test", "count"),
-        Column("untested", "Untested", "count"),
+        Column("untested", "Untested in a year", "count"),
         Column("present_width", "Width now", "share"),
-        Column("wanted_width", "Width wanted", "share"),
         Column("promised_width", "Width after, at most", "share"),
     ]
     note = (
-        f"Widths run from end to end. The sample gives this width at least {ASSURANCE:.0%} of the "
-        f"time if up to {words.percent(row['highest_risk'])} of the untested are resistant, which "
-        "is the most that the headline allows. Set another with random_sample.wanted_width."
+        "Widths are those of one year's interval, from end to end, in a year like the latest. The "
+        f"sample gives this width {ASSURANCE:.0%} of the time. Cases who cannot give a specimen "
+        "are not counted. Ask for a width with random_sample.wanted_width."
     )
+    if not row["reachable"]:
+        note += f" No sample is sure to give the wanted {shared.points(row['wanted_width'])}."
     blocks: list[Block] = [
         Table("Random sample", "The size of the sample", columns, rows, note),
         Bullets(HOW, "How"),
-        *_shift(report),
     ]
-    return Section(
-        NAME, TITLE, f"{_size(row)} A random sample needs no model of who is tested.", blocks
-    )
+    return Section(NAME, TITLE, _advice(row), blocks)
 
 
 def next_step(report: Published) -> str:
-    """For the first screen: what a sample found, or a range's advice with the sample's size."""
-    overall = report.overall
+    """For the first screen: what a sample found, or the one that would firm up a rough figure."""
     for row in report.rows("random_sample_result"):
         if is_number(row["upper"]):
             return f"Quote the random sample's figure: {_figure(row, report)}."
     for row in report.rows("random_sample"):
-        if is_number(row["sample"]) and overall["verdict"] == "range":
-            return f"{overall['advice']} {_size(row)}"
+        if is_number(row["sample"]) and report.latest["verdict"] == "range":
+            return _advice(row)
     return ""
 
 
-def _size(row: Row) -> str:
-    width, untested = shared.points(row["promised_width"]), words.count(row["untested"])
-    now = shared.points(row["present_width"]).split()[0]
-    if row["reachable"]:
-        return (
-            f"Testing {words.count(row['sample'])} of these {untested} untested cases at random "
-            f"would give an interval at most {width} wide, against {now} now."
-        )
-    if row["promised_width"] < row["present_width"]:
-        return (
-            f"No sample is sure to give the wanted width. Testing all {untested} untested cases "
-            f"would give an interval at most {width} wide, against {now} now."
-        )
+def _advice(row: Row) -> str:
+    whom = (
+        f"one in {row['one_in']} of newly diagnosed patients who would go untested, picked by lot"
+    )
+    if row["one_in"] == 1:
+        whom = "every newly diagnosed patient who can give a specimen"
     return (
-        f"Cases are so few that even testing all {untested} untested ones may not narrow the "
-        "interval: more years of records would."
+        f"For the next {row['months']} months, test {whom}: about {words.count(row['sample'])} "
+        f"more tests. The year's upper limit would then be about {row['typical_ratio']:.1f} times "
+        f"its lower one, against {row['present_ratio']:.1f} now."
     )
 
 
@@ -95,20 +85,5 @@ def _result(row: Row, report: Published) -> Section:
     note = "It holds only if the sample was drawn by lot. The headline does not use it."
     blocks = [
         Table("Random sample", "What the sample shows", columns, [row], note),
-        *_shift(report),
     ]
     return Section(NAME, TITLE, f"By the random sample, {_figure(row, report)}.", blocks)
-
-
-def _shift(report: Published) -> list[Block]:
-    """When testing changes, so do the untested."""
-    shares = [row["testing_share"] for row in [report.overall, *report.headlines("year")[-1:]]]
-    if not all(map(is_number, shares)) or abs(shares[0] - shares[-1]) < SHIFT:
-        return []
-    return [
-        Text(
-            "The share tested has changed over these years, so today's untested cases do not "
-            "stand for earlier ones. Draw from stored specimens of all the years, or sample new "
-            "patients and limit the run to the sample's dates with the cohort setting."
-        )
-    ]

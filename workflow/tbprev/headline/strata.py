@@ -4,18 +4,28 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit, logit
 
-from tbprev.stats.grouping import combine, key_of
+from tbprev.stats.grouping import Key, combine, key_of
 
 MOST_GROUPS_A_HISTORY = 3
 CASES_A_GROUP = 2000
 
 
 def group_strata(
-    cells: pd.DataFrame, factors: list[str], pool: np.ndarray, cases: np.ndarray, tested: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """Each cell's group, and for each group whether it is of previously treated cases."""
+    cells: pd.DataFrame,
+    factors: list[str],
+    pool: np.ndarray,
+    cases: np.ndarray,
+    tested: np.ndarray,
+    apart: np.ndarray,
+    split: bool,
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Each cell's group; and for each group its history's number, and whether that is `previous`.
+
+    The cells marked `apart` make one group in each history. So do the rest, unless `split`.
+    """
     history = key_of(cells, "history")
-    keys = [history, *(key_of(cells, name) for name in factors if name != "history")]
+    keys = [history, Key(["no", "yes"], apart.astype(np.int32))]
+    keys += [key_of(cells, name) for name in factors if name != "history"]
     stratum, example = combine(keys, len(cells))
 
     pool_share = np.bincount(pool, tested) / np.maximum(np.bincount(pool, cases), 1)
@@ -25,15 +35,18 @@ def group_strata(
         [key.codes[example] for key in keys], sizes, np.bincount(stratum, tested), logit(expected)
     )
 
+    kind = 2 * history.codes[example] + apart[example]
     group = np.zeros(len(sizes), dtype=np.int64)
-    previous: list[bool] = []
-    for position, name in enumerate(history.levels):
-        own = history.codes[example] == position
-        wanted = int(np.clip(sizes[own].sum() // CASES_A_GROUP, 1, MOST_GROUPS_A_HISTORY))
-        clusters = _cluster(score[own], sizes[own] + 1e-9, wanted)
-        group[own] = len(previous) + clusters
-        previous += [name == "previous"] * (clusters.max() + 1)
-    return group[stratum], np.array(previous)
+    histories: list[int] = []
+    for number in np.unique(kind):
+        own = kind == number
+        wanted = np.clip(sizes[own].sum() // CASES_A_GROUP, 1, MOST_GROUPS_A_HISTORY)
+        clusters = _cluster(
+            score[own], sizes[own] + 1e-9, int(wanted) if split and not number % 2 else 1
+        )
+        group[own] = len(histories) + clusters
+        histories += [number // 2] * (clusters.max() + 1)
+    return group[stratum], np.array(histories), np.take(history.levels, histories) == "previous"
 
 
 def _testing_score(
@@ -52,8 +65,8 @@ def _testing_score(
 def _cluster(score: np.ndarray, weight: np.ndarray, wanted: int) -> np.ndarray:
     """Weighted k-means on a line, so that a small group that is tested far more stays apart."""
     mean = np.average(score, weights=weight)
-    spread = np.sqrt(np.average((score - mean) ** 2, weights=weight))
-    edges = mean + spread * (np.arange(1, wanted) - wanted / 2)
+    sd = np.sqrt(np.average((score - mean) ** 2, weights=weight))
+    edges = mean + sd * (np.arange(1, wanted) - wanted / 2)
     for _ in range(8):
         cluster = np.unique(np.searchsorted(edges, score), return_inverse=True)[1]
         centres = np.bincount(cluster, weight * score) / np.bincount(cluster, weight)
