@@ -1,12 +1,12 @@
 """Settings for reading files: columns, codes and dates."""
 
-import codecs
 from fnmatch import fnmatchcase
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_serializer, field_validator
 
 from tbprev.config.base import Settings
+from tbprev.config.file_format import FileFormat
 
 YES_NO = ("yes", "no")
 # Standard factors with fixed levels, and those whose levels are the file's own.
@@ -66,7 +66,7 @@ class Totals(Settings):
     """The history of these cases, if the three columns are about one group."""
 
 
-class FileReading(Settings):
+class FileReading(FileFormat):
     columns: dict[str, Names] = {}
     """Standard name: the file's header. With a list of headers, results and yes/no columns are
     pooled, `region` is the first that varies, and otherwise the first that is filled in is used.
@@ -92,14 +92,6 @@ class FileReading(Settings):
     """How to read dates like 01/02/03. By default the column's own dates must settle it."""
     age_format: Literal["years", "sinan"] = "years"
     """In `sinan` ages the first of four digits is the unit: 4045 is 45 years, 3011 is 11 months."""
-    encoding: str | None = None
-    """Such as `utf-8`, `windows-1250` or `cp850`. By default it is inferred."""
-    delimiter: Annotated[str, Field(pattern=r"^(tab|[\t -!#-/:-@\[-`{-~])$")] | None = None
-    """One punctuation mark, or `tab`. By default it is inferred."""
-    sheet: str | None = None
-    """The sheet to read, in a workbook with several tables."""
-    member: str | None = None
-    """The file to read, in a zip archive with several tables."""
 
     @field_validator("totals")
     @classmethod
@@ -107,14 +99,6 @@ class FileReading(Settings):
         if len({one.cases for one in totals}) < len(totals):
             raise ValueError("two entries share a `cases` column, which would count them twice")
         return totals
-
-    @field_validator("encoding")
-    @classmethod
-    def _known_encoding(cls, name: str | None) -> str | None:
-        try:
-            return name and codecs.lookup(name).name if "a".encode(name or "utf-8") else None
-        except (LookupError, UnicodeError):
-            raise ValueError(f"`{name}` is not an encoding; try `windows-1252`") from None
 
 
 class ReadingConfig(FileReading, FactorChoice):
