@@ -1,6 +1,8 @@
 import bz2
 import gzip
 import io
+import pickle
+import random
 import sys
 import zipfile
 from datetime import date, datetime
@@ -8,6 +10,7 @@ from datetime import date, datetime
 import openpyxl
 import pandas as pd
 import pytest
+from PIL import Image
 from support.extracts import (
     HEADERS,
     as_csv,
@@ -56,6 +59,7 @@ FORMATS = {
     "dbc": lambda: as_dbc(as_dbf(ROWS)),
     "gz": lambda: gzip.compress(CSV),
     "bz2": lambda: bz2.compress(CSV),
+    "quick bz2": lambda: bz2.compress(CSV, 1),
     "zip": lambda: zipped({"tb.csv": CSV, "__MACOSX/._tb.csv": b"\0\5", "README.txt": "Hello"}),
     "zipped xlsx": lambda: zipped({"tb.xlsx": as_workbook({"TB": SHEET})}),
     "xlsx with notes": lambda: as_workbook(
@@ -78,6 +82,7 @@ def test_every_format_reads_as_the_csv_whatever_its_name(files, content):
 @pytest.mark.parametrize("kept", [0.3, 0.8])
 def test_a_file_cut_short_is_refused(files, content, kept):
     assert "cut short" in files.refusal(content[: int(kept * len(content))])
+    assert files.read(content).notes.rows == len(ROWS)
 
 
 def test_a_dbf_cut_between_records_is_refused(files):
@@ -155,11 +160,55 @@ def test_a_merged_cell_fills_its_rows(files):
     assert [record["region"] for record in plain(files.read(saved(book)))] == ["North"] * 2
 
 
-def test_a_stray_cell_in_the_far_corner_is_refused_before_it_fills_memory(files):
-    book = openpyxl.Workbook()
-    book.active.append(["region", "rifampicin"])
-    book.active["ZZ100000"] = 1
-    assert "Delete stray cells" in files.refusal(saved(book))
+def picture(kind):
+    data = io.BytesIO()
+    Image.new("RGB", (9, 9)).save(data, kind)
+    return data.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("content", "named"),
+    [
+        (gzip.compress(b"RDX3\nX\n\0\0\0\3"), "an R data file"),
+        (bz2.compress(b"X\n\0\0\0\3\0\4\3\1"), "an R data file"),
+        (bytes(12) + b"\xc2\xea\x81\x60" + bytes(300), "a SAS file"),
+        (b"HEADER RECORD*******LIBRARY HEADER RECORD!!!!!!!", "a SAS file"),
+        (b"\0\1\0\0Standard ACE DB\0", "an Access database"),
+        (b"SQLite format 3\0\x10\0", "an SQLite database"),
+        (b"7z\xbc\xaf\x27\x1c\0\4", "a 7z archive"),
+        (b"Rar!\x1a\7\1\0", "a rar archive"),
+        *[(picture(kind), "an image") for kind in ("png", "jpeg", "gif", "tiff", "bmp", "webp")],
+        (zipped({"word/document.xml": "", "word/styles.xml": ""}), "a Word document"),
+        ("<HTML><table>".encode("utf-16"), "a web page"),
+        (b'[\n  {"date": "2019"}\n]', "JSON"),
+        (pickle.dumps(ROWS), "a Python pickle"),
+        (random.Random(0).randbytes(2000), "a binary file"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_a_format_that_is_not_read_is_named(files, content, named):
+    message = files.refusal(content)
+    assert f"it is {named}" in message
+    assert "encoding" not in message
+
+
+@pytest.mark.parametrize("first", ["CC", "CI", "1a", "BMI", "BZh1", "RDX2", "[n]"])
+def test_text_is_not_mistaken_for_a_binary_format(files, first):
+    content = as_csv([["x", *row] for row in ROWS], [first, *HEADERS], delimiter="\t")
+    assert register_as_read(files.read(content)) == without_notes(ROWS)
+
+
+@pytest.mark.parametrize("write", [as_csv, as_parquet])
+@pytest.mark.parametrize("row", [3, 39])
+@pytest.mark.parametrize("column", ["patient_id", "facility", "note"])
+def test_a_vast_cell_is_refused_only_where_it_would_be_read(files, write, row, column):
+    rows = [list(one) for one in ROWS]
+    rows[row][HEADERS.index(column)] = "x" * 900_000
+    if column == "note":
+        assert register_as_read(files.read(write(rows))) == without_notes(ROWS)
+    else:
+        said = f"line {row + 1 + (write is as_csv)}: a cell in `{column}` is longer than 2,000"
+        assert said in files.refusal(write(rows))
 
 
 @pytest.mark.parametrize("pack", [gzip.compress, lambda data: zipped({"tb.csv": data})])

@@ -13,8 +13,12 @@ class FileFormat(Settings):
     """Such as `utf-8`, `windows-1250` or `cp850`. By default it is inferred."""
     delimiter: Annotated[str, Field(pattern=r"^(tab|[\t -!#-/:-@\[-`{-~])$")] | None = None
     """One punctuation mark, or `tab`. By default it is inferred."""
-    sheet: str | None = None
-    """The sheet to read, in a workbook with several tables."""
+    header_rows: Annotated[int, Field(ge=1, le=5)] | None = None
+    """How many rows the header takes. A column's cells are joined from the top down, as in
+    `Culture DST RIF`. By default one, and a file that seems to have more is refused."""
+    sheet: str | Annotated[list[str], Field(min_length=1)] | None = None
+    """The sheet to read, in a workbook with several tables. A list of sheets, or `"*"` for all,
+    is read as one table."""
     member: str | None = None
     """The file to read, in a zip archive with several tables."""
 

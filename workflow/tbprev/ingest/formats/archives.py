@@ -18,7 +18,7 @@ from tbprev.ingest.formats.damage import refusing_damage
 Opener = Callable[[], IO[bytes]]
 COMPRESSIONS: dict[bytes, Callable[..., Any]] = {
     b"\x1f\x8b": gzip.open,
-    b"BZh9": bz2.open,
+    **{b"BZh%d1AY&SY" % level: bz2.open for level in range(1, 10)},
     b"\xfd7zXZ\x00": lzma.open,
 }
 _DAMAGED = "this archive or workbook is damaged, cut short or has a password. Copy it again."

@@ -3,44 +3,63 @@
 import io
 import struct
 from collections.abc import Callable, Collection, Iterator, Sequence
-from dataclasses import dataclass
 from functools import partial
 from typing import IO
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
 
 from tbprev.errors import InputError
 from tbprev.ingest import limits
 from tbprev.ingest.formats.damage import refusing_damage
+from tbprev.ingest.formats.dbase_fields import Field, read_column, read_fields, text_of
 from tbprev.ingest.formats.table import Batch, Table
 from tbprev.ingest.formats.text import BLOCK_BYTES, encoding_note, guess_encoding
 
-_VERSIONS = b"\x02\x03\x04\x05\x30\x31\x32\x43\x63\x83\x8b\xcb\xf5"
+_VERSIONS = b"\x02\x03\x04\x05\x30\x31\x32\x43\x63\x83\x8b\xcb\xf5\xfb"
 # Writers leave the default, Western, mark on any text, so only the others are believed.
-_CODE_PAGES = {0x01: "cp437", 0x02: "cp850", 0x26: "cp866", 0x64: "cp852", 0x65: "cp866"}
-_CODE_PAGES |= {0xC8: "windows-1250", 0xC9: "windows-1251"}
+_MARKS = {
+    "cp437": b"\x01\x09\x0b\x0d\x0f\x11\x15\x18\x19\x1b",
+    "cp850": b"\x02\x0a\x0e\x10\x12\x14\x16\x1a\x1d\x25\x37",
+    "cp852": b"\x1f\x22\x23\x40\x64\x87",
+    "cp857": b"\x6b\x88",
+    "cp860": b"\x24",
+    "cp861": b"\x67",
+    "cp863": b"\x1c\x6c",
+    "cp865": b"\x08\x17\x66",
+    "cp866": b"\x26\x65",
+    "cp737": b"\x6a\x86",
+    "cp874": b"\x50\x7c",
+    "cp932": b"\x13\x7b",
+    "gbk": b"\x4d\x7a",
+    "cp949": b"\x4e\x79",
+    "cp950": b"\x4f\x78",
+    "mac-roman": b"\x04",
+    "windows-1250": b"\xc8",
+    "windows-1251": b"\xc9",
+    "windows-1253": b"\xcb",
+    "windows-1254": b"\xca",
+    "windows-1255": b"\x7d",
+    "windows-1256": b"\x7e",
+    "windows-1257": b"\xcc",
+}
+_CODE_PAGES = {mark: page for page, marks in _MARKS.items() for mark in marks}
 _DAMAGED = "this dBase file is damaged or cut short{}. Copy or export it again."
 
 
-@dataclass(frozen=True)
-class _Field:
-    name: str
-    kind: str
-    start: int
-    end: int
-
-
 def is_dbase(head: bytes) -> bool:
-    return len(head) > 48 and head[0] in _VERSIONS and head[2] <= 12 and head[43:44].isalpha()
+    """Text may start with a version's byte and a tab for the month, but has no zeros."""
+    has_header = len(head) > 48 and head[0] in _VERSIONS and head[2] <= 12 and 0 in head[4:32]
+    return has_header and (head[43:44].isalpha() or head[43:44] == b"+")
 
 
 def open_dbase(opener: Callable[[], IO[bytes]], given_encoding: str | None) -> Table:
     with opener() as stream:
         head = stream.read(1 << 17)
     count, header_bytes, record_bytes = struct.unpack_from("<IHH", head, 4)
-    fields = _fields(head[:header_bytes], record_bytes)
+    marked_encoding = given_encoding or _CODE_PAGES.get(head[29])
+    fields = read_fields(head[:header_bytes], record_bytes, marked_encoding)
+    if not fields:
+        raise InputError(_DAMAGED.format(""))
     # A record starts with a space or a star. Compressed data has a checksum, then these flags.
     flags = head[header_bytes + 4 : header_bytes + 6]
     if len(flags) == 2 and flags[0] in (0, 1) and flags[1] in (4, 5, 6):
@@ -49,8 +68,10 @@ def open_dbase(opener: Callable[[], IO[bytes]], given_encoding: str | None) -> T
         opener = partial(io.BytesIO, _decompressed(opener))
     inferred: list[str] = []
 
-    def read(columns: Sequence[int], _identifiers: Collection[int]) -> Iterator[Batch]:
-        encoding = given_encoding or _CODE_PAGES.get(head[29])
+    def read(columns: Sequence[int], identifiers: Collection[int]) -> Iterator[Batch]:
+        encoding = marked_encoding
+        for at in columns:
+            _tell_of_memo(fields[at], at in identifiers, inferred)
         with opener() as stream:
             stream.read(header_bytes)
             step = BLOCK_BYTES // record_bytes + 1
@@ -61,12 +82,12 @@ def open_dbase(opener: Callable[[], IO[bytes]], given_encoding: str | None) -> T
                     held = start + len(data) // record_bytes
                     detail = f": its header promises {count:,} records, and it holds {held:,}"
                     raise InputError(_DAMAGED.format(detail))
-                if not encoding and not data.isascii():
-                    encoding = guess_encoding(data)
-                    inferred.extend(encoding_note(encoding))
                 records = np.frombuffer(data, np.uint8).reshape(rows, record_bytes)
+                if not (encoding or data.isascii() or (text := text_of(records, fields)).isascii()):
+                    encoding = guess_encoding(text)
+                    inferred.extend(encoding_note(encoding))
                 kept = _not_deleted(records[:, 0], inferred)
-                texts = {at: _column(records, kept, fields[at], encoding) for at in columns}
+                texts = {at: read_column(records, kept, fields[at], encoding) for at in columns}
                 yield Batch(start + 1 + kept, texts)
             if len(stream.read(record_bytes + 1).strip(b"\x1a\0")) >= record_bytes:
                 raise InputError(_DAMAGED.format(": it holds more records than its header says"))
@@ -74,17 +95,12 @@ def open_dbase(opener: Callable[[], IO[bytes]], given_encoding: str | None) -> T
     return Table([field.name for field in fields], read, inferred)
 
 
-def _fields(header: bytes, record_bytes: int) -> list[_Field]:
-    fields, start = [], 1
-    for at in range(32, len(header) - 31, 32):
-        if header[at] == 0x0D:
-            break
-        name = header[at : at + 11].split(b"\0")[0].decode("latin-1")
-        fields.append(_Field(name, chr(header[at + 11]), start, start + header[at + 16]))
-        start = fields[-1].end
-    if not fields or start != record_bytes or any(one.start == one.end for one in fields):
-        raise InputError(_DAMAGED.format(""))
-    return fields
+def _tell_of_memo(field: Field, is_identifier: bool, inferred: list[str]) -> None:
+    if field.is_memo:
+        fact = f"`{field.name}` is a memo, whose text lies in another file that is not read."
+        if is_identifier:
+            raise InputError(f"column {fact} Export the table as CSV.")
+        inferred.append(f"Column {fact}")
 
 
 def _not_deleted(marks: np.ndarray, inferred: list[str]) -> np.ndarray:
@@ -93,29 +109,6 @@ def _not_deleted(marks: np.ndarray, inferred: list[str]) -> np.ndarray:
     if (marks == ord("*")).any():
         inferred.append("Records marked as deleted were skipped.")
     return np.flatnonzero(marks == ord(" "))
-
-
-def _column(records: np.ndarray, kept: np.ndarray, field: _Field, encoding: str | None) -> pa.Array:
-    cells = np.ascontiguousarray(records[kept, field.start : field.end])
-    width = field.end - field.start
-    if field.kind == "I" and width == 4:
-        return pa.array(cells.view("<i4").ravel()).cast(pa.string())
-    if field.kind not in "CNFDL":  # memos, and other values that are not stored as text
-        return pa.repeat("", len(kept))
-    fixed = pa.Array.from_buffers(pa.binary(width), len(kept), [None, pa.py_buffer(cells)])
-    distinct = pc.dictionary_encode(fixed)
-    try:
-        texts = [
-            cell.strip(b" \0").decode(encoding or "ascii")
-            for cell in distinct.dictionary.to_pylist()
-        ]
-    except UnicodeError:
-        raise InputError(
-            f"column `{field.name}` is not {encoding} text. Set `encoding`, such as `cp850`."
-        ) from None
-    if field.kind == "L":
-        texts = [{"T": "yes", "Y": "yes", "F": "no", "N": "no"}.get(t.upper(), "") for t in texts]
-    return pa.array(texts, pa.string()).take(distinct.indices)
 
 
 def _decompressed(opener: Callable[[], IO[bytes]]) -> bytes:

@@ -14,10 +14,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from tbprev.config.reading import FileReading
+from tbprev.config.file_format import FileFormat
 from tbprev.errors import InputError
 from tbprev.ingest import limits
 from tbprev.ingest.formats import margins
+from tbprev.ingest.formats.header import NO_HEADER, Header, IsKnown, find_header, notes_on
 from tbprev.ingest.formats.quotes import open_quote, row_edges, rows_one_by_one
 from tbprev.ingest.formats.table import Batch, Table, batch_of_rows
 from tbprev.ingest.formats.text import UnreadableLine, line_blocks
@@ -25,12 +26,14 @@ from tbprev.ingest.records import TEXT
 
 DELIMITERS = (",", ";", "\t", "|")
 Blocks = Callable[[], Iterator[bytes]]
+# At its default, the csv module would take a long note for a quote left open.
+csv.field_size_limit(max(csv.field_size_limit(), limits.LINE_BYTES))
 
 
 @dataclass(frozen=True)
 class _Dialect:
     delimiter: str
-    header: margins.Header
+    header: Header
     header_lines: int
 
     @property
@@ -39,7 +42,7 @@ class _Dialect:
 
 
 def open_delimited(
-    opener: Callable[[], IO[bytes]], settings: FileReading, is_known: margins.IsKnown
+    opener: Callable[[], IO[bytes]], settings: FileFormat, is_known: IsKnown
 ) -> Table:
     inferred: list[str] = []
 
@@ -58,7 +61,7 @@ def open_delimited(
 
 
 def _sniff(
-    head: str, settings: FileReading, is_known: margins.IsKnown, inferred: list[str]
+    head: str, settings: FileFormat, is_known: IsKnown, inferred: list[str]
 ) -> tuple[_Dialect, list[str]]:
     declared = re.match(r'"?sep=([ -~\t])"?[,;\t]*\n', head, re.IGNORECASE)
     given = "\t" if settings.delimiter == "tab" else settings.delimiter
@@ -73,30 +76,31 @@ def _sniff(
             rows, ends = zip(*((row, reader.line_num) for row in reader), strict=True)
         except csv.Error:
             continue
-        if header := margins.find_header(rows, is_known):
+        if header := find_header(rows, is_known, settings.header_rows):
             header = _as_wide_as_its_rows(header, rows)
             width = len(header.names)
             agreeing = Counter(map(len, rows[header.row :]))[width]
             fit = (header.known, agreeing if width > 1 else 0, width)
             trials.append((fit, _Dialect(delimiter, header, ends[header.row]), header, rows))
     if not trials:
-        raise InputError(margins.NO_HEADER)
+        raise InputError(NO_HEADER)
     (known, _, width), dialect, header, rows = max(trials, key=lambda trial: trial[0])
     if width == 1 and not known:
         raise InputError(
             "no row of headers was found, split by `,`, `;`, `|` or tabs. Put the columns' names "
-            "above the data, or set `delimiter`."
+            "above the data, or set `delimiter`. If the names take several rows, set `header_rows`."
         )
     if any("\n" in cell and cell.count(dialect.delimiter) > 1 for cell in rows[header.row]):
         raise open_quote(header.row + 1)
     if dialect.delimiter != "," and not given:
         shown = "tabs" if dialect.delimiter == "\t" else f"`{dialect.delimiter}`"
         inferred.append(f"Columns are separated by {shown}.")
-    inferred += margins.notes_on(rows, header)
+    header.refuse_if_partial()
+    inferred += notes_on(rows, header)
     return dialect, header.names
 
 
-def _as_wide_as_its_rows(header: margins.Header, rows: Sequence[list[str]]) -> margins.Header:
+def _as_wide_as_its_rows(header: Header, rows: Sequence[list[str]]) -> Header:
     """Some exports end the header with a delimiter but not the rows, or the reverse."""
     body = [row for row in rows[header.row + 1 :] if any(row)]
     usual = mode(map(len, body or [header.names]))

@@ -11,7 +11,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from tbprev.ingest.formats.margins import Header
+from tbprev.ingest.formats.header import Header
 
 BATCH_ROWS = 500_000
 
@@ -119,9 +119,8 @@ def batch_of_rows(
     filled = [(line, row) for line, row in rows if not header.is_padding(row)]
     whole, ragged = [], []
     for line, row in filled:
-        if len(row) != len(
-            header.names
-        ):  # even a spare blank: a stray delimiter may have shifted the rest
+        # Even a spare blank: a stray delimiter may have shifted the rest.
+        if len(row) != len(header.names):
             ragged.append(line)
         else:
             whole.append((line, row))
