@@ -1,10 +1,11 @@
+import os
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 
-SHARED_DATA = Path(__file__).parents[2] / "shared" / "data"
+SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 
 
 def pytest_collection_modifyitems(items):
@@ -18,7 +19,8 @@ def pytest_collection_modifyitems(items):
 def real_data():
     """The folder of public extracts, which may not be redistributed with the project."""
     if not SHARED_DATA.is_dir():
-        pytest.skip("the public extracts are not at ../shared/data")
+        give_up = pytest.fail if os.environ.get("CI") else pytest.skip
+        give_up(f"the public extracts are not at {SHARED_DATA}, beside the checkout")
     return SHARED_DATA
 
 

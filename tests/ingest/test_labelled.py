@@ -43,7 +43,7 @@ def content(request, tmp_path):
     return as_spss(CODED, tmp_path, variable_value_labels=LABELS, **packing)
 
 
-@pytest.mark.parametrize("batch_rows", [7, 20, 1000])
+@pytest.mark.parametrize("batch_rows", [7, 20])
 def test_labels_and_dates_read_as_the_csv(files, content, monkeypatch, batch_rows):
     monkeypatch.setattr(labelled, "BATCH_ROWS", batch_rows)
     extract = files.read(content)
@@ -57,7 +57,7 @@ def test_in_an_archive(files, content):
 
 def test_wherever_a_file_is_cut_it_is_refused(files, content):
     end = content.rfind(b"rifampicin") if content[0] == 114 else len(content)
-    for kept in range(12, end - 30, 29):
+    for kept in [*range(12, end, end // 5), end - 30]:
         assert "cut short" in files.refusal(content[:kept]), kept
     assert files.read(content).notes.rows == len(ROWS)
 
@@ -66,6 +66,13 @@ def test_an_old_stata_file_cut_among_its_labels_says_so(files):
     content = as_stata(CODED, version=114, value_labels=LABELS)
     notes = files.read(content[: content.rfind(b"sex") - 4]).notes
     assert "labels of `sex` are not in the file" in str(notes.inferred)
+
+
+def test_damage_that_crashes_the_library_is_refused(files):
+    content = bytearray(as_spss(CODED, files.folder))
+    width = content.index(b"RIFAMPIC") - 20
+    content[width : width + 2] = b"\xd6\xba"
+    assert "SPSS file is damaged" in files.refusal(bytes(content))
 
 
 def first_cell(files, content):

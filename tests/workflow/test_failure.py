@@ -46,6 +46,24 @@ def test_bad_files_fail_every_time_and_are_all_named(cli, extracts, reference, f
     assert not (finished / "NOT_FINISHED.txt").exists()
 
 
+def test_a_users_files_outlast_a_failed_run_and_a_good_one(cli, extracts, finished, tmp_path):
+    names = ["tables/mine.csv", "figures/map.png", "logs/jobs/mine.json", "private/logs/mine.txt"]
+    for name in names:
+        (finished / name).parent.mkdir(exist_ok=True)
+        (finished / name).write_text("mine")
+    (tmp_path / "bad.csv").write_text("date,rifampicin\n2022-01-20,PP\n")
+    assert cli("run", extracts, tmp_path / "bad.csv", "--out", finished).returncode == 2
+    assert [path.name for path in (finished / "tables").iterdir()] == ["mine.csv"]
+    review = finished / "private" / "review.csv"
+    review.write_text("checked with the clinic")
+    refused = cli("run", extracts, "--out", finished, "--", "--forcerun", "counts")
+    assert (refused.returncode, f"{review} is yours" in refused.stderr) == (2, True)
+    assert review.rename(review.with_name("checked.csv")).read_text() == "checked with the clinic"
+    succeeded(cli("run", extracts, "--out", finished))
+    assert [(finished / name).read_text() for name in names] == ["mine"] * len(names)
+    assert not (finished / "last_good").exists()
+
+
 def test_a_bad_config_leaves_no_old_report_either(cli, extracts, reference, finished, tmp_path):
     config = tmp_path / "my.yaml"
     config.write_text("perod: year")

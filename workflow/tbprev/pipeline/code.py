@@ -9,19 +9,34 @@ from pathlib import Path
 from tbprev.bundled import RESOURCES
 from tbprev.pipeline.jobs import BODIES
 from tbprev.pipeline.stages import STAGES
-from tbprev.pipeline.versions import library_versions
+from tbprev.pipeline.versions import LIBRARIES, libraries_for, version_of
 
 PACKAGE = Path(__file__).parents[1]
 # Every cluster job parses the Snakefile, and `ast` would take a second over these files.
 _IMPORT = re.compile(r"^ *(?:from|import) (tbprev[\w.]*)(?: import (\([^)]*\)|.*))?", re.MULTILINE)
+_ANY_IMPORT = re.compile(r"^ *(?:import|from(?= [\w.]+ import )) (\w+)", re.MULTILINE)
 
 
 @cache
 def code_digest(stage: str) -> str:
-    digest = hashlib.sha256(f"{library_versions()} {inspect.getsource(BODIES[stage])}".encode())
+    libraries = {name: version_of(name) for name in sorted(libraries_behind(stage))}
+    digest = hashlib.sha256(f"{libraries} {inspect.getsource(BODIES[stage])}".encode())
     for path in sorted(files_behind(stage)):
         digest.update(path.read_bytes())
     return digest.hexdigest()
+
+
+def libraries_behind(stage: str) -> set[str]:
+    files = files_behind(stage)
+    if PACKAGE / "pipeline" / "versions.py" in files:  # It records them all in the results.
+        return set(LIBRARIES)
+    modules = set(_ANY_IMPORT.findall(inspect.getsource(BODIES[stage])))
+    return libraries_for(modules.union(*(_modules_in(one) for one in files if one.suffix == ".py")))
+
+
+@cache
+def _modules_in(path: Path) -> set[str]:
+    return set(_ANY_IMPORT.findall(path.read_text("utf-8")))
 
 
 def files_behind(name: str) -> set[Path]:

@@ -1,5 +1,6 @@
 """A dated copy of each run that differed from the one before: history/0003_2026-10-01/."""
 
+import re
 import shutil
 from pathlib import Path
 
@@ -17,11 +18,13 @@ def keep(results: Path, history: Path) -> None:
     if runs and _fingerprint(runs[-1]) == run["fingerprint"]:
         return
     copy = history / f"{_number(runs[-1]) + 1 if runs else 1:04}_{run['made'][:10]}"
+    folder.make_shared(history.parent, Path(history.name))
     with folder.whole_or_nothing(copy) as partial:
         partial.mkdir()
         for name in _KEPT:
             if (results / name).exists():
                 shutil.copyfile(results / name, partial / Path(name).name)
+        folder.open_like(history.parent, partial, *partial.iterdir())
 
 
 def last_other_run(history: Path, fingerprint: str) -> Path | None:
@@ -44,7 +47,11 @@ def read_run(run: Path) -> Results:
 
 
 def _runs(history: Path) -> list[Path]:
-    return sorted(history.glob("[0-9][0-9][0-9][0-9]_*/"), key=_number)
+    """A user's own folders there, such as 2024_notes/, are no runs."""
+    named = (
+        path for path in history.glob("*/") if re.fullmatch(r"\d{4}_\d{4}-\d\d-\d\d", path.name)
+    )
+    return sorted(named, key=_number)
 
 
 def _number(run: Path) -> int:

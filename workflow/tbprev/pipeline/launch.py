@@ -13,7 +13,7 @@ from pathlib import Path
 from tbprev.bundled import SLURM_PROFILE, SNAKEFILE
 from tbprev.config.model import Config
 from tbprev.errors import InputError, RunError
-from tbprev.pipeline import folder, layout, lock, problems
+from tbprev.pipeline import folder, layout, lifecycle, lock, problems
 
 _ROOM_TO_WORK = 5 * 2**20
 # `python -m snakemake`, with rarer garbage collection: it starts a third sooner.
@@ -29,18 +29,18 @@ def check_slurm() -> None:
 
 def launch(config: Config, out: Path, cores: int | None, slurm: bool, extra: list[str]) -> None:
     """Run the workflow in a claimed folder. Snakemake's own words show when it gets arguments."""
-    folder.remove(out / layout.PRIVATE_LOGS)
+    problems.clear(out)
     try:
         folder.write_json(config.model_dump(mode="json"), out / layout.REQUEST)
         (out / layout.REQUEST).chmod(0o600)
         status = _snakemake([*_arguments(out, cores, slurm), *extra], out, verbatim=bool(extra))
         if status:
             raise problems.collect(out) or RunError(
-                f"Snakemake stopped. Its messages are in {out / layout.LOGS / 'snakemake.log'}"
+                f"Snakemake stopped. Its messages are in {out / layout.SNAKEMAKE_LOG}"
             )
     except (InputError, RunError, OSError) as error:
         # Snakemake may have failed before its first job, with the old results still in place.
-        folder.retire(out)
+        lifecycle.retire(out)
         if not isinstance(error, InputError) and shutil.disk_usage(out).free < _ROOM_TO_WORK:
             raise RunError(f"The disk that holds {out} is full. Make room, and repeat.") from None
         raise
@@ -59,7 +59,7 @@ def _arguments(out: Path, cores: int | None, slurm: bool) -> list[str]:
 
 def _snakemake(arguments: list[str], out: Path, verbatim: bool) -> int:
     with (
-        (out / layout.LOGS / "snakemake.log").open("w", encoding="utf-8", buffering=1) as log,
+        (out / layout.SNAKEMAKE_LOG).open("w", encoding="utf-8", buffering=1) as log,
         subprocess.Popen(
             [sys.executable, "-P", "-c", _SNAKEMAKE, *arguments],
             env=os.environ | {lock.CLAIMED: "1"},
@@ -69,6 +69,7 @@ def _snakemake(arguments: list[str], out: Path, verbatim: bool) -> int:
             errors="replace",
         ) as snakemake,
     ):
+        folder.open_like(out, out / layout.SNAKEMAKE_LOG)
         # On an interrupt Snakemake cancels its cluster jobs, so pass it on and wait.
         for stop in (signal.SIGINT, signal.SIGTERM):
             signal.signal(stop, lambda *_: snakemake.send_signal(signal.SIGINT))

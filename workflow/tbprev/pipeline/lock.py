@@ -1,6 +1,5 @@
 """One run a folder. The locks are the kernel's, so they die with the process that holds them."""
 
-import base64
 import fcntl
 import os
 import sys
@@ -8,24 +7,29 @@ from contextlib import suppress
 from pathlib import Path
 
 from tbprev.errors import RunError
-from tbprev.pipeline import folder, layout
+from tbprev.pipeline import layout, lifecycle, snakemake_state
 
 # Set for Snakemake by the launcher, which has already claimed the folder.
 CLAIMED = "TBPREV_FOLDER_CLAIMED"
 CLUSTER_MARK = layout.PRIVATE / "cluster-run.lock"
-_CONTROLLER = layout.PRIVATE / "controller.lock"
 _WORKERS = layout.PRIVATE / "workers.lock"
 
 
 def claim(out: Path) -> None:
     """Hold the folder until this process ends, and clear up after a killed local run."""
-    folder.prepare(out)
+    lifecycle.prepare(out)
     try:
-        fcntl.flock(_open(out / _CONTROLLER), fcntl.LOCK_EX | fcntl.LOCK_NB)
+        fcntl.flock(_open(out / layout.CONTROLLER_LOCK), fcntl.LOCK_EX | fcntl.LOCK_NB)
     except BlockingIOError:
         raise RunError(f"Another run is using {out}. Wait for it, or change --out.") from None
     except OSError:
-        return  # This file system has no locks; Snakemake's own lock files still guard it.
+        pass  # This file system has no locks; Snakemake's own lock files still guard it.
+    else:
+        _recover(out)
+    lifecycle.take_stock(out)
+
+
+def _recover(out: Path) -> None:
     if (out / CLUSTER_MARK).exists():
         raise RunError(
             f"A cluster run in {out} was killed, and its jobs may still be writing there.\n"
@@ -34,7 +38,7 @@ def claim(out: Path) -> None:
             f"  3. When none is left, delete {out / CLUSTER_MARK} and repeat the command."
         )
     _wait_for_orphans(out)
-    _forget_killed_run(out)
+    snakemake_state.forget_killed_run(out)
 
 
 def join(out: Path) -> None:
@@ -55,21 +59,3 @@ def _wait_for_orphans(out: Path) -> None:
         print("Waiting for the last jobs of a killed run to end", file=sys.stderr)
         fcntl.flock(workers, fcntl.LOCK_EX)
     os.close(workers)
-
-
-def _forget_killed_run(out: Path) -> None:
-    """What --unlock and --rerun-incomplete do, so that plain `snakemake` recovers too."""
-    state = out / layout.SNAKEMAKE_STATE
-    folder.remove(state / "locks")
-    for mark in (state / "incomplete").glob("*"):
-        with suppress(ValueError):  # Snakemake's own temporary files are not in base 64.
-            unfinished = Path(base64.urlsafe_b64decode(mark.name).decode())
-            if unfinished.is_relative_to(layout.WORK):
-                folder.remove(out / unfinished)
-            elif unfinished == layout.SUMMARY:
-                folder.retire(out)
-        folder.remove(mark)
-    # A record cut short would stop Snakemake, and a missing one hides changed settings.
-    if any(not record.stat().st_size for record in (state / "metadata").glob("*")):
-        for stale in (state, *(out / layout.WORK).iterdir()):
-            folder.remove(stale)

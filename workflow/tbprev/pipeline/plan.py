@@ -14,13 +14,14 @@ from tbprev.cohort.stages import partitions_for
 from tbprev.config.load import load_config
 from tbprev.config.model import Config
 from tbprev.errors import InputError, RunError
-from tbprev.pipeline import folder, layout, lock, problems, request
+from tbprev.pipeline import folder, layout, lifecycle, lock, logs, problems, request
 from tbprev.pipeline.code import code_digest
 from tbprev.pipeline.stages import STAGES
 
 # As a param, the interpreter's path would rerun every rule when it is spelt another way.
 _JOB = f'job() {{ exec {shlex.quote(sys.executable)} -P -m tbprev.pipeline "$@"; }}; '
 DEFINE_JOB = _JOB.replace("{", "{{").replace("}", "}}")  # Snakemake formats it once more
+_JOB_FOLDER = re.compile(r"(\.partial-)?(demo|\d+|.*-[0-9a-f]{8})")
 DEMO_EXTRACT = layout.WORK / "demo" / "extract.csv"
 DEMO_TRUTH = layout.WORK / "demo" / "truth.csv"
 
@@ -62,15 +63,15 @@ class Plan:
         return amount
 
     def begin(self, on_cluster: bool) -> None:
-        folder.retire(self.out)
-        folder.remove(self.out / layout.PRIVATE_LOGS)
-        folder.remove(self.out / layout.LOGS / "jobs")
+        lifecycle.retire(self.out)
+        problems.clear(self.out)
+        logs.clear_usage(self.out)
         folder.write_json(self._dumped, self.out / layout.SETTINGS)
         # Patients' records do not outlive the extract that they came from.
         parts = [str(part) for part in range(self.partitions)]
         for kind, current in (("records", list(self.extracts)), ("cases", parts)):
             for made in (self.out / layout.WORK / kind).glob("*"):
-                if made.name not in current:
+                if made.name not in current and _JOB_FOLDER.fullmatch(made.name):
                     folder.remove(made)
         if on_cluster:
             (self.out / lock.CLUSTER_MARK).touch()

@@ -19,6 +19,12 @@ def record(job: str, error: Exception) -> Path:
     return path
 
 
+def clear(out: Path) -> None:
+    logs = out / layout.PRIVATE_LOGS
+    for path in (*logs.glob("*.problems.json"), *logs.glob("*.traceback.txt")):
+        path.unlink()
+
+
 def collect(out: Path) -> InputError | RunError | None:
     """Why the last run failed, as far as its jobs could say."""
     logs = out / layout.PRIVATE_LOGS

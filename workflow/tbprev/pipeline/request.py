@@ -10,7 +10,7 @@ from tbprev.config.model import Config
 from tbprev.config.yaml_text import read_yaml
 from tbprev.errors import InputError, RunError
 from tbprev.ingest.files import find_files
-from tbprev.pipeline import folder, layout, lock
+from tbprev.pipeline import layout, lifecycle, lock
 
 
 def accept(path: Path | None, overrides: dict[str, Any]) -> tuple[Config, Path]:
@@ -22,7 +22,7 @@ def accept(path: Path | None, overrides: dict[str, Any]) -> tuple[Config, Path]:
         if (out / layout.SUMMARY).exists():
             with suppress(InputError, RunError):
                 lock.claim(out)
-                folder.retire(out)
+                lifecycle.retire(out)
         raise
     lock.claim(out)
     return config, out

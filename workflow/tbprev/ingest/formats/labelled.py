@@ -2,6 +2,8 @@
 
 import io
 import re
+import subprocess
+import sys
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import suppress
@@ -24,6 +26,11 @@ _STATA = re.compile(rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01")
 _STATA_EPOCH, _SPSS_EPOCH = date(1960, 1, 1), date(1582, 10, 14)
 _STATA_DAYS = range(10_000, 36_525)  # 1987 to 2059: too large for years, too small for 20180720
 _MANY_LABELS = 20
+_DICTIONARY_BYTES = 1 << 25
+_TRIAL = (
+    "import io, sys, pyreadstat; data = io.BytesIO(sys.stdin.buffer.read()); "
+    "pyreadstat.read_sav(data, metadataonly=True, output_format='dict')"
+)
 
 
 def _stata_day(days: float) -> date:
@@ -82,6 +89,8 @@ def open_labelled(opener: Callable[[], IO[bytes]], head: bytes, settings: FileRe
             options |= {"encoding": settings.encoding, "disable_datetime_conversion": True}
             return read_file(stream, output_format="dict", **options)
 
+    if not is_stata and _crashes_the_library(opener):
+        raise InputError(damaged)
     _, about = load(metadataonly=True)
     names: list[str] = about.column_names
     if not names or None in names or (head.startswith(b"<") and not _has_its_end(opener)):
@@ -127,6 +136,14 @@ def open_labelled(opener: Callable[[], IO[bytes]], head: bytes, settings: FileRe
             raise InputError(damaged)
 
     return Table(list(names), read, inferred)
+
+
+def _crashes_the_library(opener: Callable[[], IO[bytes]]) -> bool:
+    """A damaged list of SPSS variables can end the process, so another process tries it first."""
+    with opener() as stream:
+        start = stream.read(_DICTIONARY_BYTES)
+    trial = subprocess.run([sys.executable, "-P", "-c", _TRIAL], input=start, capture_output=True)
+    return trial.returncode < 0
 
 
 def _has_its_end(opener: Callable[[], IO[bytes]]) -> bool:
