@@ -73,6 +73,14 @@ def test_a_merge_says_where_a_group_ends(files):
     ]
 
 
+def test_drugs_that_share_their_letters_with_results(files):
+    rows = [["Register"], ["Patient ID", "Date", "DST", "", "", "Sex"], ["", "", "H", "R", "E", ""]]
+    content = as_text([*rows, *RECORDS])
+    assert "`header_rows: 2`" in files.refusal(content)
+    found = plain(files.read(content, header_rows=2, columns={"rifampicin": "DST R"}))
+    assert [one["rifampicin"] for one in found] == [row[3] for row in RECORDS]
+
+
 def test_three_rows(files):
     rows = [
         ["Patient ID", "Date", "Results", "", "", "Sex"],

@@ -40,7 +40,9 @@ def content(request, tmp_path):
     if isinstance(form := request.param, int):
         return as_stata(CODED, version=form, value_labels=LABELS, convert_dates={"date": "td"})
     packing = {} if form == "plain" else {form: True}
-    return as_spss(CODED, tmp_path, variable_value_labels=LABELS, **packing)
+    long_notes = CODED.assign(note="x" * 700)
+    described = {"column_labels": {"age": "Age in years", "sex": "Sex"}, **packing}
+    return as_spss(long_notes, tmp_path, variable_value_labels=LABELS, **described)
 
 
 @pytest.mark.parametrize("batch_rows", [7, 20])
@@ -57,7 +59,7 @@ def test_in_an_archive(files, content):
 
 def test_wherever_a_file_is_cut_it_is_refused(files, content):
     end = content.rfind(b"rifampicin") if content[0] == 114 else len(content)
-    for kept in [*range(12, end, end // 5), end - 30]:
+    for kept in [*range(12, end - 30, end // 5), end - 30]:
         assert "cut short" in files.refusal(content[:kept]), kept
     assert files.read(content).notes.rows == len(ROWS)
 
@@ -68,10 +70,13 @@ def test_an_old_stata_file_cut_among_its_labels_says_so(files):
     assert "labels of `sex` are not in the file" in str(notes.inferred)
 
 
-def test_damage_that_crashes_the_library_is_refused(files):
-    content = bytearray(as_spss(CODED, files.folder))
-    width = content.index(b"RIFAMPIC") - 20
-    content[width : width + 2] = b"\xd6\xba"
+@pytest.mark.parametrize(
+    ("beside", "offset"), [(b"RIFAMPIC", -20), (b"Susceptible", 23)], ids=["width", "labelled"]
+)
+def test_damage_that_the_library_would_misread_or_crash_on_is_refused(files, beside, offset):
+    content = bytearray(as_spss(CODED, files.folder, variable_value_labels=LABELS))
+    start = content.index(beside) + offset
+    content[start : start + 2] = b"\xd6\xba"
     assert "SPSS file is damaged" in files.refusal(bytes(content))
 
 

@@ -52,6 +52,7 @@ def test_the_advice_for_a_sheet_a_year_reads_them_all(files, engine):
 def test_a_list_reads_only_its_sheets(files):
     extract = files.read(as_workbook(YEARS), sheet=[2020, 2018, 2020])
     assert register_as_read(extract) == without_notes(ROWS[:30] + ROWS[60:])
+    assert files.read(as_workbook(YEARS), sheet=2019).notes.rows == 30
     assert "no sheet `2021`" in files.refusal(as_workbook(YEARS), sheet=[2020, 2021])
 
 

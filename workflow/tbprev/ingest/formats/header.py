@@ -135,8 +135,12 @@ def _holds_names(rows: Sequence[Row], at: int) -> bool:
     # Months of follow-up are numbers, but stand beside cells merged from above.
     if row[0] and _has_numbers(row):
         return False
-    pairs = (pair for below in rows[at + 1 :] for pair in zip(row, below, strict=False))
-    return not any(cell and cell == other for cell, other in pairs)
+    below = [one for one in rows[at + 1 :] if any(one)]
+    columns = zip(row, zip_longest(*below), strict=False)
+    recurring = sum(bool(cell) and cell in column for cell, column in columns)
+    # Registers call two drugs R and S, as they do results. A gap where records have none tells.
+    has_telling_gap = not row[0] and all(one[0] for one in below)
+    return recurring <= (sum(map(bool, row)) / 2 if has_telling_gap else 0)
 
 
 def _rows_suspected(rows: Sequence[Row], at: int, is_known: IsKnown) -> int:

@@ -1,9 +1,6 @@
 """Stata and SPSS files, read as their value labels. Their lines are record numbers."""
 
-import io
 import re
-import subprocess
-import sys
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import suppress
@@ -18,19 +15,15 @@ import pyarrow.compute as pc
 from tbprev.config.reading import FileReading
 from tbprev.errors import InputError
 from tbprev.ingest.formats.damage import refusing_damage
+from tbprev.ingest.formats.labelled_damage import is_sound_spss, is_whole_stata
 from tbprev.ingest.formats.table import BATCH_ROWS, Batch, Table, cell_text
 from tbprev.ingest.words import header_key
 
 _SPSS = (b"$FL2", b"$FL3")
 _STATA = re.compile(rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01")
 _STATA_EPOCH, _SPSS_EPOCH = date(1960, 1, 1), date(1582, 10, 14)
-_STATA_DAYS = range(10_000, 36_525)  # 1987 to 2059: too large for years, too small for 20180720
+_FIRST_DAY, _LAST_DAY = 10_000, 36_524  # 1987 to 2059: too large for years, too small for 20180720
 _MANY_LABELS = 20
-_DICTIONARY_BYTES = 1 << 25
-_TRIAL = (
-    "import io, sys, pyreadstat; data = io.BytesIO(sys.stdin.buffer.read()); "
-    "pyreadstat.read_sav(data, metadataonly=True, output_format='dict')"
-)
 
 
 def _stata_day(days: float) -> date:
@@ -89,11 +82,11 @@ def open_labelled(opener: Callable[[], IO[bytes]], head: bytes, settings: FileRe
             options |= {"encoding": settings.encoding, "disable_datetime_conversion": True}
             return read_file(stream, output_format="dict", **options)
 
-    if not is_stata and _crashes_the_library(opener):
+    if not (is_whole_stata if is_stata else is_sound_spss)(opener):
         raise InputError(damaged)
     _, about = load(metadataonly=True)
     names: list[str] = about.column_names
-    if not names or None in names or (head.startswith(b"<") and not _has_its_end(opener)):
+    if not names or None in names:
         raise InputError(damaged)
     inferred: list[str] = []
     dated = set(map(header_key, settings.columns.get("date") or ["date"]))
@@ -106,7 +99,7 @@ def open_labelled(opener: Callable[[], IO[bytes]], head: bytes, settings: FileRe
             if to_date := to_dates[name]:
                 with suppress(OverflowError, ValueError):
                     return str(to_date(value))
-            elif is_stata and header_key(name) in dated and value in _STATA_DAYS:
+            elif is_stata and header_key(name) in dated and _FIRST_DAY <= value <= _LAST_DAY:
                 inferred.append(f"Numbers in `{name}` were read as Stata's days from 1960.")
                 return str(_stata_day(value))
         return cell_text(value)
@@ -136,21 +129,6 @@ def open_labelled(opener: Callable[[], IO[bytes]], head: bytes, settings: FileRe
             raise InputError(damaged)
 
     return Table(list(names), read, inferred)
-
-
-def _crashes_the_library(opener: Callable[[], IO[bytes]]) -> bool:
-    """A damaged list of SPSS variables can end the process, so another process tries it first."""
-    with opener() as stream:
-        start = stream.read(_DICTIONARY_BYTES)
-    trial = subprocess.run([sys.executable, "-P", "-c", _TRIAL], input=start, capture_output=True)
-    return trial.returncode < 0
-
-
-def _has_its_end(opener: Callable[[], IO[bytes]]) -> bool:
-    """Stata's labels come last, and the library does not miss them."""
-    with opener() as stream:
-        stream.seek(max(stream.seek(0, io.SEEK_END) - 512, 0))
-        return b"</stata_dta>" in stream.read()
 
 
 def _date_reader(display: str | None) -> Callable[[float], object] | None:

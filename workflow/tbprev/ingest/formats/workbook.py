@@ -127,5 +127,6 @@ def _refuse_unlike(
     if unlike := [name for name in dict.fromkeys([*tables, *as_wide]) if name not in alike]:
         raise InputError(
             f"not every sheet has the columns of `{main}`; look at {', '.join(unlike)}. List the "
-            f"sheets to read, as in `sheet: {json.dumps(alike, ensure_ascii=False)}`."
+            f"sheets to read, as in `sheet: {json.dumps(alike, ensure_ascii=False)}`, with any of "
+            "these that holds records."
         )
