@@ -57,6 +57,13 @@ def test_a_marked_code_page_is_believed_and_another_can_be_set(files, mark, enco
     assert values(files.read(table(fields, records), encoding=encoding), "region") == [[place]]
 
 
+@pytest.mark.parametrize("encoding", ["cp437", "cp1252", "utf-8"])
+def test_a_mark_that_the_text_belies_is_not_believed(files, encoding):
+    records = [["Goiás".encode(encoding).ljust(9)]]
+    content = table([(b"REGION", b"C", 9, 0)], records, code_page=0x1B)
+    assert values(files.read(content), "region") == [["Goiás"]]
+
+
 def test_results_in_a_memo_are_not_taken_for_blanks(files):
     fields = [(b"SEX", b"C", 1, 0), (b"RIFAMPICIN", b"M", 4, 0)]
     records = [[b"F", struct.pack("<I", block)] for block in range(30)]

@@ -1,6 +1,7 @@
 """dBase tables, and DATASUS's compressed form of them. Their lines are record numbers."""
 
 import io
+import re
 import struct
 from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import partial
@@ -56,8 +57,8 @@ def open_dbase(opener: Callable[[], IO[bytes]], given_encoding: str | None) -> T
     with opener() as stream:
         head = stream.read(1 << 17)
     count, header_bytes, record_bytes = struct.unpack_from("<IHH", head, 4)
-    marked_encoding = given_encoding or _CODE_PAGES.get(head[29])
-    fields = read_fields(head[:header_bytes], record_bytes, marked_encoding)
+    marked = _CODE_PAGES.get(head[29])
+    fields = read_fields(head[:header_bytes], record_bytes, given_encoding or marked)
     if not fields:
         raise InputError(_DAMAGED.format(""))
     # A record starts with a space or a star. Compressed data has a checksum, then these flags.
@@ -69,7 +70,7 @@ def open_dbase(opener: Callable[[], IO[bytes]], given_encoding: str | None) -> T
     inferred: list[str] = []
 
     def read(columns: Sequence[int], identifiers: Collection[int]) -> Iterator[Batch]:
-        encoding = marked_encoding
+        encoding = given_encoding
         for at in columns:
             _tell_of_memo(fields[at], at in identifiers, inferred)
         with opener() as stream:
@@ -84,7 +85,7 @@ def open_dbase(opener: Callable[[], IO[bytes]], given_encoding: str | None) -> T
                     raise InputError(_DAMAGED.format(detail))
                 records = np.frombuffer(data, np.uint8).reshape(rows, record_bytes)
                 if not (encoding or data.isascii() or (text := text_of(records, fields)).isascii()):
-                    encoding = guess_encoding(text)
+                    encoding = _encoding_of(text, marked)
                     inferred.extend(encoding_note(encoding))
                 kept = _not_deleted(records[:, 0], inferred)
                 texts = {at: read_column(records, kept, fields[at], encoding) for at in columns}
@@ -93,6 +94,13 @@ def open_dbase(opener: Callable[[], IO[bytes]], given_encoding: str | None) -> T
                 raise InputError(_DAMAGED.format(": it holds more records than its header says"))
 
     return Table([field.name for field in fields], read, inferred)
+
+
+def _encoding_of(text: bytes, marked: str | None) -> str:
+    """Some writers mark any text as American DOS, whose accented letters are these bytes."""
+    is_stale = marked == "cp437" and not re.search(rb"[\x80-\xa5]", text)
+    is_utf8 = text.decode(errors="ignore").encode() == text
+    return marked if marked and not (is_stale or is_utf8) else guess_encoding(text)
 
 
 def _tell_of_memo(field: Field, is_identifier: bool, inferred: list[str]) -> None:
