@@ -19,7 +19,7 @@ from tbprev.config.model import Config
 from tbprev.errors import InputError
 from tbprev.ingest.formats.columnar import with_index_as_columns
 from tbprev.ingest.limits import CASES_A_ROW
-from tbprev.ingest.records import FIXED_COLUMNS, Extract, Notes, ResultSource
+from tbprev.ingest.records import FIXED_COLUMNS, Extract, FileMetadata, ResultSource
 
 RESULT = pd.CategoricalDtype(["S", "R"])
 
@@ -91,7 +91,7 @@ def as_extract(frame: pd.DataFrame, config: Config) -> Extract:
         columns[name] = pa.DictionaryArray.from_arrays(codes, pa.array(levels, pa.string()), blank)
     if "age" in frame:
         columns["age"] = pa.array(frame["age"], from_pandas=True)
-    notes = Notes(
+    notes = FileMetadata(
         name="the DataFrame",
         rows=size,
         columns={name: name for name in ("age", "date") if name in frame},

@@ -8,7 +8,7 @@ import pandas as pd
 from tbprev.cohort import drug_tables, quality_tables
 from tbprev.cohort.plan import Plan, file_has, last_day_covered
 from tbprev.cohort.record_ids import can_replace
-from tbprev.ingest.records import Notes
+from tbprev.ingest.records import FileMetadata
 from tbprev.storage import Tables
 
 Finding = tuple[str, str, str]  # level, topic, message
@@ -150,7 +150,7 @@ def _overlap(plan: Plan) -> Iterator[Finding]:
         yield WARNING, "repeats", message
 
 
-def _share_dates(one: Notes, other: Notes) -> bool:
+def _share_dates(one: FileMetadata, other: FileMetadata) -> bool:
     first, last = (
         [one.first_date, other.first_date],
         [last_day_covered(one), last_day_covered(other)],

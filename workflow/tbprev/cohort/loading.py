@@ -12,7 +12,7 @@ from tbprev.cohort import reasons
 from tbprev.cohort.arrays import BLANK, Columns, stacked
 from tbprev.cohort.plan import Plan, file_has
 from tbprev.config.cohort import STANDARD_AGE_GROUPS
-from tbprev.ingest.records import Notes
+from tbprev.ingest.records import FileMetadata
 from tbprev.ingest.store import read_columns
 
 Stored: TypeAlias = pa.Table | list[Path]
@@ -54,7 +54,7 @@ def load_records(
     return records
 
 
-def _holds(notes: Notes, name: str) -> bool:
+def _holds(notes: FileMetadata, name: str) -> bool:
     return file_has(notes, name) if name == "age" else name in notes.factors
 
 
@@ -114,7 +114,7 @@ def _looked_up(table: np.ndarray, places: np.ndarray | pa.Array, kind: np.dtype)
     return np.append(table, BLANK).astype(kind).take(np.asarray(places))
 
 
-def _shared_bits(plan: Plan, notes: Notes, column: pa.ChunkedArray) -> np.ndarray:
+def _shared_bits(plan: Plan, notes: FileMetadata, column: pa.ChunkedArray) -> np.ndarray:
     """Moves a file's own result bits to where the plan has them."""
     own = _numbers(column, np.min_scalar_type(-(2 ** len(plan.results))).type, blank=0)
     shared = np.zeros_like(own)

@@ -10,7 +10,7 @@ from pydantic import BaseModel
 from tbprev import periods
 from tbprev.config.cohort import CohortConfig, PeriodLength
 from tbprev.config.outcomes import STANDARD_OUTCOMES
-from tbprev.ingest.records import Notes, ResultSource
+from tbprev.ingest.records import FileMetadata, ResultSource
 
 STANDARD_FACTORS = ["sex", "age_group", "history", "hiv", "alcohol", "drug_use", "foreign_born"]
 RESERVED = ["period", "date", "cases", "tested", "resistant", "outcome"]  # the tables' own columns
@@ -21,7 +21,7 @@ class Plan(BaseModel):
     """Counting sees a level as its position in `levels`, and a file as its position in `files`."""
 
     settings: CohortConfig
-    files: list[Notes]
+    files: list[FileMetadata]
     levels: dict[str, list[str]] = {}
     exclusions: list[str] = []  # the reasons for which reading excluded rows
     repeating: list[str] = []  # files with no patient_id in which a record_id comes twice
@@ -37,7 +37,7 @@ class Plan(BaseModel):
         return len({notes.role for notes in self.files}) > 1
 
     @cached_property
-    def describing_files(self) -> list[Notes]:
+    def describing_files(self) -> list[FileMetadata]:
         """What only a laboratory records is known of the tested alone, so it is no factor."""
         return [notes for notes in self.files if notes.role == "register"] or self.files
 
@@ -87,7 +87,7 @@ class Plan(BaseModel):
         return sorted({result.drug for result in self.results})
 
     def mask(self, drug: str, source: str | None = None) -> int:
-        return Notes(name="", results=self.results).mask(drug, source)
+        return FileMetadata(name="", results=self.results).mask(drug, source)
 
     @cached_property
     def outcomes(self) -> list[str]:
@@ -134,18 +134,18 @@ class Plan(BaseModel):
         return [name for name in self.periods if (last - periods.last_day(name)).days < lag]
 
 
-def file_has(notes: Notes, name: str) -> bool:
+def file_has(notes: FileMetadata, name: str) -> bool:
     return name in notes.columns or name in notes.factors
 
 
-def last_day_covered(notes: Notes) -> date | None:
+def last_day_covered(notes: FileMetadata) -> date | None:
     """A bare year or quarter is stored as its first day, but reaches to its last."""
     if notes.last_date and notes.grain in periods.PERIODS_A_YEAR:
         return periods.last_day(periods.label(notes.last_date, notes.grain))
     return notes.last_date
 
 
-def file_rank(notes: Notes, listed: list[str]) -> tuple[int, date, str, str]:
+def file_rank(notes: FileMetadata, listed: list[str]) -> tuple[int, date, str, str]:
     """Sorts files oldest first."""
     place = listed.index(notes.name) if notes.name in listed else len(listed)
     return place, notes.last_date or date.min, notes.name, notes.sha256

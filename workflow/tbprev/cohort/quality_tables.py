@@ -11,7 +11,7 @@ from tbprev.cohort.decoding import blank_level
 from tbprev.cohort.plan import Plan, last_day_covered
 from tbprev.storage import Tables
 
-FATES = ["case", "merged", "excluded", "rejected"]
+DISPOSITIONS = ["case", "merged", "excluded", "rejected"]
 SUDDEN_RATIO = 1.5  # from one period to the next
 SHORT_SHARE = 0.75  # of a period's days, or of the usual number of cases
 
@@ -21,10 +21,10 @@ def reason_text(plan: Plan, table: pd.DataFrame) -> pd.Series:
     return table["reason"].map(dict(enumerate(reasons.all_reasons(plan)))).fillna("").astype(str)
 
 
-def flow(plan: Plan, fates: pd.DataFrame) -> pd.DataFrame:
-    why = reason_text(plan, fates)
-    by_reason = fates.groupby(why)["rows"].sum()
-    first_rows = int(fates.loc[(why == "") & fates["leads"], "rows"].sum())
+def flow(plan: Plan, dispositions: pd.DataFrame) -> pd.DataFrame:
+    why = reason_text(plan, dispositions)
+    by_reason = dispositions.groupby(why)["rows"].sum()
+    first_rows = int(dispositions.loc[(why == "") & dispositions["leads"], "rows"].sum())
     rows = [
         ("case", "a row may stand for many" if plan.any_file_has("cases") else "", first_rows),
         ("merged", "another record of the same episode", by_reason.get("", 0) - first_rows),
@@ -34,7 +34,7 @@ def flow(plan: Plan, fates: pd.DataFrame) -> pd.DataFrame:
         ),
         ("rejected", "could not be read", sum(notes.rejected for notes in plan.files)),
     ]
-    rows.sort(key=lambda row: FATES.index(row[0]))
+    rows.sort(key=lambda row: DISPOSITIONS.index(row[0]))
     table = pd.DataFrame(rows, columns=["fate", "reason", "rows"])
     read, accounted = sum(notes.rows for notes in plan.files), table["rows"].sum()
     if read != accounted:

@@ -11,7 +11,7 @@ from tbprev.cohort.plan import last_day_covered
 from tbprev.cohort.validation import in_order
 from tbprev.config.cohort import CohortConfig
 from tbprev.config.outcomes import describe
-from tbprev.ingest.records import Extract, Notes
+from tbprev.ingest.records import Extract, FileMetadata
 
 MOST_LISTED = 15
 MOST_UNREAD = 8
@@ -57,7 +57,7 @@ def needing_attention(census: Census, extracts: list[Extract]) -> str:
     )
 
 
-def _files(files: list[Notes]) -> Iterator[str]:
+def _files(files: list[FileMetadata]) -> Iterator[str]:
     """Columns are shown once for a run of files that are read alike."""
     before = None
     for place, notes in enumerate(files, start=1):

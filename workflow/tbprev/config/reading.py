@@ -3,7 +3,7 @@
 from fnmatch import fnmatchcase
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, field_serializer, field_validator
+from pydantic import BeforeValidator, field_serializer, field_validator
 
 from tbprev.config.base import Settings
 from tbprev.config.file_format import FileFormat

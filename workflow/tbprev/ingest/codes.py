@@ -10,7 +10,7 @@ from tbprev.errors import InputError
 from tbprev.ingest import limits
 from tbprev.ingest.columns import matches
 from tbprev.ingest.formats.table import Distinct, Rows
-from tbprev.ingest.unmapped import Unexplained, choice_of, too_many_values
+from tbprev.ingest.unmapped import UnmappedValues, choice_of, too_many_values
 from tbprev.ingest.values import Unknown, choices
 from tbprev.ingest.words import fold, tidy
 
@@ -85,7 +85,7 @@ class Coder(Generic[T]):
 
 
 def tally(
-    unexplained: Unexplained,
+    unmapped: UnmappedValues,
     column: Distinct,
     unknown: Sequence[bool],
     rows: Rows,
@@ -97,9 +97,9 @@ def tally(
     counts = np.bincount(index, minlength=len(unknown)).tolist()
     first_lines = None
     for position, (text, count) in enumerate(zip(column.values, counts, strict=True)):
-        unexplained.filled += count if text.strip() else 0
+        unmapped.filled += count if text.strip() else 0
         if count and unknown[position]:
             if first_lines is None:
                 first_lines = np.full(len(unknown), np.iinfo(np.int64).max)
                 np.minimum.at(first_lines, index, rows.lines[live])
-            unexplained.add(text, count, int(first_lines[position]))
+            unmapped.add(text, count, int(first_lines[position]))

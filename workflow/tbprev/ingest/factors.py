@@ -10,7 +10,7 @@ from tbprev.ingest import limits
 from tbprev.ingest.codes import UNKNOWN, Coder, tally
 from tbprev.ingest.columns import Layout
 from tbprev.ingest.formats.table import Rows
-from tbprev.ingest.unmapped import Unexplained, too_many_values
+from tbprev.ingest.unmapped import UnmappedValues, too_many_values
 from tbprev.ingest.values import choices, level_reader, read_age
 from tbprev.ingest.words import fold, header_key
 
@@ -36,18 +36,18 @@ class Factor:
         self._sources = {
             at: (
                 Coder(name, layout.headers[at], settings, level_reader(name)),
-                Unexplained(layout.headers[at], choices(name), False),
+                UnmappedValues(layout.headers[at], choices(name), False),
             )
             for at in layout.fields[name]
         }
-        self.unexplained = [unexplained for _, unexplained in self._sources.values()]
+        self.unmapped = [unmapped for _, unmapped in self._sources.values()]
 
     def read(self, rows: Rows) -> pa.Array:
         pooled = None
-        for at, (coder, unexplained) in self._sources.items():
+        for at, (coder, unmapped) in self._sources.items():
             found = coder.meanings(rows[at])
             if self.name in LEVELS:
-                tally(unexplained, rows[at], [level is UNKNOWN for level in found], rows)
+                tally(unmapped, rows[at], [level is UNKNOWN for level in found], rows)
             codes = rows[at].spread([self._code(level) for level in found], np.int32)
             if pooled is not None:
                 yes = LEVELS.get(self.name) == YES_NO and codes == self._levels["yes"]
@@ -109,17 +109,17 @@ class Age:
         self._sources = {
             at: (
                 Coder("age", layout.headers[at], settings, read),
-                Unexplained(layout.headers[at], choices("age"), False),
+                UnmappedValues(layout.headers[at], choices("age"), False),
             )
             for at in layout.fields["age"]
         }
-        self.unexplained = [unexplained for _, unexplained in self._sources.values()]
+        self.unmapped = [unmapped for _, unmapped in self._sources.values()]
 
     def read(self, rows: Rows) -> pa.Array:
         pooled = np.full(len(rows), NONE, np.int16)
-        for at, (coder, unexplained) in self._sources.items():
+        for at, (coder, unmapped) in self._sources.items():
             found = coder.meanings(rows[at])
-            tally(unexplained, rows[at], [age is UNKNOWN for age in found], rows)
+            tally(unmapped, rows[at], [age is UNKNOWN for age in found], rows)
             years = [age if isinstance(age, int) else NONE for age in found]
             np.copyto(pooled, rows[at].spread(years, np.int16), where=pooled == NONE)
         return pa.array(pooled, mask=pooled == NONE)

@@ -9,14 +9,14 @@ import pandas as pd
 from tbprev.config.reading import ReadingConfig
 from tbprev.errors import InputError
 from tbprev.ingest import schema
-from tbprev.ingest.ahead import one_ahead
 from tbprev.ingest.columns import Finder, Layout, find_layout
 from tbprev.ingest.dates import Convention
 from tbprev.ingest.files import about_file
 from tbprev.ingest.formats.columnar import open_frame
 from tbprev.ingest.formats.detect import open_file
 from tbprev.ingest.formats.table import Distinct, Table
-from tbprev.ingest.notes import refuse_if_unfit, take_notes
+from tbprev.ingest.metadata import describe_file, refuse_if_unfit
+from tbprev.ingest.prefetch import prefetch
 from tbprev.ingest.presets import recognise_preset
 from tbprev.ingest.reader import Reader
 from tbprev.ingest.records import Extract
@@ -62,7 +62,7 @@ def _read(store: Store, source: Path | pd.DataFrame, name: str, settings: Readin
     if reader.dates and (better := reader.dates.better_convention()):
         reader = _one_pass(store, table, Reader(layout, settings, better))
     refuse_if_unfit(reader)
-    notes = take_notes(name, reader, settings, table.inferred)
+    notes = describe_file(name, reader, settings, table.inferred)
     if not isinstance(source, pd.DataFrame):
         with Path(source).open("rb") as file:
             notes.sha256 = hashlib.file_digest(file, "sha256").hexdigest()
@@ -72,7 +72,7 @@ def _read(store: Store, source: Path | pd.DataFrame, name: str, settings: Readin
 
 def _one_pass(store: Store, table: Table, reader: Reader) -> Reader:
     store.start(reader.schema)
-    for records in one_ahead(schema.validated(reader.read(table))):
+    for records in prefetch(schema.validated(reader.read(table))):
         store.add(records)
     return reader
 

@@ -9,17 +9,17 @@ import pyarrow.compute as pc
 
 from tbprev.config.reading import IDENTIFIERS, NOT_LEVELS, ReadingConfig
 from tbprev.ingest import dates
-from tbprev.ingest.ahead import one_ahead
 from tbprev.ingest.columns import Layout
+from tbprev.ingest.disposition import Exclusions, Rejections
 from tbprev.ingest.factors import NONE, Age, Factor
-from tbprev.ingest.fates import Exclusions, Rejections
 from tbprev.ingest.formats.table import Batch, Distinct, Rows, Table
 from tbprev.ingest.identifiers import read_identifiers
+from tbprev.ingest.prefetch import prefetch
 from tbprev.ingest.records import FIXED_COLUMNS, TEXT
 from tbprev.ingest.result_rows import ResultRows
 from tbprev.ingest.results import NOT_FOUND, Bits, ResultColumns
 from tbprev.ingest.totals import read_counts, records_of_totals
-from tbprev.ingest.unmapped import Unexplained, yaml_word
+from tbprev.ingest.unmapped import UnmappedValues, yaml_word
 
 _RAGGED = "the row has more or fewer fields than the header"
 _RAGGED_MEND = "Put quotes around text that holds the delimiter, or set `delimiter`."
@@ -55,14 +55,14 @@ class Reader:
         self.some_found_no_tb = False
 
     @property
-    def unexplained(self) -> list[Unexplained]:
+    def unmapped(self) -> list[UnmappedValues]:
         """One for each column, though it may give several things."""
         parts = [*self.factors, self._age, self.result_rows, self.result_columns]
-        found = {one.header: one for part in parts if part for one in part.unexplained}
+        found = {one.header: one for part in parts if part for one in part.unmapped}
         return [found[header] for header in sorted(found)]
 
     def read(self, table: Table) -> Iterator[pa.Table]:
-        for batch in one_ahead(table.read(self.layout.positions, self._identifiers)):
+        for batch in prefetch(table.read(self.layout.positions, self._identifiers)):
             self.rows += len(batch.lines) + len(batch.ragged)
             self.rejections.add(np.array(batch.ragged, np.int64), _RAGGED, _RAGGED_MEND)
             if len(batch.lines):

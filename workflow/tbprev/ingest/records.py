@@ -11,7 +11,7 @@ from pydantic import BaseModel
 TEXT = pa.dictionary(pa.int32(), pa.string())
 
 # Records always have these columns; those that the file lacks are null, and `cases` is then 1.
-# After them come `age` (int16, whole years) and the `Notes.factors` (TEXT), where the file has
+# After them come `age` (int16, whole years) and the `FileMetadata.factors` (TEXT), where the file has
 # them. A blank or unknown value is null, for history too.
 FIXED_COLUMNS = pa.schema(
     {
@@ -21,7 +21,7 @@ FIXED_COLUMNS = pa.schema(
         "date": pa.date32(),  # a year, quarter or month is given as its first day
         "cases": pa.int32(),  # may be 0
         "tb": pa.int8(),  # one of the TB_ values; null when the row says nothing of it
-        "resistant": pa.int64(),  # bit i is set when Notes.results[i] is R
+        "resistant": pa.int64(),  # bit i is set when FileMetadata.results[i] is R
         "susceptible": pa.int64(),  # the same for S
         "excluded": TEXT,  # the reason, or null
     }
@@ -60,7 +60,7 @@ class Unmapped(BaseModel, frozen=True):
     mend: str
 
 
-class Notes(BaseModel):
+class FileMetadata(BaseModel):
     """Free text here quotes no count of patients, so it may be published."""
 
     name: str
@@ -98,7 +98,7 @@ class Notes(BaseModel):
 class Extract:
     """One file, read. `records` is a table in memory, or one file for each bucket."""
 
-    notes: Notes
+    notes: FileMetadata
     records: pa.Table | list[Path]
     rejected: pa.Table
 

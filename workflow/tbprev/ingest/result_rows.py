@@ -11,8 +11,8 @@ from tbprev.ingest.codes import UNKNOWN, Coder, tally
 from tbprev.ingest.columns import Layout
 from tbprev.ingest.formats.table import Distinct, Rows
 from tbprev.ingest.results import IMPLIED, SILENT, Bits, Findings
-from tbprev.ingest.unmapped import Unexplained
-from tbprev.ingest.values import Said, Unknown, choices, read_any_result
+from tbprev.ingest.unmapped import UnmappedValues
+from tbprev.ingest.values import ParsedResult, Unknown, choices, read_any_result
 from tbprev.ingest.words import (
     drug_named,
     fold,
@@ -61,13 +61,13 @@ class ResultRows:
         self._results = {
             at: (
                 Coder("result", layout.headers[at], settings, partial(read_any_result, _ANY_DRUG)),
-                Unexplained(layout.headers[at], choices("result"), True),
+                UnmappedValues(layout.headers[at], choices("result"), True),
             )
             for at in layout.fields["result"]
         }
         self._source = layout.headers[layout.fields["result"][0]]
-        self._unnamed = Unexplained(layout.headers[columns[0][1]], choices("drug"), True)
-        self.unexplained = [self._unnamed, *(one for _, one in self._results.values())]
+        self._unnamed = UnmappedValues(layout.headers[columns[0][1]], choices("drug"), True)
+        self.unmapped = [self._unnamed, *(one for _, one in self._results.values())]
 
     def _is_drug(self, name: str | None) -> bool:
         return name in vocabulary()["drugs"] or name in self._own_drugs
@@ -86,16 +86,16 @@ class ResultRows:
         ]
         kinds = [None if foreign[one] else (named[one], methods[other]) for one, other in pairs]
         kind = Distinct(pa.nulls(len(pairs)), index)
-        for at, (coder, unexplained) in self._results.items():
+        for at, (coder, unmapped) in self._results.items():
             said = coder.meanings(rows[at])
             pairs, index = kind.paired_with(rows[at])
             encoded = [self._encode(kinds[one], said[other]) for one, other in pairs]
             texts = rows[at].dictionary.take([other for _, other in pairs])
-            tally(unexplained, Distinct(texts, index), [one is None for one in encoded], rows)
+            tally(unmapped, Distinct(texts, index), [one is None for one in encoded], rows)
             findings.add([one or (SILENT, 0, 0) for one in encoded], index)
 
     def _encode(
-        self, kind: tuple[str | None, str | None] | None, said: Said
+        self, kind: tuple[str | None, str | None] | None, said: ParsedResult
     ) -> tuple[int, int, int] | None:
         """None where the result does not fit the test, as with `positive` for a drug."""
         if kind is None:

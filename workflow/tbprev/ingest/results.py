@@ -12,8 +12,8 @@ from tbprev.ingest.codes import UNKNOWN, Coder, tally
 from tbprev.ingest.columns import Layout
 from tbprev.ingest.formats.table import Rows
 from tbprev.ingest.records import TB_FOUND, TB_IMPLIED, TB_NOT_FOUND, ResultSource
-from tbprev.ingest.unmapped import Unexplained
-from tbprev.ingest.values import Said, choices, result_reader
+from tbprev.ingest.unmapped import UnmappedValues
+from tbprev.ingest.values import ParsedResult, choices, result_reader
 from tbprev.ingest.words import with_class
 
 # What a row says of TB. Of several tests in a row, the highest stands.
@@ -68,7 +68,9 @@ class Bits:
             )
         return sum(1 << bit for bit in bits)
 
-    def encode(self, said: Said, source: str, otherwise: int = SILENT) -> tuple[int, int, int]:
+    def encode(
+        self, said: ParsedResult, source: str, otherwise: int = SILENT
+    ) -> tuple[int, int, int]:
         masks = {"R": 0, "S": 0, None: 0}
         for drug, call in said.items():
             if drug != "tb":
@@ -82,8 +84,8 @@ class ResultColumns:
 
     def __init__(self, layout: Layout, settings: ReadingConfig, bits: Bits) -> None:
         self._bits, self._headers = bits, layout.headers
-        self._coders: dict[int, list[Coder[Said]]] = {}
-        self._unexplained: dict[int, Unexplained] = {}
+        self._coders: dict[int, list[Coder[ParsedResult]]] = {}
+        self._unmapped: dict[int, UnmappedValues] = {}
         self._verdicts = layout.fields.get("tb", [])
         self.overruled = False
         tests = [name for name in TB_TESTS if name in layout.fields]
@@ -96,10 +98,10 @@ class ResultColumns:
             for at in layout.fields[name]:
                 header = layout.headers[at]
                 self._coders.setdefault(at, []).append(Coder(name, header, settings, read))
-                self._unexplained.setdefault(at, Unexplained(header, choices(name), strict))
+                self._unmapped.setdefault(at, UnmappedValues(header, choices(name), strict))
                 if is_drug:
                     bits.mask(name, header)
-        self.unexplained = list(self._unexplained.values())
+        self.unmapped = list(self._unmapped.values())
 
     def read(self, rows: Rows) -> Findings:
         findings = Findings.none(len(rows))
@@ -123,7 +125,7 @@ class ResultColumns:
         column = rows[at]
         readings = list(zip(*(coder.meanings(column) for coder in self._coders[at]), strict=True))
         unknown = [UNKNOWN in one for one in readings]
-        tally(self._unexplained[at], column, unknown, rows, ignored)
+        tally(self._unmapped[at], column, unknown, rows, ignored)
         encoded = [
             self._bits.encode({} if unread else _together(one), self._headers[at])
             for one, unread in zip(readings, unknown, strict=True)
@@ -131,8 +133,8 @@ class ResultColumns:
         findings.add(encoded, column.index)
 
 
-def _together(readings: tuple[Said, ...]) -> Said:
-    said: Said = {}
+def _together(readings: tuple[ParsedResult, ...]) -> ParsedResult:
+    said: ParsedResult = {}
     for reading in readings:
         said |= {name: call for name, call in reading.items() if call or name not in said}
     return said

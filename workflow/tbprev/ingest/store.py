@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from tbprev.ingest.identifiers import buckets_of
-from tbprev.ingest.records import BUCKETS, REJECTED_COLUMNS, Extract, Notes
+from tbprev.ingest.records import BUCKETS, REJECTED_COLUMNS, Extract, FileMetadata
 
 _NOTES, _REJECTED = "notes.json", "rejected.arrows"
 
@@ -24,7 +24,7 @@ class InMemory:
     def add(self, records: pa.Table) -> None:
         self._tables.append(records)
 
-    def finish(self, notes: Notes, rejected: pa.Table) -> Extract:
+    def finish(self, notes: FileMetadata, rejected: pa.Table) -> Extract:
         return Extract(notes, pa.concat_tables(self._tables[1:] or self._tables), rejected)
 
 
@@ -57,7 +57,7 @@ class InFolder:
     def close(self) -> None:
         self._open.close()
 
-    def finish(self, notes: Notes, rejected: pa.Table) -> Extract:
+    def finish(self, notes: FileMetadata, rejected: pa.Table) -> Extract:
         self._writer(self._folder / _REJECTED, rejected.schema).write_table(rejected)
         self.close()
         (self._folder / _NOTES).write_text(notes.model_dump_json(), encoding="utf-8")
@@ -65,7 +65,7 @@ class InFolder:
 
 
 def load(folder: Path) -> Extract:
-    notes = Notes.model_validate_json((folder / _NOTES).read_bytes())
+    notes = FileMetadata.model_validate_json((folder / _NOTES).read_bytes())
     return Extract(notes, _bucket_files(folder), _read(folder / _REJECTED, REJECTED_COLUMNS.names))
 
 

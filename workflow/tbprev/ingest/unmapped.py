@@ -52,7 +52,7 @@ def fit_to_show(rows_by_value: Counter[str]) -> Counter[str]:
 
 
 @dataclass
-class Unexplained:
+class UnmappedValues:
     """Of one column. A `strict` one decides who is a case, tested or resistant."""
 
     header: str

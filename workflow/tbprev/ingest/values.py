@@ -11,7 +11,7 @@ from tbprev.ingest import limits
 from tbprev.ingest.words import fold, meanings, means_missing, means_no_result, tidy
 from tbprev.ingest.xpert import read_xpert
 
-Said = dict[str, str | None]  # `tb` as yes or no, and drugs as R or S
+ParsedResult = dict[str, str | None]  # `tb` as yes or no, and drugs as R or S
 _UNITS_A_YEAR = {"years": 1, "months": 12, "weeks": 52.18, "days": 365.25}
 _SINAN_UNITS_A_YEAR = {"1": 8766, "2": 365.25, "3": 12, "4": 1, "5": 1}
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}([ ,.'’])[0-9]{3}(\1[0-9]{3})*")
@@ -33,14 +33,14 @@ def choices(name: str) -> list[str]:
     return [*_CHOICES.get(name, ("R", "S")), "missing"]
 
 
-def result_reader(name: str) -> Callable[[str], Said]:
+def result_reader(name: str) -> Callable[[str], ParsedResult]:
     """For the column of a drug or a TB test."""
     if name == "xpert":
         return partial(read_any_result, "rifampicin")
     return read_tb_test if name in TB_TESTS else partial(read_result, name)
 
 
-def read_any_result(drug: str, text: str) -> Said:
+def read_any_result(drug: str, text: str) -> ParsedResult:
     try:
         return read_tb_test(text)
     except Unknown:
@@ -84,7 +84,7 @@ def _own_level(text: str) -> str | None:
     return word if word.isdigit() or word in YES_NO else tidy(text)
 
 
-def read_result(drug: str, text: str) -> Said:
+def read_result(drug: str, text: str) -> ParsedResult:
     word = fold(text)
     if word in meanings("results"):
         return {drug: meanings("results")[word]}
@@ -95,7 +95,7 @@ def read_result(drug: str, text: str) -> Said:
     return {name: said[name] for name in ("tb", drug) if name in said}
 
 
-def read_tb_test(text: str) -> Said:
+def read_tb_test(text: str) -> ParsedResult:
     word = fold(text)
     if word in meanings("tb"):
         return {"tb": meanings("tb")[word]}

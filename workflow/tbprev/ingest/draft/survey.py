@@ -31,7 +31,7 @@ _SAMPLE_ROWS = 20_000
 @dataclass
 class CodeList:
     names: list[str]  # what the column gives
-    rows: Counter[str]  # by unexplained code
+    rows: Counter[str]  # by unmapped code
 
 
 @dataclass

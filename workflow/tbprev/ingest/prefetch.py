@@ -7,7 +7,7 @@ from typing import TypeVar
 T = TypeVar("T")
 
 
-def one_ahead(items: Iterator[T]) -> Iterator[T]:
+def prefetch(items: Iterator[T]) -> Iterator[T]:
     """The same items in the same order, each made in a thread while the last is being used."""
     with ThreadPoolExecutor(1) as thread:
         coming = thread.submit(next, items, None)

@@ -7,7 +7,7 @@ from tbprev.config.reading import ReadingConfig
 from tbprev.errors import InputError
 from tbprev.ingest.columns import unread_result_columns
 from tbprev.ingest.reader import Reader
-from tbprev.ingest.records import NO_TB_COUNTED, Notes
+from tbprev.ingest.records import NO_TB_COUNTED, FileMetadata
 from tbprev.ingest.words import header_words
 
 _DATE_WORDS = {"date", "dt", "data", "fecha", "year", "annee", "ano", "quarter", "period"}
@@ -20,18 +20,20 @@ def refuse_if_unfit(reader: Reader) -> None:
     doubt = reader.dates and reader.dates.doubt()
     # Rows that one order of day and month rejects may be fine in the other.
     problems = [doubt] if doubt else [*reader.rejections.refusals(reader.rows)]
-    problems += filter(None, (one.refusal() for one in reader.unexplained))
+    problems += filter(None, (one.refusal() for one in reader.unmapped))
     problems += filter(None, (factor.refusal() for factor in reader.factors))
     if problems:
         raise InputError(*problems)
 
 
-def take_notes(name: str, reader: Reader, settings: ReadingConfig, inferred: list[str]) -> Notes:
+def describe_file(
+    name: str, reader: Reader, settings: ReadingConfig, inferred: list[str]
+) -> FileMetadata:
     layout = reader.layout
     columns, read = dict(layout.fields), set(layout.positions)
     if layout.totals:
         columns["cases"] = [trio[0] for _, trio in layout.totals]
-    return Notes(
+    return FileMetadata(
         name=name,
         rows=reader.rows,
         rejected=len(reader.rejections),
@@ -49,7 +51,7 @@ def take_notes(name: str, reader: Reader, settings: ReadingConfig, inferred: lis
         last_date=max(reader.days, default=None),
         inferred=sorted({*inferred, *_inferences(reader, settings)}),
         warnings=list(filter(None, _warnings(reader, settings))),
-        unmapped=[value for one in reader.unexplained for value in one.listed()],
+        unmapped=[value for one in reader.unmapped for value in one.listed()],
     )
 
 
@@ -69,7 +71,7 @@ def _inferences(reader: Reader, settings: ReadingConfig) -> Iterator[str]:
 
 def _warnings(reader: Reader, settings: ReadingConfig) -> Iterator[str | None]:
     layout = reader.layout
-    yield from (one.warning() for one in reader.unexplained)
+    yield from (one.warning() for one in reader.unmapped)
     yield from (factor.warning() for factor in reader.factors)
     yield from (factor.warning_of_totals() for factor in reader.factors)
     if not layout.totals and (unread := unread_result_columns(layout, settings)):
