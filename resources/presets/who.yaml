@@ -6,4 +6,6 @@ columns:
 totals:
   - {history: new, cases: pulm_labconf_new, tested: r_rlt_new, resistant: rr_new}
   - {history: previous, cases: pulm_labconf_ret, tested: r_rlt_ret, resistant: rr_ret}
-optional_columns: [pulm_labconf_ret, r_rlt_ret, rr_ret]
+untested_totals: pulm_labconf_unk # of unknown history
+blank_counts: missing
+optional_columns: [pulm_labconf_ret, r_rlt_ret, rr_ret, pulm_labconf_unk]

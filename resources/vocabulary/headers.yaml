@@ -1,6 +1,6 @@
-# What `tbprev init` takes a header for, in English, French, Portuguese and Spanish. A phrase fits
-# a header that has all its words; `*` ends a stem, and `=` asks for the whole header. The best
-# phrases come first. A column's values must fit too.
+# What `tbprev init` and `check` take a header for, in English, French, Portuguese and Spanish.
+# A phrase fits a header that has all its words; `*` ends a stem, and `=` asks for the whole header.
+# The best phrases come first. A column's values must fit too.
 
 # A header with one of these words is about something else, or names a person.
 never:
@@ -15,14 +15,19 @@ naming: [name, nom, nome, nombre, nm]
 names:
   patient_id:
     [patient id*, patient n, patient no, patient num*, patient code, person id, client id, national id,
-     paciente id*, paciente cod*, paciente num*, =mrn, =pid, =cns, =cpf, =dni, =identifiant]
+     paciente id*, paciente cod*, paciente num*, =mrn, =pid, =cns, =cpf, =dni, =identifiant,
+     =tracked entity instance, =tracked entity, =tei, participant id, subject id, study id, case id,
+     tb no, tb num*, tb id, registration no, registration num*]
   record_id: [record id, specimen id, sample id, enregistrement id, registro id]
   date:
     [diag*, dx, specimen, sample, collect*, prélèv*, coleta, muestra, notif*, regist*, enregistr*,
-     déclar*, date, dt, data, fecha, quarter, trimestre, period*, month, year, année, ano]
+     déclar*, date, dt, data, fecha, quarter, trimestre, period*, =periodid, month, year, année, ano]
+  quarter: [quarter, qtr, trimestre, trim]
+  month: [month, mois, mês]
   age_group: [age group, age band, age cat*, =agegroup, tranche, groupe age, classe age, faixa etária, grupo edad,
               grupo etario, grupo idade, rango edad]
   age: [age, idade, edad]
+  birth_date: [birth date, dob, birthdate, naissance, nasc*, nacimiento]
   sex: [sex, gender, sexe, genre, sexo, género]
   history:
     [history, previous* treat*, prior treat*, patient type, case type, registration group,
@@ -38,10 +43,11 @@ names:
   region:
     [macro*, region*, região, province, provincia, state, oblast, estado, uf, département,
      departamento, county, district, distrito, zone]
+  district: [district, distrito, county, municip*, commune]
   facility:
     [facility, clinic, hospital, centre, center, formation sanitaire, établissement, structure, cdt,
      hôpital, unidade, estabelecimento, establecimiento, unidad, centro, laboratory, laboratoire,
-     laboratorio, site, municip*]
+     laboratorio, organisation unit name, org unit name, =organisationunitname, site, municip*]
   cases: [=n, =count, =freq, =n cases, =number of cases, =cas, =nombre de cas, =effectif, =casos,
           =número de casos]
   drug: [drug, antibiotic, médicament, antibiotique, fármaco, medicamento, antibiótico]
@@ -49,8 +55,22 @@ names:
   result: [result*, interpretation]
 
 # Columns of results that do not name their drug, with the drugs that they usually speak of.
-results:
-  - drugs: [rifampicin]
-    phrases: [molecular, moléculaire, xpert, genexpert, trm, =rr]
-  - drugs: [rifampicin, isoniazid]
-    phrases: [dst, susceptibility, sensitivity, antibiogram*, sensibilité, sensibilidade, sensibilidad]
+results: {molecular: [rifampicin], phenotypic: [rifampicin, isoniazid], resistance: [rifampicin]}
+molecular: [molecular, moléculaire, xpert, genexpert, trm, =rr]
+phenotypic: [dst, susceptibility, sensitivity, antibiogram*, sensibilité, sensibilidade, sensibilidad]
+resistance: [resist*, dr, drtype]
+# About a test, but not its result.
+procedure: [method*, méthode, método, media, medium, milieu, meio, lab, laborator*, specimen type,
+            sample type, reason, requested, done, performed, realizad*]
+tb_call: [mtb, mtbc, tb, xpert, genexpert]
+follow_up: [follow*, followup, fu, end treatment, eot, monitoring, suivi, contrôle, control,
+            acompanhamento, seguimiento, acquired]
+
+# The columns of a table of counts.
+count_resistant: [resist*, rr, mdr]
+count_tested: [test*, dst, result*]
+count_cases: [notif*, cases, cas, casos, confirm*, total]
+
+# Headers that only a preset's own files have.
+presets:
+  tbprofiler: [sample, main_lineage, drtype]

@@ -28,13 +28,41 @@ results:
 
 # What a smear, a culture or a molecular test says of TB.
 tb:
-  "yes": [y, "true", positive, pos, "+", "++", "+++", 1+, 2+, 3+, 4+, scanty, trace, detected, mtb,
-          mtbc, mtb complex, m. tuberculosis, mycobacterium tuberculosis,
-          mycobacterium tuberculosis complex, oui, positif, détecté, sim, positivo, positiva,
+  "yes": [y, "true", positive, pos, "+", "++", "+++", 1+, 2+, 3+, 4+, scanty, trace, detected,
+          oui, positif, détecté, sim, positivo, positiva,
           detectado, detectável, sí, да, положительный, обнаружен]
-  "no": [n, "false", negative, neg, not detected, no growth, no afb seen, ntm, mott, non, négatif,
+  "no": [n, "false", negative, neg, not detected, no growth, no afb seen, non, négatif,
          non détecté, não, negativo, negativa, não detectado, não detectável, no detectado, нет,
          отрицательный, не обнаружен]
+
+# A value that names a mycobacterium is TB if all its other words are listed under `complex`
+# or `qualifiers`, and another species if one is under `other`. BCG is a vaccine strain.
+species:
+  genus: [m, myco, mycobacterium, mycobacteria, mycobacterial, micobacteria, micobacterias,
+          mycobactérie, mycobactéries, mycobacteroides, mycolicibacterium]
+  complex: [mtb, mtbc, mtu, cmtb, tuberculosis, africanum, bovis, canettii, canetti, caprae,
+            microti, orygis, pinnipedii]
+  qualifiers: [complex, complexe, complexo, complejo, group, subsp, ssp, var, variant, isolated,
+               identified, growth, of, positive]
+  other: [ntm, mott, mnt, mac, bcg, nontuberculous, tuberculous, tuberculosa, tuberculosas,
+          tuberculeuse, tuberculeuses, atypical, atypique, atípica, abscessus, asiaticum, avium,
+          bolletii, celatum, chelonae, chimaera, colombiense, flavescens, fortuitum, genavense,
+          gordonae, haemophilum, interjectum, intracellulare, kansasii, lentiflavum, leprae,
+          mageritense, malmoense, marinum, massiliense, mucogenicum, nonchromogenicum, peregrinum,
+          phlei, scrofulaceum, simiae, smegmatis, szulgai, terrae, ulcerans, xenopi,
+          acinetobacter, aspergillus, aureus, bacillus, candida, citrobacter, coli, corynebacterium,
+          enterobacter, enterococcus, escherichia, haemophilus, klebsiella, neisseria, nocardia,
+          proteus, pseudomonas, rhodococcus, salmonella, serratia, shigella, staphylococcus,
+          streptococcus]
+
+# WHO's register codes, read only in a column or test that is an Xpert's.
+cartridge_codes: {t: S, rr: R, ti: "", tt: ""}
+
+# Words in a header or a test's name that tell how a result was obtained.
+methods:
+  cartridge: [xpert, genexpert, gxp, gx, ultra, trm, cbnaat, truenat, molec, molecular, moléculaire]
+  isolate: [culture, cultura, cultivo, dst, pdst, mgit, lj, phenotypic, lpa, hain, wgs, sensi,
+            sensibilidade, sensibilidad, antibiogramme, antibiograma]
 
 yes_no:
   "yes": [y, o, s, "true", positive, pos, "+", reactive, oui, vrai, positif, sim, sí, verdadeiro,
@@ -83,7 +111,7 @@ months:
   12: [december, dec, décembre, dezembro, dez, diciembre, dic, декабрь, декабря, дек]
 
 tests:
-  tb: [mtb]
+  tb: [mtb, mtbc, species, organism, identification, espèce, espécie]
   smear: [microscopy, smear microscopy, sputum smear, afb, afb smear, frottis, microscopie,
           bacilloscopie, baciloscopia, микроскопия]
   culture: [tb culture, mgit, lj, liquid culture, solid culture, cultura, cultivo, посев]
@@ -93,7 +121,7 @@ tests:
 # Words that may stand beside a test's name without making it another test.
 test_qualifiers:
   [tb, mtb, rif, xdr, assay, test, g4, sputum, zn, ziehl, neelsen, auramine, fluorescence, direct,
-   liquid, solid, mycobacterial]
+   liquid, solid, mycobacterial, result, detection]
 
 # ETH is left out: it is ethambutol in WHONET, and ethionamide elsewhere.
 drugs:
@@ -123,6 +151,9 @@ drugs:
   rifabutin: [rfb, rifabutine, rifabutina]
   rifapentine: [rifapentina]
   aminosalicylic_acid: [para-aminosalicylic acid, p-aminosalicylic acid]
+
+# Words that may stand beside a drug's name in the name of a test.
+drug_qualifiers: [resistance, resistência, result, susceptibility]
 
 classes:
   fluoroquinolone: [levofloxacin, moxifloxacin, ofloxacin, gatifloxacin]

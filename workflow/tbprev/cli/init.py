@@ -1,4 +1,4 @@
-"""`tbprev init`: a commented config, drafted from a file."""
+"""`tbprev init`: a commented config, drafted from the files."""
 
 from pathlib import Path
 
@@ -8,13 +8,13 @@ from tbprev.cli.options import config_option
 
 
 @click.command()
-@click.argument("file", type=click.Path(path_type=Path))
+@click.argument("file", nargs=-1, required=True, type=click.Path(path_type=Path), metavar="FILE...")
 @config_option
-def command(file: Path, config: Path | None) -> None:
-    """Print a config drafted from FILE's columns and values.
+def command(file: tuple[Path, ...], config: Path | None) -> None:
+    """Print a config drafted from the files' columns and values.
 
-    Save it with `tbprev init FILE > config.yaml`, and fill in the lines marked TO DO. With
-    --config, your settings so far are kept and added to.
+    Save it with `tbprev init FILE... > config.yaml`, and fill in the lines marked TO DO. A FILE
+    may be a folder. With --config, your settings so far are kept and added to.
     """
     from tbprev.config.load import load_config
     from tbprev.config.yaml_text import read_yaml
@@ -25,10 +25,13 @@ def command(file: Path, config: Path | None) -> None:
 
     load_config(config)  # so that its faults are told under its own name
     given = read_yaml(config) if config else {}
-    path = find_files([file])[0]
-    try:
-        survey = survey_file(path, given)
-    except InputError as error:
-        raise about_file(path.name, error) from None
+    surveys, problems = [], list[str]()
+    for path in find_files(file):
+        try:
+            surveys.append(survey_file(path, given))
+        except InputError as error:
+            problems += about_file(path.name, error).problems
+    if problems:
+        raise InputError(*problems)
     # As bytes: a config is UTF-8, whatever the terminal's encoding.
-    click.echo(draft_config(survey, str(file), given).encode(errors="replace"))
+    click.echo(draft_config(surveys, list(map(str, file)), given).encode(errors="replace"))

@@ -10,17 +10,24 @@ from tbprev.cohort.census import Census, CountsByOutcome, Recipe
 from tbprev.cohort.decoding import as_table, blank_level
 from tbprev.cohort.findings import findings
 from tbprev.cohort.plan import Plan
+from tbprev.cohort.set_aside import set_aside
 from tbprev.cohort.tallies import (
     ISONIAZID_AMONG_RR,
     Tallies,
     count_keys,
     denominator,
     pattern_keys,
+    steps_of,
     tallied_outcomes,
 )
 from tbprev.counts import TALLIES
 from tbprev.errors import InputError
 from tbprev.storage import Tables
+
+_IN_STEPS = (
+    "Some cases resistant at the first step of testing lack the results of the second, so among "
+    "cases whose status is known the share is too low."
+)
 
 
 def assemble(plan: Plan, tallies: Tallies) -> Census:
@@ -48,6 +55,7 @@ def assemble(plan: Plan, tallies: Tallies) -> Census:
         "isoniazid_testing": drug_tables.isoniazid_testing(plan, patterns),
         "who_annual": drug_tables.who_annual(plan, patterns),
     }
+    tables["set_aside"] = set_aside(plan, tallies["left_out"], tallies["flaws"], tables["drugs"])
     caveat = drug_tables.reflex_caveat(tables["isoniazid_testing"])
     tables["findings"] = findings(plan, tables, rows, episodes, patterns, caveat)
     provisional = reporting.loc[reporting["provisional"], "period"].tolist()
@@ -90,8 +98,16 @@ def _counts(plan: Plan, sums: Tables, provisional: list[str], caveat: str) -> Co
             caveat=caveat if biased else "",
             steps=["rr", ISONIAZID_AMONG_RR] if biased and standard_mdr else [],
         )
+        if name in plan.outcomes and outcome.in_steps and _second_step_is_partial(sums, name):
+            recipes[name].update({"caveat": _IN_STEPS, "steps": steps_of(name)})
     factors = [name for name in plan.factors if name in sums["cells"]]
     return CountsByOutcome(sums, plan.outcomes, recipes, factors, provisional)
+
+
+def _second_step_is_partial(sums: Tables, name: str) -> bool:
+    """Otherwise the share among those of known status is the product of the steps already."""
+    first, second = steps_of(name)
+    return sums["cells"][f"{second}:tested"].sum() < sums["cells"][f"{first}:resistant"].sum()
 
 
 def _summary(plan: Plan, tables: Tables, counts: CountsByOutcome) -> dict[str, Any]:

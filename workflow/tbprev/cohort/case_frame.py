@@ -75,7 +75,7 @@ def as_extract(frame: pd.DataFrame, config: Config) -> Extract:
     """The cases as a register with no identifiers, so that they are not linked a second time."""
     frame, size = with_index_as_columns(frame), len(frame)
     drugs = [drug for drug in frame.attrs["drugs"] if drug in frame]
-    wanted = ["region", "facility", "confirmed", "sector", *STANDARD_FACTORS]
+    wanted = ["region", "district", "facility", "confirmed", "sector", "sampled", *STANDARD_FACTORS]
     wanted += [*(config.factors or []), *config.cohort.only]
     factors = [name for name in dict.fromkeys(wanted) if name in frame and name != "age"]
     columns = {field.name: pa.nulls(size, field.type) for field in FIXED_COLUMNS} | {

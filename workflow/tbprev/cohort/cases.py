@@ -12,9 +12,11 @@ from tbprev.cohort.arrays import BLANK, Columns, taken
 from tbprev.cohort.episodes import Links, link_records
 from tbprev.cohort.loading import Records
 from tbprev.cohort.plan import Plan
+from tbprev.ingest.limits import OLDEST_AGE
 from tbprev.ingest.records import TB_FOUND
 
 _LEVEL_BITS = 22
+_AGES_APART = 10  # years: more than an episode and a guessed age explain
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,9 +29,11 @@ class Episodes:
     results: Columns  # masks: resistant and susceptible at baseline, late_results, late_resistant
     cases: np.ndarray
     reason: np.ndarray  # why it is not counted, or BLANK
+    in_cohort: np.ndarray  # whether the cohort's filters would keep it
     notified: np.ndarray
     in_laboratory: np.ndarray
     sexes_differ: np.ndarray
+    ages_differ: np.ndarray
 
     @property
     def counted(self) -> np.ndarray:
@@ -75,9 +79,20 @@ def build_episodes(plan: Plan, records: Records) -> Episodes:
     described = _describe(plan, records, links, pool, notified)
     described["period"] = _periods(plan, day)
     reason = records.reason[pool.leader]
-    no_tb = (~links.in_episode[pool.leader], reasons.NO_TB)
-    for left_out, why in [no_tb, *_filters(plan, described, day, notified)]:
+    no_tb, filters = ~links.in_episode[pool.leader], list(_filters(plan, described, day))
+    unmatched = ~notified & (plan.joined and plan.settings.episodes.require_notification)
+    for left_out, why in [
+        (no_tb & links.other_species[pool.leader], reasons.OTHER_SPECIES),
+        (no_tb, reasons.NO_TB),
+        *filters,
+        (unmatched, reasons.NOT_NOTIFIED),
+    ]:
         reason[left_out & (reason == BLANK)] = reasons.code(plan, why)
+    in_cohort = np.ones(len(day), bool)
+    for left_out, _ in filters:
+        in_cohort &= ~left_out
+    age = records.described["age"]
+    youngest = pool.by(np.minimum, np.where(age == BLANK, np.int16(OLDEST_AGE), age))
     sex = records.described.get("sex", np.full(len(baseline), BLANK, np.int8))
     return Episodes(
         of_record=pool.of_record,
@@ -86,6 +101,8 @@ def build_episodes(plan: Plan, records: Records) -> Episodes:
         results={name: pool.by(np.bitwise_or, mask) for name, mask in results.items()},
         cases=records.cases[pool.leader],
         reason=reason,
+        in_cohort=in_cohort,
+        ages_differ=pool.by(np.maximum, age) - youngest > _AGES_APART,
         notified=notified,
         in_laboratory=pool.by(np.maximum, ~records.notified),
         sexes_differ=pool.by(np.maximum, sex == 0) & pool.by(np.maximum, sex > 0),
@@ -115,7 +132,9 @@ def _describe(
         given = {name: np.where(speaks, values, BLANK) for name, values in given.items()}
     described = {
         # A tie goes the facility's way, or the case might land in another facility's region.
-        name: pool.earliest(values, given.get("facility") if name == "region" else None)
+        name: pool.earliest(
+            values, given.get("facility") if name in ("region", "district") else None
+        )
         for name, values in given.items()
     }
     if "confirmed" in described and "yes" in plan.levels["confirmed"]:
@@ -142,9 +161,7 @@ def _periods(plan: Plan, day: np.ndarray) -> np.ndarray:
     return by_day.astype(np.int16)[day - first]
 
 
-def _filters(
-    plan: Plan, described: Columns, day: np.ndarray, notified: np.ndarray
-) -> Iterator[tuple[np.ndarray, str]]:
+def _filters(plan: Plan, described: Columns, day: np.ndarray) -> Iterator[tuple[np.ndarray, str]]:
     cohort, age = plan.settings.cohort, described["age"]
     if cohort.start:
         yield day < _day_number(cohort.start), reasons.OUTSIDE_DATES
@@ -158,5 +175,3 @@ def _filters(
         levels = plan.levels[name]
         codes = [levels.index(level) if level in levels else BLANK for level in wanted]
         yield ~np.isin(described[name], codes), reasons.not_chosen(name)
-    if plan.joined and plan.settings.episodes.require_notification:
-        yield ~notified, reasons.NOT_NOTIFIED

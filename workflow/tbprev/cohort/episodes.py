@@ -7,6 +7,7 @@ import pyarrow.compute as pc
 
 from tbprev.cohort.arrays import BLANK, group_numbers
 from tbprev.cohort.loading import Records
+from tbprev.cohort.specimens import overrule
 from tbprev.config.cohort import EpisodeRules
 from tbprev.ingest.records import TB_FOUND, TB_IMPLIED, TB_NOT_FOUND
 
@@ -21,14 +22,19 @@ class Links:
     days_in: np.ndarray  # since the episode's start
     in_episode: np.ndarray
     returning: np.ndarray  # whether the patient had an episode before
+    other_species: np.ndarray
 
 
 def link_records(records: Records, rules: EpisodeRules) -> Links:
     """Each round opens one episode for every patient who has records left."""
-    opens = records.notified | (records.tb == TB_FOUND) | (records.tb == TB_IMPLIED)
-    size = len(opens)
-    links = Links(np.arange(size), np.zeros(size, np.int32), opens.copy(), np.zeros(size, bool))
     left, patient = _with_company(records)
+    other_species = overrule(records, left, patient)
+    opens = records.notified | (records.tb == TB_FOUND) | (records.tb == TB_IMPLIED)
+    opens &= ~other_species
+    size = len(opens)
+    links = Links(
+        np.arange(size), np.zeros(size, np.int32), opens.copy(), np.zeros(size, bool), other_species
+    )
     opens[left[_refuted(records, left, patient)]] = False
     links.in_episode[left] = False
     returning = False

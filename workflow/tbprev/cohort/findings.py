@@ -17,7 +17,8 @@ WARNING, NOTE = "warning", "note"
 NEARLY_ALL = 0.9
 FEW_TO_JUDGE = 5
 POORLY_MATCHED = 0.2  # of the laboratory's episodes
-MIXED_SEXES = 0.1  # of the episodes that have several records
+MIXED_PEOPLE = 0.1  # of the episodes that have several records
+OVERRULING = 0.25  # of the resistant cases
 MIX_SHIFT = 0.15  # in a source's share of the tests
 TESTING_SHIFT = 1.2  # the ratio of testing shares
 
@@ -33,7 +34,9 @@ def findings(
     found = [
         *_results(plan, tables["drugs"], patterns),
         *_linkage(plan, tables["linkage"]),
-        *_identifiers(episodes),
+        *_identifiers(plan, episodes),
+        *_set_aside(tables["set_aside"]),
+        *_overruling(plan, patterns),
         *_overlap(plan),
         *([(WARNING, "isoniazid", reflex)] if reflex else []),
         *_assay_shift(tables["assay_mix"], patterns),
@@ -67,7 +70,8 @@ def _results(plan: Plan, drugs: pd.DataFrame, patterns: pd.DataFrame) -> Iterato
         if row.tested >= FEW_TO_JUDGE and row.resistant >= NEARLY_ALL * row.tested:
             message = (
                 f"Nearly every case tested for {row.drug} is resistant. Susceptible results seem "
-                "not to be recorded; if so, its estimates are far too high."
+                "not to be recorded; if so, its estimates are far too high. If a mark such as `-` "
+                "means susceptible, say so under `codes`."
             )
             yield WARNING, "susceptible", message
     late = drugs[(drugs["late_results"] > drugs["tested"]) & (drugs["tested"] < drugs["cases"] / 2)]
@@ -105,18 +109,55 @@ def _linkage(plan: Plan, linkage: pd.DataFrame) -> Iterator[Finding]:
         yield WARNING, "linkage", message
 
 
-def _identifiers(episodes: pd.DataFrame) -> Iterator[Finding]:
-    mixed = episodes["sexes_differ"].sum()
+def _set_aside(table: pd.DataFrame) -> Iterator[Finding]:
+    for row in table[table["matters"].astype(bool)].itertuples():
+        message = (
+            f"Cases {row.what} are many, or unlike the rest, so they could move the answer. "
+            f"{row.mend} `tbprev check` and tables/set_aside.csv count them."
+        )
+        yield WARNING, "set aside", message
+
+
+def _overruling(plan: Plan, patterns: pd.DataFrame) -> Iterator[Finding]:
+    """A source whose R often stands against another's S may be of follow-up specimens."""
+    for result in plan.results:
+        own, whole = plan.mask(result.drug, result.source), plan.mask(result.drug)
+        counted = patterns[drug_tables.is_resistant(patterns, result.drug)]
+        resistant, susceptible = (counted[k].astype("int64") for k in ("resistant", "susceptible"))
+        alone = ((resistant & whole & ~own) == 0) & ((susceptible & whole & ~own) != 0)
+        overruling = counted["cases"][alone].sum()
+        ranked = result.source in plan.settings.episodes.source_ranking
+        if overruling >= max(FEW_TO_JUDGE, OVERRULING * counted["cases"].sum()) and not ranked:
+            message = (
+                f"Many cases are resistant to {result.drug} by `{result.source}` alone, against "
+                "another result. If it holds follow-up results, take it out of `columns`; or else "
+                "rank the sources in `episodes.source_ranking`."
+            )
+            yield WARNING, "conflicts", message
+
+
+def _identifiers(plan: Plan, episodes: pd.DataFrame) -> Iterator[Finding]:
+    for name in plan.lost_zeros:
+        message = (
+            f"Some values of `{name}` would match across files but for their leading zeros, as "
+            "with 7 and 007, and were kept apart. Set `leading_zeros: ignore` to join them, or "
+            "`leading_zeros: keep` to confirm."
+        )
+        yield WARNING, "identifiers", message
+    if plan.replacement_doubt:
+        yield WARNING, "identifiers", plan.replacement_doubt
+    mixed = episodes["people_differ"].sum()
     if episodes["crowded"].any():
         message = (
             "Very many records share one `patient_id`, and were merged. If it stands for an "
             "unknown patient, blank it; private/review.csv says where it is."
         )
         yield WARNING, "identifiers", message
-    if mixed >= FEW_TO_JUDGE and mixed > MIXED_SEXES * episodes["linked"].sum():
+    if mixed >= FEW_TO_JUDGE and mixed > MIXED_PEOPLE * episodes["linked"].sum():
         message = (
-            "Records that share a `patient_id` often differ in sex, so different patients seem to "
-            "have been merged. An identifier must be unique across facilities and years."
+            "Records that share a `patient_id` often differ in sex or age, so different patients "
+            "seem to have been merged. Say where it is unique, as in `patient_id_within: facility` "
+            "or `patient_id_within: [facility, year]`."
         )
         yield WARNING, "identifiers", message
 

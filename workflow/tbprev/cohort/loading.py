@@ -30,6 +30,8 @@ class Records:
     tb: np.ndarray
     resistant: np.ndarray  # a bit for each of the plan's results
     susceptible: np.ndarray
+    standing: np.ndarray  # see ingest/precedence.py
+    flaw: np.ndarray  # why a row of totals counts as untested, or BLANK
     reason: np.ndarray  # why it is left out, or BLANK
 
 
@@ -40,8 +42,10 @@ def load_records(
     identifiers, described, plain = [], [], []
     for file, (notes, source) in enumerate(zip(plan.files, sources, strict=True)):
         wanted = ["line", "patient_id", "date", "cases", "tb", "resistant", "susceptible"]
-        wanted += ["excluded", *(name for name in ["age", *names] if _holds(notes, name))]
-        table = read_columns(source, wanted)
+        wanted += ["standing", "flaw", "excluded"]
+        wanted += [name for name in ["age", *names] if _holds(notes, name)]
+        stored = [notes.stored_as.get(name, name) for name in wanted]
+        table = read_columns(source, stored).rename_columns(wanted)
         identifiers += table["patient_id"].chunks
         described.append(_described(plan, table, names))
         plain.append(_plain(plan, table, file))
@@ -68,6 +72,8 @@ def _plain(plan: Plan, table: pa.Table, file: int) -> Columns:
         "tb": _numbers(table["tb"], np.int8),
         "resistant": _shared_bits(plan, notes, table["resistant"]),
         "susceptible": _shared_bits(plan, notes, table["susceptible"]),
+        "standing": _numbers(table["standing"], np.int16, blank=0),
+        "flaw": _numbers(table["flaw"], np.int8),
         "reason": _positions(table["excluded"], plan.exclusions).astype(np.int16),
     }
 

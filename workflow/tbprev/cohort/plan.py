@@ -26,6 +26,8 @@ class Plan(BaseModel):
     exclusions: list[str] = []  # the reasons for which reading excluded rows
     repeating: list[str] = []  # files with no patient_id in which a record_id comes twice
     overruled: list[str] = []  # files that may hold corrections, but lost to a later file
+    replacement_doubt: str = ""  # why the records that were replaced may not be mere old versions
+    lost_zeros: list[str] = []  # identifiers that would match across files but for their zeros
     results_until: date | None = None  # the last date of any file that has results
 
     def any_file_has(self, name: str) -> bool:

@@ -1,5 +1,6 @@
 """The census as plain text, for `tbprev check`."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
 import pandas as pd
@@ -11,6 +12,7 @@ from tbprev.cohort.plan import last_day_covered
 from tbprev.cohort.validation import in_order
 from tbprev.config.cohort import CohortConfig
 from tbprev.config.outcomes import describe
+from tbprev.counts import TALLIES
 from tbprev.ingest.records import Extract, FileMetadata
 
 MOST_LISTED = 15
@@ -25,6 +27,8 @@ def understood(census: Census, extracts: list[Extract], settings: CohortConfig) 
     return _joined(
         *_files([extract.notes for extract in in_order(extracts, settings)]),
         _section("Where the rows went", flow),
+        _section("Set aside, beside those counted", _set_aside(census)),
+        _section("Rows with a remark", _remarks(extracts)),
         _section("Register and laboratory", _rows(tables.get("linkage"), "status", "cases")),
         _section("Outcomes", _outcomes(census, settings)),
         _section(
@@ -53,6 +57,7 @@ def needing_attention(census: Census, extracts: list[Extract]) -> str:
             "Unmapped values, read as missing", _first(values, len(values), "tables/unmapped")
         ),
         _section("Rejected rows", _first(rejected, census.summary["rejected"], "private/rejected")),
+        _section("Set aside, and able to move the answer", _set_aside(census, only_doubts=True)),
         "\n".join(f"Warning: {_printable(message)}" for message in _messages(census, "warning")),
     )
 
@@ -71,6 +76,17 @@ def _files(files: list[FileMetadata]) -> Iterator[str]:
         rows += [("not read", listed(notes.unread, MOST_UNREAD))] if notes.unread else []
         yield _section(heading, [["columns as above"]] if rows == before else rows or [["-"]])
         before = rows
+
+
+def _set_aside(census: Census, only_doubts: bool = False) -> list[Row]:
+    rows = _rows(census.tables.get("set_aside"), "what", *TALLIES, "matters")
+    shown = [row[:-1] for row in rows[1:] if row[-1] or not only_doubts]
+    return [["", *TALLIES], rows[0][:-1], *shown] if shown else []
+
+
+def _remarks(extracts: list[Extract]) -> list[Row]:
+    remarks = sum((Counter(extract.notes.remarks) for extract in extracts), Counter[str]())
+    return [[rows, remark.partition(". ")[0]] for remark, rows in sorted(remarks.items())]
 
 
 def _outcomes(census: Census, settings: CohortConfig) -> Iterator[Row]:

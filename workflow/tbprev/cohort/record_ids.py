@@ -1,4 +1,4 @@
-"""Records that come again under the same `record_id`.
+"""Records that come again under the same `record_id`, or would but for leading zeros.
 
 A correction may change the patient, so this spans all partitions. DuckDB does it, because it
 can spill to disk.
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 # DuckDB's own buffers; with Python and what DuckDB does not count, a job stays under 2 GiB.
 _MEMORY = "1000MiB"
+_COMPARED = 20_000  # replaced records, at most, that are held against their replacements
 
 
 def can_replace(plan: Plan) -> bool:
@@ -30,19 +31,39 @@ def can_replace(plan: Plan) -> bool:
     return len(roles) > len(set(roles))
 
 
-def replaced_records(plan: Plan, extracts: list[Extract], spill: Path | None = None) -> np.ndarray:
-    """The origins, in order, of records whose `record_id` comes again in a later file."""
+def replaced_records(
+    plan: Plan, extracts: list[Extract], spill: Path | None = None
+) -> tuple[np.ndarray, np.ndarray]:
+    """The origins, in order, of records whose `record_id` comes again in a later file; and for an
+    even sample of them, a row each with that origin and the replacement's."""
     if not can_replace(plan):
-        return np.zeros(0, np.int64)
-    with _identified(extracts, spill) as database:
+        return np.zeros(0, np.int64), np.zeros((0, 2), np.int64)
+    with _identified(extracts, "record_id", spill) as database:
+        origin = f"(file::BIGINT << {LINE_BITS}) + line"
         query = f"""
             WITH repeated AS (
-                SELECT record_id, notified, max(file) AS last_file
-                FROM identified GROUP BY ALL HAVING min(file) < last_file
+                SELECT id, notified, max({origin}) AS last
+                FROM identified GROUP BY ALL HAVING min(file) < max(file)
             )
-            SELECT (file::BIGINT << {LINE_BITS}) + line AS origin
-            FROM identified JOIN repeated USING (record_id, notified) WHERE file < last_file"""
-        return np.sort(database.execute(query).fetchnumpy()["origin"])
+            SELECT {origin} AS origin, last
+            FROM identified JOIN repeated USING (id, notified) WHERE file < last >> {LINE_BITS}"""
+        found = database.execute(query).fetchnumpy()
+    order = np.argsort(found["origin"])
+    sample = order[:: len(order) // _COMPARED + 1]
+    return found["origin"][order], np.column_stack([found["origin"][sample], found["last"][sample]])
+
+
+def differ_in_zeros(extracts: list[Extract], name: str, spill: Path | None = None) -> bool:
+    """Whether one file has `007` where another has `7`."""
+    widths = [one.notes.widths[name] for one in extracts if name in one.notes.widths]
+    padded = any(name in one.notes.padded for one in extracts)
+    if not (padded and len(widths) > 1 and len({width for pair in widths for width in pair}) > 1):
+        return False
+    with _identified(extracts, name, spill) as database:
+        query = """
+            SELECT 1 FROM identified GROUP BY ltrim(id, '0')
+            HAVING min(file) < max(file) AND min(length(id)) < max(length(id)) LIMIT 1"""
+        return bool(database.execute(query).fetchall())
 
 
 def overruled_files(plan: Plan, replaced: np.ndarray) -> list[str]:
@@ -63,13 +84,15 @@ def repeats_unlinked(extract: Extract, spill: Path | None = None) -> bool:
     """Whether a `record_id` comes twice within a file in which nothing else would link them."""
     if file_has(extract.notes, "patient_id") or not file_has(extract.notes, "record_id"):
         return False
-    with _identified([extract], spill) as database:
-        query = "SELECT 1 FROM identified GROUP BY record_id HAVING min(line) < max(line) LIMIT 1"
+    with _identified([extract], "record_id", spill) as database:
+        query = "SELECT 1 FROM identified GROUP BY id HAVING min(line) < max(line) LIMIT 1"
         return bool(database.execute(query).fetchall())
 
 
 @contextmanager
-def _identified(extracts: list[Extract], spill: Path | None) -> Iterator["DuckDBPyConnection"]:
+def _identified(
+    extracts: list[Extract], name: str, spill: Path | None
+) -> Iterator["DuckDBPyConnection"]:
     """With no folder to spill into, nothing is ever written to disk."""
     import duckdb
 
@@ -81,14 +104,14 @@ def _identified(extracts: list[Extract], spill: Path | None) -> Iterator["DuckDB
     with duckdb.connect(config=config) as database:
         database.execute("SET enable_progress_bar = false")
         database.execute(
-            "CREATE TABLE identified (record_id TEXT, line BIGINT, file INTEGER, notified BOOLEAN)"
+            "CREATE TABLE identified (id TEXT, line BIGINT, file INTEGER, notified BOOLEAN)"
         )
         for file, extract in enumerate(extracts):
-            for bucket in range(BUCKETS) if file_has(extract.notes, "record_id") else ():
-                rows = read_columns(extract.partition(bucket, BUCKETS), ["record_id", "line"])
+            for bucket in range(BUCKETS) if file_has(extract.notes, name) else ():
+                rows = read_columns(extract.partition(bucket, BUCKETS), [name, "line"])
                 database.register("rows", rows).execute(
-                    "INSERT INTO identified SELECT record_id, line, ?, ? FROM rows "
-                    "WHERE record_id IS NOT NULL",
+                    f"INSERT INTO identified SELECT {name}, line, ?, ? FROM rows "
+                    f"WHERE {name} IS NOT NULL",
                     [file, extract.notes.role == "register"],
                 )
         yield database

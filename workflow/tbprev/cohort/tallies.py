@@ -1,6 +1,6 @@
 """The sums that a set of patients hands on. Adding the sets up gives the whole."""
 
-from functools import reduce
+from functools import cache, reduce
 
 import numpy as np
 
@@ -58,6 +58,8 @@ def tally_up(plan: Plan, records: Records, episodes: Episodes) -> Tallies:
     return tallies | {
         "patterns": Tally.of(kinds | results, {"cases": cases}),
         "rows": _rows(plan, records, episodes),
+        "left_out": _left_out(episodes),
+        "flaws": _flaws(records, episodes),
         "episodes": _episodes(episodes, rows),
         "review": _review(plan, records, episodes, rows),
     }
@@ -72,6 +74,11 @@ def denominator(outcome: Outcome) -> str:
     return f"{outcome.among}:resistant" if outcome.among else "cases"
 
 
+def steps_of(name: str) -> list[str]:
+    """The names under which the two steps of an outcome `in_steps` are tallied."""
+    return [f"{name} step 1", f"{name} step 2"]
+
+
 def tallied_outcomes(plan: Plan) -> dict[str, Outcome]:
     """The outcomes asked for, and those that they rest on."""
     outcomes = {name: plan.settings.outcome(name) for name in plan.outcomes}
@@ -79,26 +86,52 @@ def tallied_outcomes(plan: Plan) -> dict[str, Outcome]:
         outcomes[ISONIAZID_AMONG_RR] = Outcome(among="rr", resistant=["isoniazid"])
     while lacking := {outcome.among for outcome in outcomes.values()} - {None, *outcomes}:
         outcomes |= {name: plan.settings.outcome(name) for name in sorted(map(str, lacking))}
+    for name in [name for name in plan.outcomes if outcomes[name].in_steps]:
+        whole, (first, second) = outcomes[name], steps_of(name)
+        outcomes[first] = whole.model_copy(update={"any_resistant": [], "in_steps": False})
+        outcomes[second] = whole.model_copy(update={"among": first})
     return outcomes
 
 
 def _outcome_sums(plan: Plan, cases: np.ndarray, call: Columns) -> Columns:
-    def tested(outcome: Outcome) -> np.ndarray:
-        among = [positive(plan.settings.outcome(outcome.among))] if outcome.among else []
-        return reduce(np.logical_and, [*among, *(call[drug] != BLANK for drug in outcome.drugs)])
+    outcomes = tallied_outcomes(plan)
 
-    def positive(outcome: Outcome) -> np.ndarray:
-        needed = [call[drug] == 1 for drug in outcome.resistant]
-        needed += [call[drug] == 0 for drug in outcome.susceptible]
+    @cache
+    def status(name: str) -> tuple[np.ndarray, np.ndarray]:
+        """Who is tested, and who is positive."""
+        outcome = outcomes[name]
+        first = [*outcome.resistant, *outcome.susceptible]
+        among = [status(outcome.among)[1]] if outcome.among else []
+        tested = _all([*among, *(call[drug] != BLANK for drug in first)])
+        positive = _all([call[drug] == int(drug in outcome.resistant) for drug in first])
         if outcome.any_resistant:
-            needed.append(np.any([call[drug] == 1 for drug in outcome.any_resistant], axis=0))
-        return reduce(np.logical_and, needed, tested(outcome))
+            found = np.any([call[drug] == 1 for drug in outcome.any_resistant], axis=0)
+            known = _all([call[drug] != BLANK for drug in outcome.any_resistant])
+            tested = tested & (known | found | ~positive if outcome.in_steps else known)
+            positive = positive & found
+        return tested, tested & positive
 
     sums = {"cases": cases}
-    for name, outcome in tallied_outcomes(plan).items():
-        sums[f"{name}:tested"] = cases * tested(outcome)
-        sums[f"{name}:resistant"] = cases * positive(outcome)
+    for name in outcomes:
+        sums[f"{name}:tested"], sums[f"{name}:resistant"] = (cases * one for one in status(name))
     return sums
+
+
+def _all(conditions: list[np.ndarray]) -> np.ndarray:
+    return reduce(np.logical_and, conditions[1:], conditions[0]) if conditions else np.array(True)
+
+
+def _left_out(episodes: Episodes) -> Tally:
+    """Those that the cohort would have held, by reason and results."""
+    rows = np.flatnonzero((episodes.reason != BLANK) & episodes.in_cohort)
+    masks = {name: episodes.results[name][rows] for name in ("resistant", "susceptible")}
+    return Tally.of({"reason": episodes.reason[rows]} | masks, {"cases": episodes.cases[rows]})
+
+
+def _flaws(records: Records, episodes: Episodes) -> Tally:
+    rows = np.flatnonzero(records.flaw != BLANK)
+    rows = rows[episodes.reason[episodes.of_record[rows]] == BLANK]
+    return Tally.of({"flaw": records.flaw[rows]}, {"cases": records.cases[rows]})
 
 
 def _rows(plan: Plan, records: Records, episodes: Episodes) -> Tally:
@@ -124,7 +157,7 @@ def _episodes(episodes: Episodes, rows: np.ndarray) -> Tally:
             "cases": episodes.cases,
             "linked": rows > 1,
             "crowded": rows >= MANY_RECORDS,
-            "sexes_differ": episodes.sexes_differ,
+            "people_differ": episodes.sexes_differ | episodes.ages_differ,
         },
     )
 

@@ -7,10 +7,18 @@ import numpy as np
 import pyarrow as pa
 
 from tbprev.cohort.plan import Plan, file_rank, in_natural_order, last_day_covered
-from tbprev.cohort.record_ids import overruled_files, repeats_unlinked, replaced_records
+from tbprev.cohort.record_ids import (
+    differ_in_zeros,
+    overruled_files,
+    repeats_unlinked,
+    replaced_records,
+)
 from tbprev.cohort.refusals import refusals
+from tbprev.cohort.regions import choose_regions
+from tbprev.cohort.replacements import doubt_of_replacements
 from tbprev.cohort.roles import recognise_laboratories
 from tbprev.config.cohort import CohortConfig
+from tbprev.config.reading import IDENTIFIERS
 from tbprev.errors import InputError
 from tbprev.ingest.records import BUCKETS, Extract
 from tbprev.ingest.store import read_columns
@@ -25,6 +33,7 @@ def validate(
 ) -> tuple[Plan, np.ndarray]:
     """For extracts that are `in_order`: the plan, and the records that later files replace."""
     recognise_laboratories(extracts)
+    choose_regions([extract.notes for extract in extracts])
     own_settings = CohortConfig.part_of(settings.model_dump(mode="json"))
     plan = Plan(settings=own_settings, files=[extract.notes for extract in extracts])
     ends = [last_day_covered(notes) for notes in plan.files if notes.results]
@@ -38,8 +47,10 @@ def validate(
     if problems := refusals(plan):
         raise InputError(*problems)
     plan.repeating = [one.notes.name for one in extracts if repeats_unlinked(one, spill)]
-    replaced = replaced_records(plan, extracts, spill)
-    plan.overruled = overruled_files(plan, replaced)
+    replaced, pairs = replaced_records(plan, extracts, spill)
+    plan.replacement_doubt = doubt_of_replacements(extracts, pairs)
+    plan.overruled = [] if plan.replacement_doubt else overruled_files(plan, replaced)
+    plan.lost_zeros = [name for name in IDENTIFIERS if differ_in_zeros(extracts, name, spill)]
     return plan, replaced
 
 
@@ -47,9 +58,10 @@ def _distinct_texts(extracts: list[Extract]) -> dict[str, set[str]]:
     found = defaultdict(set)
     for extract in extracts:
         names = ["excluded", *extract.notes.factors]
+        stored = [extract.notes.stored_as.get(name, name) for name in names]
         dictionaries: dict[str, list[pa.Array]] = {name: [] for name in names}
         for bucket in range(BUCKETS):
-            table = read_columns(extract.partition(bucket, BUCKETS), names)
+            table = read_columns(extract.partition(bucket, BUCKETS), stored).rename_columns(names)
             for name in names:
                 dictionaries[name] += [chunk.dictionary for chunk in table[name].chunks]
         for name, own in dictionaries.items():

@@ -10,7 +10,7 @@ OutcomeName = Annotated[str, Field(pattern=r"^[a-z][a-z0-9_]*$")]
 
 
 class Outcome(Settings):
-    """A case counts as tested only with a result for every drug named, whatever the results."""
+    """Unless `in_steps`, a case is tested only with a result for every drug named."""
 
     label: str = ""
     """What the report calls it, such as `rifampicin-resistant`."""
@@ -22,6 +22,9 @@ class Outcome(Settings):
     """Drugs that must all be S."""
     any_resistant: list[str] = []
     """Drugs of which at least one must be R."""
+    in_steps: bool = False
+    """Whether the `any_resistant` drugs are tested only when the others call for it. A case then
+    counts as tested once its status is known, and the estimate is a product of the two steps."""
 
     @property
     def drugs(self) -> list[str]:
@@ -31,6 +34,8 @@ class Outcome(Settings):
     def _can_be_positive(self) -> Self:
         if not self.resistant and not self.any_resistant:
             raise ValueError("name at least one drug under `resistant` or `any_resistant`")
+        if self.in_steps and not (self.resistant and self.any_resistant):
+            raise ValueError("`in_steps` needs drugs under both `resistant` and `any_resistant`")
         if len(set(self.drugs)) < len(self.drugs):
             raise ValueError("name each drug once")
         return self
@@ -52,6 +57,7 @@ STANDARD_OUTCOMES = {
         among="rr",
         resistant=["fluoroquinolone"],
         any_resistant=["bedaquiline", "linezolid"],
+        in_steps=True,
     ),
 }
 

@@ -1,5 +1,6 @@
 """Settings for reading files: columns, codes and dates."""
 
+from datetime import date
 from fnmatch import fnmatchcase
 from typing import Annotated, Any, Literal, Self
 
@@ -15,15 +16,19 @@ LEVELS = {
     "sex": ("male", "female"),
     "history": ("new", "previous"),
     **dict.fromkeys(
-        ("hiv", "alcohol", "drug_use", "foreign_born", "pulmonary", "confirmed"), YES_NO
+        ("hiv", "alcohol", "drug_use", "foreign_born", "pulmonary", "confirmed", "sampled"), YES_NO
     ),
 }
-STANDARD_FACTORS = ("facility", "region", "age_group", *LEVELS)
+PLACES = ("facility", "district", "region")
+STANDARD_FACTORS = (*PLACES, "age_group", *LEVELS)
 IDENTIFIERS = ("patient_id", "record_id")
 TB_TESTS = ("tb", "smear", "culture", "xpert")
 ONE_ROW_A_TEST = ("drug", "test", "result")
 NOT_LEVELS = (*IDENTIFIERS, "date", "age", "cases", *TB_TESTS, *ONE_ROW_A_TEST)
-STANDARD_NAMES = (*NOT_LEVELS, *STANDARD_FACTORS)
+# These have a standard meaning unless `factors` lists them as the user's own.
+UNLESS_FACTORS = ("year", "quarter", "month", "birth_date", "species")
+STANDARD_NAMES = (*NOT_LEVELS, *STANDARD_FACTORS, *UNLESS_FACTORS)
+Calendar = Literal["gregorian", "ethiopian", "buddhist", "persian", "nepali"]
 
 
 def _as_list(value: Any) -> Any:
@@ -42,6 +47,9 @@ def _one_meaning(value: Any) -> Any:
 
 
 Names = Annotated[list[str], BeforeValidator(_as_list)]
+Scope = Annotated[
+    list[Literal["facility", "district", "region", "year", "file"]], BeforeValidator(_as_list)
+]
 Word = Annotated[str, BeforeValidator(_as_word)]
 Meaning = Annotated[Word | dict[str, Word | None] | None, BeforeValidator(_one_meaning)]
 
@@ -69,17 +77,26 @@ class Totals(Settings):
 class FileReading(FileFormat):
     columns: dict[str, Names] = {}
     """Standard name: the file's header. With a list of headers, results and yes/no columns are
-    pooled, `region` is the first that varies, and otherwise the first that is filled in is used.
-    `*` in a header matches anything. A name of your own makes a column available as a factor."""
+    pooled, `region` is the first that divides the cases of all files, and otherwise the first
+    that is filled in is used. `*` in a header matches anything. A name of your own makes a column
+    available as a factor."""
     codes: dict[str, dict[Word, Meaning]] = {}
     """What values mean, by header or standard name: `history: {1: new, 9: missing}`. One code may
     give several things: `DST: {1: {isoniazid: R, rifampicin: S}}`. `"*"` is any other value."""
     exclude: dict[str, dict[Word, str]] = {}
     """Rows to leave out, as header: {code: reason}. `""` is a blank, `"*"` any other value."""
+    remarks: dict[str, dict[Word, str]] = {}
+    """Rows to keep but point out, as header: {code: remark}. A remark completes the sentence
+    "Some rows are", and `tbprev check` counts them."""
     drugs: Names = []
     """More drugs, or tests of any kind with R and S results, beyond those known by name."""
     totals: list[Totals] = []
     """For a table whose columns count cases, tested and resistant: one entry for each trio."""
+    untested_totals: Names = []
+    """Beside `totals`: headers of columns that count further cases, with no history or result."""
+    blank_counts: Literal["zero", "missing"] | None = None
+    """What a blank means in a table of counts. By default it is missing, but a table that has
+    blanks and never a zero must say which."""
     optional_columns: Names = []
     """Headers named in the config that a file may lack."""
     ignore_columns: Names = []
@@ -90,6 +107,23 @@ class FileReading(FileFormat):
     like a laboratory's (see Your data)."""
     date_order: Literal["day_first", "month_first", "year_first"] | None = None
     """How to read dates like 01/02/03. By default the column's own dates must settle it."""
+    swapped_dates: bool | None = None
+    """Whether a spreadsheet swapped day and month in the dates that it converted. If so, they are
+    swapped back. By default a file that looks so is refused."""
+    calendar: Calendar | None = None
+    """The calendar of the dates, which are reported as Gregorian. By default it is the Gregorian,
+    and dates that fit another better are refused."""
+    day_zero: date | None = None
+    """For dates given as numbers of days, the day that is 0: `1960-01-01` for Stata and SAS,
+    `1970-01-01` for R. By default they are a spreadsheet's."""
+    patient_id_within: Scope = []
+    """Where a `patient_id` is unique, if not everywhere: `facility`, `district`, `region`, `year`
+    or `file`, or a list of them."""
+    record_id_within: Scope = []
+    """The same for `record_id`. A file with no `patient_id` follows `patient_id_within`."""
+    leading_zeros: Literal["keep", "ignore"] | None = None
+    """Whether the identifiers `007` and `7` are two or one. By default they are two, with a
+    warning if files differ in this way."""
     age_format: Literal["years", "sinan"] = "years"
     """In `sinan` ages the first of four digits is the unit: 4045 is 45 years, 3011 is 11 months."""
 
@@ -114,7 +148,7 @@ class ReadingConfig(FileReading, FactorChoice):
 
     @property
     def own_factors(self) -> list[str]:
-        return sorted(set(self.factors or []) - set(STANDARD_NAMES))
+        return sorted(set(self.factors or []) - {*NOT_LEVELS, *STANDARD_FACTORS})
 
     def for_reading(self) -> dict[str, Any]:
         """All that can change how a file is read. Choosing among standard factors cannot."""

@@ -5,7 +5,7 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from tbprev.config.reading import LEVELS, NOT_LEVELS, Meaning, ReadingConfig
+from tbprev.config.reading import LEVELS, NOT_LEVELS, PLACES, Meaning, ReadingConfig
 from tbprev.errors import InputError
 from tbprev.ingest import limits
 from tbprev.ingest.columns import matches
@@ -27,7 +27,7 @@ class Coder(Generic[T]):
     ) -> None:
         self._name, self._header, self._read = name, header, read
         # Leading zeros tell facilities apart, and codes never.
-        self._key = tidy if name in ("facility", "region") else fold
+        self._key = tidy if name in PLACES else fold
         self._limit = max(limits.LEVELS.get(name, 0), limits.CODED_VALUES)
         self._known: dict[str, T] = {}
         self._codes: dict[str, T] = {}

@@ -2,16 +2,17 @@
 
 import difflib
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 
-from tbprev.config.reading import STANDARD_NAMES, ReadingConfig, Totals
+from tbprev.config.reading import NOT_LEVELS, STANDARD_NAMES, UNLESS_FACTORS, ReadingConfig, Totals
 from tbprev.errors import InputError
 from tbprev.ingest.records import FIXED_COLUMNS, Role
-from tbprev.ingest.words import drug_named, fold, header_key, header_words, vocabulary
+from tbprev.ingest.words import drug_named, fold, header_key, vocabulary
 
 _PLAIN_TOTALS = Totals(cases="cases", tested="tested", resistant="resistant")
 _RESERVED = {*FIXED_COLUMNS.names, "period", "tested", "outcome"} - set(STANDARD_NAMES)
+_ALIASES = {"dateofbirth": "birth_date", "dob": "birth_date", "organism": "species"}
 
 
 @dataclass(frozen=True)
@@ -22,10 +23,31 @@ class Layout:
     exclusions: dict[int, dict[str, str]]
     totals: list[tuple[Totals, list[int]]]  # with the columns of cases, tested and resistant
     role: Role
+    untested: list[int] = field(default_factory=list)  # columns that count cases alone
+    remarks: dict[int, dict[str, str]] = field(default_factory=dict)
+    own_factors: list[str] = field(default_factory=list)
+
+    def has(self, name: str) -> bool:
+        """Whether a column gives the standard meaning of this name."""
+        return name in self.fields and name not in self.own_factors
+
+    @property
+    def factors(self) -> list[str]:
+        others = {*NOT_LEVELS, *self.drugs, *filter(self.has, UNLESS_FACTORS)}
+        return sorted(set(self.fields) - others)
+
+    @property
+    def has_results(self) -> bool:
+        return bool(self.drugs or self.totals or {"result", "xpert"} & set(self.fields))
+
+    @property
+    def of_counts(self) -> bool:
+        return bool(self.totals) or "cases" in self.fields
 
     @property
     def positions(self) -> list[int]:
-        groups = [*self.fields.values(), *(trio for _, trio in self.totals), self.exclusions]
+        groups = [*self.fields.values(), *(trio for _, trio in self.totals), self.untested]
+        groups += [list(self.exclusions), list(self.remarks)]
         return sorted({at for group in groups for at in group})
 
 
@@ -33,6 +55,11 @@ def matches(named: str, header: str) -> bool:
     if "*" in named:
         return fnmatchcase(fold(header), fold(named).replace("[", "[[]").replace("?", "[?]"))
     return named == header or header_key(named) == header_key(header) != ""
+
+
+def is_interpreted(header: str, headers: list[str]) -> bool:
+    """Whether this is a measurement whose result stands beside it, as in a WHONET export."""
+    return f"{header}_interp".lower() in map(str.lower, headers)
 
 
 def named_columns(settings: ReadingConfig) -> dict[str, list[str]]:
@@ -54,7 +81,7 @@ class Finder:
         self.settings = settings
         self.named = named_columns(settings)
         own = [*STANDARD_NAMES, *settings.own_factors, *settings.drugs]
-        self._by_key = {header_key(name): name for name in own}
+        self._by_key = _ALIASES | {header_key(name): name for name in own}
         counts = [(one.cases, one.tested, one.resistant) for one in settings.totals]
         self.all_named = [header for group in [*self.named.values(), *counts] for header in group]
         self._known: dict[str, bool] = {}
@@ -89,8 +116,9 @@ def find_layout(headers: list[str], finder: Finder, inferred: list[str]) -> Layo
         switched_off = own in fields or finder.named.get(own or "") == []
         if own and not switched_off and at not in taken and not search.is_ignored(header):
             unnamed.setdefault(own, []).append(at)
-            search.find(header, "")
-            if header_key(header) != header_key(own):
+            if own not in UNLESS_FACTORS:
+                search.find(header, "")
+            if header_key(header) != header_key(own) and own != "birth_date":
                 inferred.append(f"Column `{header}` was read as {own}.")
     fields |= unnamed
     drugs = [name for name in fields if name in vocabulary()["drugs"] or name in settings.drugs]
@@ -102,27 +130,26 @@ def find_layout(headers: list[str], finder: Finder, inferred: list[str]) -> Layo
         fields = {name: at for name, at in fields.items() if name not in ("cases", *drugs)}
         drugs = []
     _settle_long_form(fields, finder, search.problems)
-    exclusions = {
-        at: {fold(code): reason for code, reason in codes.items()}
-        for key, codes in settings.exclude.items()
-        for at in fields.get(key) or search.find(key, "exclude")
-    }
+    exclusions, remarks = (
+        {
+            at: {fold(code): reason for code, reason in codes.items()}
+            for key, codes in getattr(settings, setting).items()
+            for at in fields.get(key) or search.find(key, setting)
+        }
+        for setting in ("exclude", "remarks")
+    )
+    untested = [
+        at for one in settings.untested_totals for at in search.find(one, "untested_totals")
+    ]
+    if untested and not trios:
+        search.problems.append("`untested_totals` needs `totals`, and the file has none of those.")
     search.problems += _unused_codes(headers, fields, finder, search)
     if search.problems:
         raise InputError(*dict.fromkeys(search.problems))
     by_default: Role = "laboratory" if {"result", "tb"} & set(fields) else "register"
-    return Layout(headers, fields, drugs, exclusions, trios, settings.role or by_default)
-
-
-def unread_result_columns(layout: Layout, settings: ReadingConfig) -> list[str]:
-    """Headers that mention a drug, so that results may be left behind in them."""
-    read = set(layout.positions)
-    return [
-        header
-        for at, header in enumerate(layout.headers)
-        if at not in read and not any(matches(one, header) for one in settings.ignore_columns)
-        if any(word == "eth" or drug_named(word) for word in header_words(header))
-    ]
+    role = settings.role or by_default
+    factors = settings.own_factors
+    return Layout(headers, fields, drugs, exclusions, trios, role, untested, remarks, factors)
 
 
 class _Search:
@@ -143,6 +170,7 @@ class _Search:
         found = exact or alike
         if "*" in named:
             found = [at for at in found if not self.is_ignored(self.headers[at])]
+            found = [at for at in found if not is_interpreted(self.headers[at], self.headers)]
         elif len(found) > 1:
             self.problems.append(
                 f"columns {found[0] + 1} and {found[1] + 1} are both called "
@@ -152,8 +180,10 @@ class _Search:
             near = difflib.get_close_matches(named, self.headers, n=1)
             hint = f"Did you mean `{near[0]}`? " if near else ""
             self.problems.append(
-                f"there is no column `{named}`, which `{setting}` names. {hint}If only some "
-                "files have it, list it in `optional_columns`."
+                f"there is no column `{named}`, which `{setting}` names. {hint}If the files "
+                "have different headers, give each its own settings under `files`, as `tbprev "
+                "init` does when given them all. If some just lack it, list it in "
+                "`optional_columns`."
             )
         return found
 
@@ -187,6 +217,7 @@ def _written_backwards(headers: list[str], finder: Finder) -> Iterator[str]:
 
 def _misspelt_names(finder: Finder) -> Iterator[str]:
     known = [*STANDARD_NAMES, *vocabulary()["drugs"]]
+    usual = [name for name in known if name not in (*UNLESS_FACTORS, "sampled")]
     declared = [*finder.settings.own_factors, *finder.settings.drugs]
     names = [*finder.named, *declared]
     for name in dict.fromkeys(names):
@@ -194,7 +225,7 @@ def _misspelt_names(finder: Finder) -> Iterator[str]:
         if name.lower() in _RESERVED or (name not in known and name.lower() in known):
             yield f"`{name}` is a name that tbprev keeps for itself. Choose another in the config."
         elif name not in known and name not in declared:
-            for near in [meant] if meant else difflib.get_close_matches(name, known, 1, 0.8):
+            for near in [meant] if meant else difflib.get_close_matches(name, usual, 1, 0.8):
                 yield (
                     f"`columns.{name}` is not a standard name. Did you mean `{near}`? If it is "
                     "your own, list it in `factors` or `drugs`."

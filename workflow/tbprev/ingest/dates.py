@@ -1,19 +1,27 @@
-"""Dates in any ordinary spelling, with one order of day and month for a whole column."""
+"""A column of dates, with one calendar and one order of day and month for all of it."""
 
 import re
 from collections import Counter
 from dataclasses import dataclass
-from datetime import date, timedelta
-from typing import get_args
+from datetime import date
+from typing import NamedTuple, get_args
 
 import numpy as np
-import pyarrow.compute as pc
 
+from tbprev.config.reading import FileReading
 from tbprev.errors import InputError
 from tbprev.ingest import limits
+from tbprev.ingest.calendars import OFFSETS
+from tbprev.ingest.date_text import (
+    DateParser,
+    earliest_day,
+    is_plausible,
+    latest_day,
+    without_times,
+)
 from tbprev.ingest.formats.table import Distinct
 from tbprev.ingest.records import Grain
-from tbprev.ingest.words import fold, meanings, means_missing
+from tbprev.ingest.words import fold, means_missing
 
 GRAINS: tuple[Grain, ...] = get_args(Grain)
 BLANK, UNREADABLE, TOO_COARSE, IMPLAUSIBLE = 1, 2, 3, 4
@@ -27,29 +35,19 @@ FAULTS = {
     ),
     UNREADABLE: (
         "is not a date",
-        "Correct them, set `date_order`, or name the right column in `columns.date`.",
+        "Correct them, set `date_order`, or name the right column in `columns.date`. For numbers "
+        "of days from Stata or SAS, set `day_zero: 1960-01-01`.",
     ),
     TOO_COARSE: ("has a date less exact than the rest", "Give them in full."),
     IMPLAUSIBLE: (
         f"has a date before {limits.FIRST_YEAR} or far in the future",
-        "Correct them, or name the right column in `columns.date`. The calendar is the Gregorian.",
+        "Correct them, name the right column in `columns.date`, or set `calendar`.",
     ),
 }
 _UNIX_EPOCH = date(1970, 1, 1)
-_EXCEL_EPOCH = date(1899, 12, 30)
-TIME_OF_DAY = (
-    r"(?i)[t\s,:_]+\d{1,2}[:h]\d\d(:\d\d([.,]\d+)?)?\s*([ap]\.?\s?m\.?)?"
-    r"\s*(z|utc|gmt)?\s*([+-]\d\d(:?\d\d)?)?\s*$"
-)
-_FILLERS = {"de", "del", "of", "st", "nd", "rd", "th", "er", "o", "г"}
-_FILLERS |= {"mon", "tue", "wed", "thu", "fri", "sat", "sun"}
-_FILLERS |= {"monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"}
-_PARTS_OF_YEAR: dict[str, tuple[Grain, int]] = {
-    "q": ("quarter", 3),
-    "t": ("quarter", 3),
-    "h": ("half", 6),
-    "s": ("half", 6),
-}
+_ORDERS = ("day_first", "month_first")
+_CALENDAR_SAMPLE = 3_000
+_TWO_DIGIT_YEAR = re.compile(r"\d\d?\W\w+\W\d\d")
 
 
 @dataclass(frozen=True)
@@ -60,95 +58,37 @@ class Convention:
     coarsest: Grain = "year"
 
 
-def earliest_day() -> date:
-    return date(limits.FIRST_YEAR, 1, 1)
+class Reading(NamedTuple):
+    day_first: date | None
+    month_first: date | None
+    grain: Grain
 
-
-def latest_day() -> date:
-    return date(date.today().year + 1, 12, 31)
-
-
-def _day(year: str, month: str | int, day: str | int) -> date | None:
-    if len(year) not in (2, 4):
-        return None
-    full = int(year)
-    if len(year) == 2:
-        full += 2000 if full <= date.today().year % 100 + 10 else 1900
-    try:
-        return date(full, int(month), int(day))
-    except (ValueError, OverflowError):
-        return None
-
-
-def parse_date(text: str, order: str) -> tuple[date | None, Grain]:
-    """The day, or the first day of the year, half, quarter or month that the text names."""
-    text = fold(text) if not re.fullmatch(r"0[0-9]+", text) else text
-    if re.fullmatch(r"[0-9]{5}([.,][0-9]+)?", text):
-        # Smaller numbers are more likely days since 1960 or 1970, from Stata, SAS or R.
-        day = _EXCEL_EPOCH + timedelta(days=int(text[:5]))
-        return day if day.year >= 1980 else None, "day"
-    if re.fullmatch(r"(19|20)[0-9]{4}", text):
-        return _day(text[:4], text[4:], 1), "month"
-    if re.fullmatch(r"(19|20)[0-9]{2}(0[0-9]|1[0-2])[0-9]{2}([0-9]{4}|[0-9]{6})?", text):
-        return _day(text[:4], text[4:6], text[6:8]), "day"
-    if re.fullmatch(r"[0-9]{3,4}(19|20)[0-9]{2}", text):
-        text = f"{text[:-6]}/{text[-6:-4]}/{text[-4:]}"
-    if text.startswith("-"):
-        return None, "day"
-    parts = [part for part in re.findall(r"[0-9]+|[^\W0-9_]+", text) if part not in _FILLERS]
-    shape = "".join(
-        ("Y" if len(part) == 4 else "n") if part.isascii() and part.isdigit() else "w"
-        for part in parts
-    )
-    if "w" in shape:
-        return _with_word(parts, shape, order)
-    if shape == "Y":
-        return _day(parts[0], 1, 1), "year"
-    if shape in ("Yn", "nY") and not re.fullmatch(r"[0-9]{4}[.,][0-9]", text):
-        return _day(parts[shape.index("Y")], parts[shape.index("n")], 1), "month"
-    if shape == "Ynn" or (shape == "nnn" and order == "year_first"):
-        return _day(*parts), "day"
-    if shape in ("nnY", "nnn") and order != "year_first":
-        of_month, month = parts[:2] if order == "day_first" else parts[1::-1]
-        return _day(parts[2], month, of_month), "day"
-    return None, "day"
-
-
-def _with_word(parts: list[str], shape: str, order: str) -> tuple[date | None, Grain]:
-    word = parts[shape.index("w")]
-    if word in _PARTS_OF_YEAR and shape in ("Ywn", "wnY", "nwY"):
-        grain, months = _PARTS_OF_YEAR[word]
-        first_month = (int(parts[shape.index("n")][:9]) - 1) * months + 1
-        return _day(parts[shape.index("Y")], first_month, 1), grain
-    if month := meanings("months").get(word):
-        if shape in ("wY", "Yw"):
-            return _day(parts[shape.index("Y")], month, 1), "month"
-        if shape == "Ywn" or (shape == "nwn" and order == "year_first"):
-            return _day(parts[0], month, parts[2]), "day"
-        if shape in ("nwY", "wnY", "nwn", "wnn"):
-            return _day(parts[2], month, parts[shape.index("n")]), "day"
-    return None, "day"
+    @property
+    def converted(self) -> date | None:
+        """The day, where it is written so that no order is needed, as a spreadsheet's dates are."""
+        return (
+            self.day_first if self.day_first == self.month_first and self.grain == "day" else None
+        )
 
 
 class DateReader:
     """Reads one column under a convention, and learns whether that was the right one."""
 
-    def __init__(self, header: str, given_order: str | None, convention: Convention) -> None:
-        self.header = header
-        self.given_order = given_order
-        self.order = given_order or convention.order
+    def __init__(self, header: str, settings: FileReading, convention: Convention) -> None:
+        self.header, self._settings = header, settings
+        self.parser = DateParser(settings.calendar or "gregorian", settings.day_zero)
+        self.given_order = settings.date_order
+        self.order = self.given_order or convention.order
         self.coarsest = convention.coarsest
         self.rows_by_grain: Counter[Grain] = Counter()
         self.spreadsheet_numbers = False
         self._assumed_day_first = False
-        self._readings: dict[str, tuple[date | None, date | None, Grain]] = {}
+        self._readings: dict[str, Reading] = {}
         self._proof: dict[str, int] = {}  # order -> a line that fits it alone
 
     def read(self, column: Distinct, lines: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Each row's days since 1970, and its fault: 0, or one of FAULTS."""
-        # Times would make nearly every value distinct.
-        days = pc.replace_substring_regex(column.dictionary, TIME_OF_DAY, "")
-        column = column.with_values(pc.replace_substring_regex(days, r"^(\d{5})[.,]\d+$", r"\1"))
+        column = without_times(column)
         if max(len(self._readings), len(column.dictionary)) > limits.DATE_VALUES:
             raise InputError(
                 f"column `{self.header}` has too many different values to hold dates. "
@@ -175,10 +115,14 @@ class DateReader:
         return column.spread(found, np.int32), column.spread(faults, np.int8)
 
     def _learn(self, text: str, column: Distinct, position: int, lines: np.ndarray) -> None:
-        day_first, grain = parse_date(text, self.given_order or "day_first")
-        month_first = parse_date(text, self.given_order or "month_first")[0]
-        self._readings[text] = day_first, month_first, grain
-        self.spreadsheet_numbers |= bool(re.fullmatch(r"[0-9]{5}", text))
+        orders = ["year_first"] * 2 if self.given_order == "year_first" else _ORDERS
+        (day_first, grain), (month_first, _) = (self.parser.parse(text, one) for one in orders)
+        reading = Reading(day_first, month_first, grain)
+        if self._settings.swapped_dates and (day := reading.converted) and day.day <= 12:
+            day = day.replace(month=day.day, day=day.month)
+            reading = Reading(day, day, grain)
+        self._readings[text] = reading
+        self.spreadsheet_numbers |= not self.parser.day_zero and bool(re.fullmatch(r"\d{5}", text))
         if (day_first is None) != (month_first is None):
             order = "day_first" if day_first else "month_first"
             if order not in self._proof:
@@ -207,7 +151,23 @@ class DateReader:
         return Convention(self.order, coarsest) if (strays or late) and not self.doubt() else None
 
     def doubt(self) -> str | None:
-        """Why the column cannot be read without being told its order."""
+        """Why the column cannot be read without being told more."""
+        if calendar := self.other_calendar():
+            return (
+                f"the dates in column `{self.header}` seem to be of the {calendar.title()} "
+                f"calendar. Set `calendar: {calendar}` in the config, or `calendar: gregorian` if "
+                "they are not."
+            )
+        if self.seem_swapped():
+            return (
+                f"in column `{self.header}` only the dates up to the 12th are real dates, so a "
+                "spreadsheet has probably swapped their day and month. Set `swapped_dates: yes` "
+                "to swap them back, or `swapped_dates: no` if they are right. No `date_order` "
+                "mends this."
+            )
+        return self.doubt_of_order()
+
+    def doubt_of_order(self) -> str | None:
         mend = "Set `date_order: day_first` or `date_order: month_first` in the config"
         if self.given_order:
             return None
@@ -227,12 +187,6 @@ class DateReader:
                 f"every date in column `{self.header}` can be read with the day or the month "
                 f"first. {mend}."
             )
-        if self._proof and self._half_converted():
-            return (
-                f"in column `{self.header}` only the dates up to the 12th are real dates, so a "
-                "spreadsheet has probably swapped their day and month. Export the file again. "
-                f"If they are right: {mend}."
-            )
         return None
 
     def _year_may_be_first(self) -> bool:
@@ -240,12 +194,44 @@ class DateReader:
         short = [re.fullmatch(r"(\d\d)\W\w+\W(\d\d)", text.strip()) for text in self._readings]
         ends = [found.groups() for found in short if found]
         firsts, lasts = ({pair[at] for pair in ends} for at in (0, 1))
-        fits = all(parse_date(found[0], "year_first")[0] for found in short if found)
+        fits = all(self.parser.parse(found[0], "year_first")[0] for found in short if found)
         return len(lasts) > 2 * len(firsts) + 3 and fits and firsts != {"01"}
 
-    def _half_converted(self) -> bool:
+    def seem_swapped(self) -> bool:
         """A spreadsheet in another locale swaps the dates that it can, and leaves the rest."""
-        days = [(one, other) for one, other, grain in self._readings.values() if grain == "day"]
-        plain = [one for one, other in days if one and one == other and one.day != one.month]
-        both_ways = any(one and other and one != other for one, other in days)
-        return len(plain) >= 10 and all(day.day <= 12 for day in plain) and not both_ways
+        readings = self._readings.values()
+        real = [day for one in readings if (day := one.converted) and day.day != day.month]
+        left = [one for one in readings if one.day_first != one.month_first]
+        return (
+            self._settings.swapped_dates is None
+            and len(real) >= (5 if len(left) >= 5 else 10)
+            and 1 < max(day.day for day in real) <= 12
+            and bool(left)
+            and not any(one.day_first and one.month_first for one in left)
+        )
+
+    def other_calendar(self) -> str | None:
+        """One that nearly all the dates fit, where the Gregorian leaves several out."""
+        if self._settings.calendar:
+            return None
+        written = {text: one for text, one in self._readings.items() if re.search(r"\d", text)}
+        days = [day for one in written.values() for day in one[:2] if day]
+        short = all(_TWO_DIGIT_YEAR.fullmatch(text.strip()) for text in written)
+        if short and days and max(days).year < 1985:  # 64 is 2564, which is 2021
+            recent = max(days).year + 600 + OFFSETS["buddhist"] <= latest_day().year
+            return "buddhist" if recent else "nepali"
+        best = max(sum(is_plausible(one[:2][at]) for one in written.values()) for at in (0, 1))
+        if len(written) - best < min(2, len(written)) or not written:
+            return None
+        odd_first = sorted(written, key=lambda text: any(map(is_plausible, written[text][:2])))
+        texts = odd_first[:_CALENDAR_SAMPLE]
+        fitting = {
+            calendar: max(
+                sum(is_plausible(DateParser(calendar).parse(text, order)[0]) for text in texts)
+                for order in _ORDERS
+            )
+            for calendar in OFFSETS
+        }
+        calendar = max(fitting, key=fitting.__getitem__)
+        gained, left_out = fitting[calendar] - fitting["gregorian"], len(texts) - fitting[calendar]
+        return calendar if gained >= min(2, len(texts)) and gained > 3 * left_out else None

@@ -13,11 +13,8 @@ from tbprev.ingest.columns import Layout
 from tbprev.ingest.factors import NONE, as_text
 from tbprev.ingest.formats.margins import TOTAL
 from tbprev.ingest.formats.table import Rows
-from tbprev.ingest.records import REJECTED_COLUMNS
+from tbprev.ingest.records import REJECTED_COLUMNS, REPEATED_HEADER, SUBTOTAL
 from tbprev.ingest.words import fold, tidy
-
-REPEATED_HEADER = "a repeat of the row of headers"
-SUBTOTAL = "a total of other rows"
 
 
 class Exclusions:
@@ -59,15 +56,22 @@ class Exclusions:
             repeats &= rows[at].spread(same, bool)
         else:
             yield REPEATED_HEADER, repeats & bool(self._coded)
-        if layout.totals or "cases" in layout.fields:
+        if layout.of_counts:
             for at in self._coded:
                 sums = [bool(TOTAL.fullmatch(fold(text))) for text in rows[at].values]
                 yield SUBTOTAL, rows[at].spread(sums, bool)
-        for at, codes in layout.exclusions.items():
-            words = [fold(text) for text in rows[at].values]
-            found = [codes.get(word, codes.get("*") if word else None) for word in words]
-            for reason in sorted(set(filter(None, found))):
-                yield reason, rows[at].spread([one == reason for one in found], bool)
+        yield from rows_with_codes(rows, layout.exclusions)
+
+
+def rows_with_codes(
+    rows: Rows, listed: dict[int, dict[str, str]]
+) -> Iterator[tuple[str, np.ndarray]]:
+    """For each reason or remark that the config gives to a code: the rows that have it."""
+    for at, codes in listed.items():
+        words = [fold(text) for text in rows[at].values]
+        found = [codes.get(word, codes.get("*") if word else None) for word in words]
+        for reason in sorted(set(filter(None, found))):
+            yield reason, rows[at].spread([one == reason for one in found], bool)
 
 
 class Rejections:

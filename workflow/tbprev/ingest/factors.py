@@ -1,5 +1,6 @@
 """Columns that describe a patient or a place, as levels, and ages as whole years."""
 
+from collections import Counter
 from functools import partial
 
 import numpy as np
@@ -27,18 +28,20 @@ def as_text(codes: np.ndarray, levels: list[str]) -> pa.Array:
 class Factor:
     """Of several columns the first with a level counts, except that any `yes` wins."""
 
-    def __init__(self, name: str, layout: Layout, settings: ReadingConfig) -> None:
+    def __init__(
+        self, name: str, positions: list[int], layout: Layout, settings: ReadingConfig
+    ) -> None:
         self.name = name
         self._levels = {level: code for code, level in enumerate(LEVELS.get(name, ()))}
-        self._of_counts = bool(layout.totals) or "cases" in layout.fields
-        self._counted: set[int] = set()  # in a table of counts, the levels of rows that count
-        self._headers = ", ".join(layout.headers[at] for at in layout.fields[name])
+        self._of_counts = layout.of_counts
+        self._rows: Counter[int] = Counter()  # by level, of those that count; only where needed
+        self._headers = ", ".join(layout.headers[at] for at in positions)
         self._sources = {
             at: (
                 Coder(name, layout.headers[at], settings, level_reader(name)),
                 UnmappedValues(layout.headers[at], choices(name), False),
             )
-            for at in layout.fields[name]
+            for at in positions
         }
         self.unmapped = [unmapped for _, unmapped in self._sources.values()]
 
@@ -46,8 +49,8 @@ class Factor:
         pooled = None
         for at, (coder, unmapped) in self._sources.items():
             found = coder.meanings(rows[at])
-            if self.name in LEVELS:
-                tally(unmapped, rows[at], [level is UNKNOWN for level in found], rows)
+            if any(unknown := [level is UNKNOWN for level in found]) or self.name in LEVELS:
+                tally(unmapped, rows[at], unknown, rows)
             codes = rows[at].spread([self._code(level) for level in found], np.int32)
             if pooled is not None:
                 yes = LEVELS.get(self.name) == YES_NO and codes == self._levels["yes"]
@@ -57,9 +60,14 @@ class Factor:
         if len(self._levels) > limit:
             raise too_many_values(self._headers, limit)
         assert pooled is not None
-        if self._of_counts:
-            self._counted.update(np.unique(pooled[rows.live]).tolist())
+        if self._of_counts or self.name == "region":
+            live = pooled if rows.all_live else pooled[rows.live]
+            self._rows.update(dict(enumerate(np.bincount(live + 1).tolist(), NONE)))
         return as_text(pooled, list(self._levels))
+
+    @property
+    def rows_by_level(self) -> dict[str, int]:
+        return {level: self._rows[code] for level, code in self._levels.items() if self._rows[code]}
 
     def _code(self, level: str | None) -> int:
         if level is None or level is UNKNOWN:
@@ -93,7 +101,7 @@ class Factor:
 
     def warning_of_totals(self) -> str | None:
         """In a table of counts, a level called `All` probably repeats the others."""
-        counted = [level for level, code in self._levels.items() if code in self._counted]
+        counted = self.rows_by_level if self._of_counts else {}
         whole = sorted(level for level in counted if fold(level) in _WHOLE)
         if not whole or len(whole) == len(counted):
             return None

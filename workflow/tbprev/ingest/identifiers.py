@@ -6,10 +6,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from tbprev.config.reading import ReadingConfig
 from tbprev.errors import InputError
-from tbprev.ingest.formats.table import Distinct
+from tbprev.ingest.columns import Layout
+from tbprev.ingest.formats.table import Distinct, Rows
 from tbprev.ingest.records import BUCKETS
-from tbprev.ingest.words import fold, means_missing, tidy
+from tbprev.ingest.words import fold, is_sheet_error, means_missing, tidy
 
 _ROUNDED = r"^\d([.,]\d+)?[eE]\+\d+$"
 _ODD = r'[^!-~]|^="|\.0$'
@@ -22,7 +24,49 @@ def _bytes_of(texts: pa.Array) -> tuple[np.ndarray, np.ndarray]:
     return edges - edges[0], np.frombuffer(data or b"", np.uint8)[edges[0] : edges[-1]]
 
 
-def read_identifiers(texts: pa.Array, header: str, lines: np.ndarray) -> pa.Array:
+class IdentifierReader:
+    """One identifier of a file, made unique everywhere if it is so only within a place or year."""
+
+    def __init__(self, name: str, layout: Layout, settings: ReadingConfig, file: str) -> None:
+        self._columns = {at: layout.headers[at] for at in layout.fields[name]}
+        self._file, self._zeros = file, settings.leading_zeros
+        setting = f"{name}_within"
+        if not settings.record_id_within and "patient_id" not in layout.fields:
+            setting = "patient_id_within"
+        self._within: list[str] = getattr(settings, setting)
+        for part in self._within:
+            if (
+                part != "file"
+                and (column := "date" if part == "year" else part) not in layout.fields
+            ):
+                raise InputError(
+                    f"`{setting}: {part}` needs a `{column}`. Name it in `columns.{column}`."
+                )
+        self.padded = False
+        self.widths: list[int] = []
+
+    def read(self, rows: Rows, described: dict[str, pa.Array]) -> pa.Array:
+        found = [_cleaned(rows.texts[at], name, rows.lines) for at, name in self._columns.items()]
+        texts = pc.coalesce(*found) if len(found) > 1 else found[0]
+        if self._zeros == "ignore":
+            texts = pc.replace_substring_regex(texts, r"^0+(.)", r"\1")
+        elif self._zeros is None and texts.null_count < len(texts):
+            widths = pc.min_max(pc.binary_length(texts)).as_py()
+            self.widths += widths.values()
+            self.padded = self.padded or pc.any(pc.starts_with(texts, "0")).as_py()
+        if not self._within:
+            return texts
+        scope = [self._part(part, described) for part in self._within]
+        return pc.binary_join_element_wise(texts, *scope, " @ ")
+
+    def _part(self, part: str, described: dict[str, pa.Array]) -> pa.Array | str:
+        if part == "file":
+            return self._file
+        column = pc.year(described["date"]) if part == "year" else described[part]
+        return column.cast(pa.string()).fill_null("")
+
+
+def _cleaned(texts: pa.Array, header: str, lines: np.ndarray) -> pa.Array:
     """Null for a blank or `unknown`, which would otherwise make one patient of many."""
     texts = texts.cast(pa.string())
     edges, data = _bytes_of(texts)
@@ -31,6 +75,8 @@ def read_identifiers(texts: pa.Array, header: str, lines: np.ndarray) -> pa.Arra
     raw = data.tobytes()
     if b"+" in raw:
         _refuse_rounded(texts, header, lines)
+    if b"#" in raw:
+        _refuse_errors(texts, header, lines)
     if data.min() <= ord(" ") or not raw.isascii() or b"." in raw or b"=" in raw:
         odd = pc.match_substring_regex(texts, _ODD)
         texts = pc.replace_with_mask(texts, odd, _tidied(texts.filter(odd)))
@@ -61,6 +107,16 @@ def _refuse_rounded(texts: pa.Array, header: str, lines: np.ndarray) -> None:
                 "(as in 1.23E+11), so different people may share it. Export it again as text, or "
                 "list the column in `ignore_columns`."
             )
+
+
+def _refuse_errors(texts: pa.Array, header: str, lines: np.ndarray) -> None:
+    odd = pc.match_substring_regex(texts, r"^\s*#.*[!?]\s*$")
+    for text in filter(is_sheet_error, texts.filter(odd).unique().to_pylist()):
+        raise InputError(
+            f"line {lines[pc.index(texts, text).as_py()]}, column `{header}`: the spreadsheet "
+            f"error `{text}` stands for an identifier, and would make one patient of many. Repair "
+            "or blank these cells, or list the column in `ignore_columns`."
+        )
 
 
 def buckets_of(identifiers: pa.Array, lines: np.ndarray) -> np.ndarray:

@@ -8,7 +8,7 @@ UNPACKED_BYTES = 250_000_000
 UNPACKED_RATIO = 200
 IN_MEMORY_BYTES = 1_000_000_000  # a workbook, or a Parquet file inside an archive
 SHEET_CELLS = 50_000_000
-LEVELS = {"facility": 200_000, "region": 6_000}
+LEVELS = {"facility": 200_000, "district": 200_000, "region": 6_000}
 OTHER_LEVELS = 200
 CODED_VALUES = 20_000  # distinct values in a column of codes, results or ages
 DATE_VALUES = 200_000  # distinct values in a date column, times of day aside
@@ -19,3 +19,4 @@ FIRST_YEAR = 1950
 
 REJECTED_SHARE = 0.05
 UNMAPPED_SHARE = 0.01
+SAMPLE_ROWS = (1_000, 10_000)  # the least and most of a file's first rows that are looked over

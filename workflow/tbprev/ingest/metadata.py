@@ -4,35 +4,33 @@ from collections.abc import Iterator
 from datetime import date
 
 from tbprev.config.reading import ReadingConfig
-from tbprev.errors import InputError
-from tbprev.ingest.columns import unread_result_columns
-from tbprev.ingest.reader import Reader
+from tbprev.ingest.reader import OVERRULED, Reader
 from tbprev.ingest.records import NO_TB_COUNTED, FileMetadata
-from tbprev.ingest.words import header_words
 
-_DATE_WORDS = {"date", "dt", "data", "fecha", "year", "annee", "ano", "quarter", "period"}
+_MANY_SILENT = 0.2  # of a laboratory's rows
 _FULL_SHEETS = (2**16, 2**20)
 
 
-def refuse_if_unfit(reader: Reader) -> None:
+def refusals(reader: Reader) -> list[str]:
     if not reader.rows:
-        raise InputError("it has headers but no rows. Export it again, or leave it out.")
+        return ["it has headers but no rows. Export it again, or leave it out."]
     doubt = reader.dates and reader.dates.doubt()
     # Rows that one order of day and month rejects may be fine in the other.
     problems = [doubt] if doubt else [*reader.rejections.refusals(reader.rows)]
-    problems += filter(None, (one.refusal() for one in reader.unmapped))
-    problems += filter(None, (factor.refusal() for factor in reader.factors))
-    if problems:
-        raise InputError(*problems)
+    parts = [*reader.unmapped, *reader.factors.values(), reader.totals]
+    return problems + [problem for part in parts if part and (problem := part.refusal())]
 
 
 def describe_file(
-    name: str, reader: Reader, settings: ReadingConfig, inferred: list[str]
+    name: str, reader: Reader, settings: ReadingConfig, inferred: list[str], doubts: list[str]
 ) -> FileMetadata:
     layout = reader.layout
     columns, read = dict(layout.fields), set(layout.positions)
     if layout.totals:
-        columns["cases"] = [trio[0] for _, trio in layout.totals]
+        columns["cases"] = [trio[0] for _, trio in layout.totals] + layout.untested
+    if reader.birth:
+        columns["age"] = columns.pop("birth_date")
+    identifiers = reader.identifiers.items()
     return FileMetadata(
         name=name,
         rows=reader.rows,
@@ -50,8 +48,15 @@ def describe_file(
         first_date=min(reader.days, default=None),
         last_date=max(reader.days, default=None),
         inferred=sorted({*inferred, *_inferences(reader, settings)}),
-        warnings=list(filter(None, _warnings(reader, settings))),
+        warnings=list(dict.fromkeys(filter(None, [*_warnings(reader, settings), *doubts]))),
         unmapped=[value for one in reader.unmapped for value in one.listed()],
+        regions=reader.regions,
+        set_aside={why: counts.tolist() for why, counts in reader.set_aside.items()},
+        remarks=+reader.remarks,
+        padded=[name for name, one in identifiers if one.padded],
+        widths={
+            name: (min(one.widths), max(one.widths)) for name, one in identifiers if one.widths
+        },
     )
 
 
@@ -62,6 +67,9 @@ def _inferences(reader: Reader, settings: ReadingConfig) -> Iterator[str]:
             yield f"Dates in `{dates.header}` were read {first} first, as some fit no other order."
         if dates.spreadsheet_numbers:
             yield f"Five-digit numbers in `{dates.header}` were read as a spreadsheet's dates."
+        if dates.parser.calendar != "gregorian":
+            yield f"Dates were converted from the {dates.parser.calendar.title()} calendar."
+    yield from (f"Some rows are {remark}" for remark in +reader.remarks)
     if reader.layout.role == "laboratory" and not settings.role:
         yield (
             "It was read as a laboratory's file, in which only patients with TB found are cases. "
@@ -72,20 +80,28 @@ def _inferences(reader: Reader, settings: ReadingConfig) -> Iterator[str]:
 def _warnings(reader: Reader, settings: ReadingConfig) -> Iterator[str | None]:
     layout = reader.layout
     yield from (one.warning() for one in reader.unmapped)
-    yield from (factor.warning() for factor in reader.factors)
-    yield from (factor.warning_of_totals() for factor in reader.factors)
-    if not layout.totals and (unread := unread_result_columns(layout, settings)):
-        yield (
-            f"Columns that seem to be about drugs were not read: {', '.join(sorted(unread))}. "
-            "Name them in `columns` if they hold results, or else in `ignore_columns`."
-        )
+    for factor in reader.factors.values():
+        yield from (factor.warning(), factor.warning_of_totals())
+    yield reader.birth.warning() if reader.birth else None
     if layout.role == "register" and reader.some_found_no_tb and not settings.role:
         yield NO_TB_COUNTED
-    if reader.result_columns.overruled:
-        yield "Drug results were dropped from rows that found no TB."
-    dated = sorted(one for one in layout.headers if _DATE_WORDS & set(header_words(one)))
-    if dated and not reader.dates:
-        yield f"No dates were read. To use {dated[0]} or another, name it in `columns.date`."
+    if OVERRULED in reader.set_aside:
+        yield (
+            "Drug results were dropped from rows that found no TB, or another species. If some of "
+            "those are TB, say so under `codes`."
+        )
+    assumed = layout.role == "laboratory" and not settings.role and "result" not in layout.fields
+    if assumed and reader.silent_rows > _MANY_SILENT * reader.rows:
+        yield (
+            "Many rows have no result of any test, and are not cases, as in a laboratory's file. "
+            "Set `role: register` if every patient is a case, or `role: laboratory` to confirm."
+        )
+    converted = reader.dates and reader.dates.parser.calendar not in ("gregorian", "buddhist")
+    if converted and reader.dates and reader.dates.grain != "day":
+        yield (
+            "Its periods straddle Gregorian ones, and each was put in the one that holds its "
+            "middle. Quarters were counted from the calendar's new year, not the fiscal one."
+        )
     if reader.rows + 1 in _FULL_SHEETS:
         yield "It exactly fills a spreadsheet, so further rows were probably cut off."
     if reader.days and max(reader.days) > date.today():

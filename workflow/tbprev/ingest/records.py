@@ -11,8 +11,8 @@ from pydantic import BaseModel
 TEXT = pa.dictionary(pa.int32(), pa.string())
 
 # Records always have these columns; those that the file lacks are null, and `cases` is then 1.
-# After them come `age` (int16, whole years) and the `FileMetadata.factors` (TEXT), where the file has
-# them. A blank or unknown value is null, for history too.
+# After them come `age` (int16, whole years) and the metadata's `factors` (TEXT), where the file
+# has them. A blank or unknown value is null, for history too.
 FIXED_COLUMNS = pa.schema(
     {
         "line": pa.int64(),  # a row of totals gives several records with one line
@@ -23,6 +23,8 @@ FIXED_COLUMNS = pa.schema(
         "tb": pa.int8(),  # one of the TB_ values; null when the row says nothing of it
         "resistant": pa.int64(),  # bit i is set when FileMetadata.results[i] is R
         "susceptible": pa.int64(),  # the same for S
+        "standing": pa.int16(),  # which other records of the day it overrules: see precedence.py
+        "flaw": pa.int8(),  # of a row of totals whose cases count as untested: its place in FLAWS
         "excluded": TEXT,  # the reason, or null
     }
 )
@@ -31,6 +33,10 @@ REJECTED_COLUMNS = pa.schema({"file": TEXT, "line": pa.int64(), "reason": TEXT})
 TB_NOT_FOUND = 0
 TB_FOUND = 1  # a positive smear, culture or molecular test, or any R or S
 TB_IMPLIED = 2  # a drug test with no result: TB, unless a test of that day found none
+
+FLAWS = ["a count is missing", "tested exceeds cases", "resistant exceeds tested"]
+REPEATED_HEADER = "a repeat of the row of headers"
+SUBTOTAL = "a total of other rows"
 
 # Stored records are split by a hash of patient_id, the same in every file.
 BUCKETS = 16
@@ -60,6 +66,15 @@ class Unmapped(BaseModel, frozen=True):
     mend: str
 
 
+class RegionColumn(BaseModel, frozen=True):
+    """One of several headers that the config offers as the region."""
+
+    rank: int  # its place in `columns.region`
+    header: str
+    stored_as: str
+    rows: dict[str, int]  # by level
+
+
 class FileMetadata(BaseModel):
     """Free text here quotes no count of patients, so it may be published."""
 
@@ -80,6 +95,12 @@ class FileMetadata(BaseModel):
     inferred: list[str] = []
     warnings: list[str] = []
     unmapped: list[Unmapped] = []
+    regions: list[RegionColumn] = []  # the choice among them is made for all files together
+    stored_as: dict[str, str] = {}  # factor -> its column in the records, where they differ
+    set_aside: dict[str, tuple[int, int, int]] = {}  # why -> rows, tested and resistant
+    remarks: dict[str, int] = {}  # rows, by the config's remark on them
+    padded: list[str] = []  # the identifiers of which some begin with a zero
+    widths: dict[str, tuple[int, int]] = {}  # the least and most bytes, while zeros are in doubt
 
     @property
     def drugs(self) -> list[str]:

@@ -1,51 +1,101 @@
 """Drug results and TB tests, from a column each or from one row a test, as bits."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
 from tbprev.config.reading import TB_TESTS, ReadingConfig
 from tbprev.errors import InputError
-from tbprev.ingest import limits
+from tbprev.ingest import limits, precedence
 from tbprev.ingest.codes import UNKNOWN, Coder, tally
 from tbprev.ingest.columns import Layout
-from tbprev.ingest.formats.table import Rows
+from tbprev.ingest.formats.table import Distinct, Rows
+from tbprev.ingest.parsed_results import ParsedResult, result_reader
+from tbprev.ingest.precedence import Objection
 from tbprev.ingest.records import TB_FOUND, TB_IMPLIED, TB_NOT_FOUND, ResultSource
 from tbprev.ingest.unmapped import UnmappedValues
-from tbprev.ingest.values import ParsedResult, choices, result_reader
-from tbprev.ingest.words import with_class
+from tbprev.ingest.values import choices
+from tbprev.ingest.words import fold, method_named, with_class
+from tbprev.ingest.xpert import is_detection
 
 # What a row says of TB. Of several tests in a row, the highest stands.
 SILENT, IMPLIED, NOT_FOUND, FOUND = range(4)
 _TB_VALUES = np.array([0, TB_IMPLIED, TB_NOT_FOUND, TB_FOUND], np.int8)
+_YIELDS = precedence.pack(0, 0, precedence.ALL)
+_NOT_TB = int(Objection.NO_TB | Objection.OTHER_SPECIES_ALONE)
 
 
-@dataclass
-class Findings:
-    """For each row."""
+class Finding(NamedTuple):
+    tb: int = SILENT
+    resistant: int = 0
+    susceptible: int = 0
+    standing: int = _YIELDS
 
-    tb: np.ndarray
-    resistant: np.ndarray
-    susceptible: np.ndarray
 
-    @classmethod
-    def none(cls, size: int) -> "Findings":
-        return cls(np.zeros(size, np.int8), np.zeros(size, np.int64), np.zeros(size, np.int64))
+@dataclass(frozen=True)
+class Cells:
+    """One column of a batch: what each distinct value says, or None where that is not known."""
 
-    def add(self, for_each_value: list[tuple[int, int, int]], index: np.ndarray) -> None:
-        tb, resistant, susceptible = np.array(for_each_value, np.int64).reshape(-1, 3).T
-        np.maximum(self.tb, tb.astype(np.int8).take(index), out=self.tb)
-        if resistant.any():
-            self.resistant |= resistant.take(index)
-        if susceptible.any():
-            self.susceptible |= susceptible.take(index)
+    column: Distinct
+    findings: list[Finding | None]
+    unmapped: UnmappedValues
+
+
+class RowResults:
+    """What each row's cells come to, once those that others overrule are dropped."""
+
+    def __init__(self, rows: Rows, columns: list[Cells], at_least: int) -> None:
+        size = len(rows)
+        self.tb = np.full(size, at_least, np.int8)
+        self.resistant, self.susceptible = np.zeros((2, size), np.int64)
+        self.standing = np.full(size, _YIELDS, np.int16)
+        # Rows that lost a result, and an R, because the specimen was not of TB.
+        self.dropped, self.dropped_resistant = np.zeros((2, size), bool)
+        tables = [
+            np.array([one or Finding() for one in cells.findings], np.int64).reshape(-1, 4).T
+            for cells in columns
+        ]
+        objections = None
+        if any((table[3] & precedence.ALL.value).any() for table in tables):
+            for cells, table in zip(columns, tables, strict=True):
+                self.standing |= table[3].astype(np.int16).take(cells.column.index)
+            objections = precedence.upheld(self.standing)
+        for cells, table in zip(columns, tables, strict=True):
+            self._add(rows, cells, table, objections)
+        self.negative = self.tb == NOT_FOUND  # by a test; another species is never a case
+        if objections is not None:
+            self.negative &= objections & Objection.OTHER_SPECIES.value == 0
+
+    def _add(
+        self, rows: Rows, cells: Cells, table: np.ndarray, objections: np.ndarray | None
+    ) -> None:
+        index, void = cells.column.index, None
+        standing = table[3].astype(np.int16).take(index)
+        if objections is not None:
+            void = objections & _NOT_TB != 0
+            lost = precedence.overruled(standing, objections) & (table[0] != NOT_FOUND).take(index)
+            self.dropped |= lost & void & (table[1] | table[2] != 0).take(index)
+            self.dropped_resistant |= lost & void & (table[1] != 0).take(index)
+            index = np.where(lost, table.shape[1], index)
+            table = np.column_stack([table, Finding()])
+            standing[lost] |= _YIELDS
+        tally(cells.unmapped, cells.column, [one is None for one in cells.findings], rows, void)
+        np.maximum(self.tb, table[0].astype(np.int8).take(index), out=self.tb)
+        if table[1].any():
+            self.resistant |= table[1].take(index)
+        if table[2].any():
+            self.susceptible |= table[2].take(index)
+        # A row yields to an objection only if all its findings do.
+        self.standing = (self.standing | standing & ~_YIELDS) & (standing | ~_YIELDS)
 
     def columns(self) -> dict[str, pa.Array]:
         return {
             "tb": pa.array(_TB_VALUES.take(self.tb), mask=self.tb == SILENT),
             "resistant": pa.array(self.resistant),
             "susceptible": pa.array(self.susceptible),
+            "standing": pa.array(self.standing),
         }
 
 
@@ -69,14 +119,28 @@ class Bits:
         return sum(1 << bit for bit in bits)
 
     def encode(
-        self, said: ParsedResult, source: str, otherwise: int = SILENT
-    ) -> tuple[int, int, int]:
+        self,
+        parsed: ParsedResult,
+        text: str,
+        test: str,
+        source: str,
+        method: str | None,
+        otherwise: int = SILENT,
+    ) -> Finding:
+        """From a cell's `text`. Its `test` is one of the TB tests, or blank for a drug."""
         masks = {"R": 0, "S": 0, None: 0}
-        for drug, call in said.items():
-            if drug != "tb":
-                masks[call] |= self.mask(drug, source)
-        tb = {"yes": FOUND, "no": NOT_FOUND, None: otherwise}[said.get("tb")]
-        return FOUND if masks["R"] or masks["S"] else tb, masks["R"], masks["S"]
+        for drug, call in parsed.calls.items():
+            masks[call] |= self.mask(drug, source)
+        tb = {True: FOUND, False: NOT_FOUND, None: otherwise}[parsed.found]
+        tb = FOUND if masks["R"] or masks["S"] else tb
+        if tb in (SILENT, IMPLIED):
+            return Finding(tb)
+        if test in ("smear", "culture", "xpert"):
+            method = "cartridge" if test == "xpert" else "isolate"
+        elif is_detection(fold(text)) and (method is None or parsed.found is not None):
+            method = "cartridge"
+        standing = precedence.standing_of(test, method, parsed.found, parsed.names_species)
+        return Finding(tb, masks["R"], masks["S"], standing)
 
 
 class ResultColumns:
@@ -84,57 +148,35 @@ class ResultColumns:
 
     def __init__(self, layout: Layout, settings: ReadingConfig, bits: Bits) -> None:
         self._bits, self._headers = bits, layout.headers
-        self._coders: dict[int, list[Coder[ParsedResult]]] = {}
+        self._coders: dict[int, dict[str, Coder[ParsedResult]]] = {}
         self._unmapped: dict[int, UnmappedValues] = {}
-        self._verdicts = layout.fields.get("tb", [])
-        self.overruled = False
         tests = [name for name in TB_TESTS if name in layout.fields]
         # With no TB test in the file, a row is there because its patient has TB.
-        self._unless_tested = SILENT if tests or "result" in layout.fields else IMPLIED
-        for name in [*sorted(layout.drugs), *tests]:
+        self.unless_tested = SILENT if tests or "result" in layout.fields else IMPLIED
+        for name in [*sorted(layout.drugs), *tests, *["species"] * layout.has("species")]:
             is_drug = name in layout.drugs
-            read = result_reader(name)
-            strict = is_drug or name == "xpert" or layout.role == "laboratory"
+            strict = is_drug or name == "xpert" or (name in tests and layout.role == "laboratory")
             for at in layout.fields[name]:
                 header = layout.headers[at]
-                self._coders.setdefault(at, []).append(Coder(name, header, settings, read))
+                coder = Coder(name, header, settings, result_reader(name, header))
+                self._coders.setdefault(at, {})[name] = coder
                 self._unmapped.setdefault(at, UnmappedValues(header, choices(name), strict))
                 if is_drug:
                     bits.mask(name, header)
         self.unmapped = list(self._unmapped.values())
 
-    def read(self, rows: Rows) -> Findings:
-        findings = Findings.none(len(rows))
-        findings.tb[:] = self._unless_tested
-        for at in self._verdicts:
-            self._add(findings, rows, at)
-        # With no TB in the specimen, "resistance not detected" says nothing.
-        empty = findings.tb == NOT_FOUND if self._verdicts else None
-        for at in self._coders:
-            if at not in self._verdicts:
-                self._add(findings, rows, at, empty)
-        if empty is not None:
-            self.overruled |= bool((findings.resistant | findings.susceptible)[empty].any())
-            findings.tb[empty] = NOT_FOUND
-            findings.resistant[empty] = findings.susceptible[empty] = 0
-        return findings
-
-    def _add(
-        self, findings: Findings, rows: Rows, at: int, ignored: np.ndarray | None = None
-    ) -> None:
-        column = rows[at]
-        readings = list(zip(*(coder.meanings(column) for coder in self._coders[at]), strict=True))
-        unknown = [UNKNOWN in one for one in readings]
-        tally(self._unmapped[at], column, unknown, rows, ignored)
-        encoded = [
-            self._bits.encode({} if unread else _together(one), self._headers[at])
-            for one, unread in zip(readings, unknown, strict=True)
+    def read(self, rows: Rows) -> list[Cells]:
+        return [
+            Cells(rows[at], [self._finding(at, text) for text in rows[at].values], unmapped)
+            for at, unmapped in self._unmapped.items()
         ]
-        findings.add(encoded, column.index)
 
-
-def _together(readings: tuple[ParsedResult, ...]) -> ParsedResult:
-    said: ParsedResult = {}
-    for reading in readings:
-        said |= {name: call for name, call in reading.items() if call or name not in said}
-    return said
+    def _finding(self, at: int, text: str) -> Finding | None:
+        parsed = ParsedResult()
+        for coder in self._coders[at].values():
+            if (meaning := coder.meaning(text)) is UNKNOWN:
+                return None
+            parsed |= meaning
+        test = next((name for name in TB_TESTS if name in self._coders[at]), "")
+        header = self._headers[at]
+        return self._bits.encode(parsed, text, test, header, method_named(header))

@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from tbprev.config.reading import LEVELS
 from tbprev.ingest import limits
-from tbprev.ingest.dates import earliest_day, latest_day
+from tbprev.ingest.date_text import earliest_day, latest_day
 from tbprev.ingest.records import TB_FOUND, TB_IMPLIED, TB_NOT_FOUND
 
 

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
 import yaml
@@ -10,11 +10,13 @@ import yaml
 from tbprev.errors import InputError
 from tbprev.ingest import limits
 from tbprev.ingest.records import Unmapped
-from tbprev.ingest.words import fold, tidy
+from tbprev.ingest.words import fold, is_sheet_error, tidy
 
 HIDDEN = "(text that may identify someone)"
 _MOST_LISTED = 30
 _RARE_ROWS = 5
+_MUTATION = re.compile(r"[A-Za-z]\w{1,7}[ _][pcnr]\.[\w>*.+-]+( \([\d.]+\))?([,;] ?|$)")
+_PACKED_AGE = re.compile(r"[1-5][01][0-9]{2}")
 
 
 def yaml_word(text: str) -> str:
@@ -37,6 +39,11 @@ def spelling(text: str) -> str:
     return word if word.isdigit() else tidy(text)
 
 
+def is_mutations(text: str) -> bool:
+    """As sequencing tools list them: `rpoB p.Ser450Leu (0.98)`."""
+    return bool(text) and not _MUTATION.sub("", text)
+
+
 def fit_to_show(rows_by_value: Counter[str]) -> Counter[str]:
     """Lumps together what could be a name or an identifier that strayed into a column of codes."""
     shown: Counter[str] = Counter()
@@ -47,6 +54,7 @@ def fit_to_show(rows_by_value: Counter[str]) -> Counter[str]:
         number_like = sum(map(str.isdigit, value)) > 4 or "@" in value or len(value) > 250
         risky = number_like or (name_like and rows < _RARE_ROWS) or (crowded and len(value) > 4)
         risky |= crowded and not value.lstrip("-").isdigit()
+        risky &= not (is_sheet_error(value) or is_mutations(value))
         shown[HIDDEN if risky or len(shown) >= _MOST_LISTED else value] += rows
     return shown
 
@@ -69,8 +77,24 @@ class UnmappedValues:
             raise too_many_values(self.header, limits.CODED_VALUES)
 
     def mend(self, value: str) -> str:
+        if self.choices[0] == "years" and self._mostly(_PACKED_AGE.fullmatch):
+            return "age_format: sinan"
+        if self._mostly(is_mutations):
+            return f'codes: {{{yaml_word(self.header)}: {{"*": R, "-": S}}}}'
         code = '"*"' if value == HIDDEN else yaml_word(value)
         return f"codes: {{{yaml_word(self.header)}: {{{code}: {'|'.join(self.choices)}}}}}"
+
+    def _mostly(self, fits: Callable[[str], object]) -> bool:
+        return 2 * sum(rows for text, rows in self.rows.items() if fits(text)) > self.rows.total()
+
+    def _cause(self) -> str:
+        if any(map(is_sheet_error, self.rows)):
+            return " A spreadsheet's error hides what the cell held: repair the formula if you can."
+        if self._mostly(is_mutations):
+            return " They seem to be mutations: give also the code that means none was found."
+        if self.mend("").startswith("age_format"):
+            return " They seem to be packed ages, in which 4045 is 45 years: `age_format: sinan`."
+        return ""
 
     def listed(self) -> Iterator[Unmapped]:
         for value, rows in fit_to_show(self.rows).items():
@@ -86,15 +110,16 @@ class UnmappedValues:
         return (
             f"line {self.first_line}, column `{self.header}`: more than "
             f"{limits.UNMAPPED_SHARE:.0%} of the values are not understood, and they are never "
-            f"guessed: {values}. Say what each means in the config, as in `{found[0].mend}`."
+            f"guessed: {values}.{self._cause()} Say what each means in the config, as in "
+            f"`{found[0].mend}`."
         )
 
     def warning(self) -> str | None:
         if self.rows.total() <= self.filled / 10:
             return None
         return (
-            f"Many values of `{self.header}` are not understood, and were read as missing. "
-            "Say what they mean under `codes`."
+            f"Many values of `{self.header}` are not understood, and were read as missing."
+            f"{self._cause() or ' Say what they mean under `codes`.'}"
         )
 
 

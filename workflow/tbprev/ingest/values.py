@@ -6,12 +6,10 @@ from collections.abc import Callable
 from decimal import Decimal
 from functools import partial
 
-from tbprev.config.reading import LEVELS, TB_TESTS, YES_NO
+from tbprev.config.reading import LEVELS, PLACES, TB_TESTS, YES_NO
 from tbprev.ingest import limits
-from tbprev.ingest.words import fold, meanings, means_missing, means_no_result, tidy
-from tbprev.ingest.xpert import read_xpert
+from tbprev.ingest.words import fold, is_sheet_error, meanings, means_missing, means_no_result, tidy
 
-ParsedResult = dict[str, str | None]  # `tb` as yes or no, and drugs as R or S
 _UNITS_A_YEAR = {"years": 1, "months": 12, "weeks": 52.18, "days": 365.25}
 _SINAN_UNITS_A_YEAR = {"1": 8766, "2": 365.25, "3": 12, "4": 1, "5": 1}
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}([ ,.'’])[0-9]{3}(\1[0-9]{3})*")
@@ -21,6 +19,7 @@ _CHOICES: dict[str, tuple[str, ...]] = {
     **dict.fromkeys(("xpert", "result"), ("R", "S", "positive", "negative")),
     **dict.fromkeys(("drug", "test"), ("a drug's name", "smear", "culture", "xpert")),
     "age": ("years",),
+    "species": ("MTB", "NTM"),
 }
 
 
@@ -33,24 +32,10 @@ def choices(name: str) -> list[str]:
     return [*_CHOICES.get(name, ("R", "S")), "missing"]
 
 
-def result_reader(name: str) -> Callable[[str], ParsedResult]:
-    """For the column of a drug or a TB test."""
-    if name == "xpert":
-        return partial(read_any_result, "rifampicin")
-    return read_tb_test if name in TB_TESTS else partial(read_result, name)
-
-
-def read_any_result(drug: str, text: str) -> ParsedResult:
-    try:
-        return read_tb_test(text)
-    except Unknown:
-        return read_result(drug, text)
-
-
 def level_reader(name: str) -> Callable[[str], str | None]:
     if name in LEVELS:
         return partial(_fixed_level, name)
-    return _place if name in ("facility", "region") else _own_level
+    return _place if name in PLACES else _own_level
 
 
 def _fixed_level(name: str, text: str) -> str | None:
@@ -67,7 +52,9 @@ def _fixed_level(name: str, text: str) -> str | None:
 def _place(text: str) -> str | None:
     """Any text is a place, `NA` and `Nan` too, but for what programs write in place of one."""
     name = tidy(text)
-    if re.fullmatch(r"NaN|NULL|<NA>|\\N|#N/[AD]|#[A-Z/0]+[!?]|", name):
+    if is_sheet_error(name):
+        raise Unknown
+    if re.fullmatch(r"NaN|NULL|<NA>|\\N|#N/[AD]|#NULL!|", name):
         return None
     if name.isdigit():
         return unicodedata.normalize("NFKC", name)
@@ -79,34 +66,11 @@ def _place(text: str) -> str | None:
 
 def _own_level(text: str) -> str | None:
     word = fold(text)
-    if means_missing(word):
+    if is_sheet_error(text):
+        raise Unknown
+    if means_missing(word) and word != "none":  # as in "comorbidity: none"
         return None
     return word if word.isdigit() or word in YES_NO else tidy(text)
-
-
-def read_result(drug: str, text: str) -> ParsedResult:
-    word = fold(text)
-    if word in meanings("results"):
-        return {drug: meanings("results")[word]}
-    if means_no_result(word):
-        return {}
-    if (said := read_xpert(word)) is None:
-        raise Unknown
-    return {name: said[name] for name in ("tb", drug) if name in said}
-
-
-def read_tb_test(text: str) -> ParsedResult:
-    word = fold(text)
-    if word in meanings("tb"):
-        return {"tb": meanings("tb")[word]}
-    if means_no_result(word):
-        return {}
-    if graded := re.fullmatch(r"(\w+) ?\(?([1-4] ?\+|\+{1,4}|[1-9] ?afb)\)?", word):
-        if meanings("tb").get(graded[1]) == "yes":
-            return {"tb": "yes"}
-    elif (said := read_xpert(word)) is not None:
-        return {"rifampicin": None} | said
-    raise Unknown
 
 
 def _without_exponent(word: str) -> str:

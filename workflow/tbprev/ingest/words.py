@@ -10,6 +10,7 @@ from tbprev.config.yaml_text import read_yaml
 
 _WHOLE_NUMBER = re.compile(r"0*([0-9]+)(?:[.,]0+)?")
 _CONTROLS = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x1f\x7f-\x9f\u200b\u200e\u200f\ufeff]")
+_SHEET_ERROR = re.compile(r"#[¡¿]?[^\W\d_][\w/]*[!?]|Err:5\d\d")
 _GUARDED = re.compile(r'="(.*)"')  # how exports keep leading zeros from a spreadsheet
 
 
@@ -85,6 +86,17 @@ def with_class(drug: str) -> list[str]:
     return [drug, *(name for name, members in vocabulary()["classes"].items() if drug in members)]
 
 
+def method_named(name: str) -> str | None:
+    """`cartridge` or `isolate`, where a header or a test's name says how it was done."""
+    methods = {meanings("methods").get(word) for word in header_words(name)} - {None}
+    return methods.pop() if len(methods) == 1 else None
+
+
+def is_sheet_error(text: str) -> bool:
+    """What a broken formula leaves. `#N/A` is not one: it is a look-up that found nothing."""
+    return bool(_SHEET_ERROR.fullmatch(text.strip())) and not means_missing(fold(text))
+
+
 def tb_test_named(text: str) -> str | None:
     """`smear`, `culture`, `xpert` or `tb`, also from a longer name such as `Culture (MGIT)`."""
     tests = meanings("tests")
@@ -92,6 +104,8 @@ def tb_test_named(text: str) -> str | None:
         return tests[name]
     words = set(re.findall(r"[^\W_]+", name)) - set(vocabulary()["test_qualifiers"])
     kinds = {tests.get(word) for word in words}
+    if not words and "mtb" in name and "rif" not in name:
+        return "tb"
     return kinds.pop() if len(kinds) == 1 else None
 
 

@@ -2,123 +2,100 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cache, partial
-from typing import Any
+from functools import partial
 
-from tbprev.bundled import RESOURCES
-from tbprev.config.reading import IDENTIFIERS
-from tbprev.config.yaml_text import read_yaml
-from tbprev.ingest import dates, limits
-from tbprev.ingest.values import Unknown, level_reader, read_age, read_count, read_result
-from tbprev.ingest.words import drug_named, fold, header_words, means_missing, tb_test_named
+from tbprev.config.reading import IDENTIFIERS, PLACES
+from tbprev.ingest import contents, limits
+from tbprev.ingest.date_columns import PARTS, is_year, part_of_year
+from tbprev.ingest.date_text import DateParser, is_date
+from tbprev.ingest.parsed_results import result_reader
+from tbprev.ingest.result_rows import read_subject
+from tbprev.ingest.sample import MOST, Test, Values, header_phrases, header_rank, share_of
+from tbprev.ingest.values import level_reader, read_age, read_count
+from tbprev.ingest.words import drug_named, fold, header_words, means_missing
 from tbprev.ingest.xpert import read_xpert
 
-Sample = Counter[str]  # rows by value, blanks aside
 _FEW_CODES = 15
-_MOST = 0.8
-_MAY_BE_NAMED = ("region", "facility", "drug", "test", "cases")  # as in "nombre de cas"
+_MAY_BE_NAMED = (*PLACES, "drug", "test", "cases")  # as in "nombre de cas"
+_LONG_FORM = ("drug", "test", "result")
+_RESULT_LIKE = re.compile(r".{1,3}|.*(resist|sens|susc|detect|posit|negat|\brr\b|mdr).*")
 
 
 @dataclass
 class Guesses:
     columns: dict[str, list[str]] = field(default_factory=dict)
     remarks: dict[str, str] = field(default_factory=dict)
+    follow_up: list[str] = field(default_factory=list)
+    totals: dict[str, str] = field(default_factory=dict)
     sinan_ages: bool = False
 
 
-@cache
-def _phrases() -> dict[str, Any]:
-    return read_yaml(RESOURCES / "vocabulary" / "headers.yaml")
-
-
-def _rank(header: str, phrases: list[str]) -> int | None:
-    """The place of the first phrase that fits."""
-    words = header_words(header)
-    for place, phrase in enumerate(map(fold, phrases)):
-        if phrase.startswith("="):
-            if phrase[1:].split() == words:
-                return place
-        elif all(
-            any(word.startswith(part[:-1]) for word in words) if "*" in part else part in words
-            for part in phrase.split()
-        ):
-            return place
-    return None
-
-
-def _names_someone(header: str) -> bool:
-    return _rank(header, _phrases()["naming"]) is not None
+def _is(header: str, topic: str) -> bool:
+    return header_rank(header, topic) is not None
 
 
 def suggests_something(header: str) -> bool:
-    fits = (_rank(header, phrases) is not None for phrases in _phrases()["names"].values())
-    return len(header_words(header)) < 6 and (any(fits) or bool(_drugs_in(header)))
+    fits = any(_is(header, name) for name in header_phrases()["names"])
+    return len(header_words(header)) < 6 and (fits or bool(_drugs_of(header)))
 
 
-def _share(sample: Sample, read: Callable[[str], object]) -> float:
-    """Of the rows, judged by the commonest values, that `read` makes something of."""
-    common = sample.most_common(200)
-    understood = 0
-    for text, rows in common:
-        try:
-            understood += rows * (read(text) not in (None, {}, False))
-        except Unknown:
-            continue
-    return understood / max(sum(rows for _, rows in common), 1)
-
-
-def _is_date(text: str) -> bool:
-    text = re.sub(dates.TIME_OF_DAY, "", text)
-    days = (dates.parse_date(text, order)[0] for order in ("day_first", "month_first"))
-    return any(day and dates.earliest_day() <= day <= dates.latest_day() for day in days)
+def _drugs_of(header: str) -> list[str]:
+    return contents.drugs_in(header) or contents.usual_drugs(header)
 
 
 def _is_age(age_format: str, text: str) -> bool:
     return read_age(age_format, text) is not None
 
 
-def _fits(name: str, sample: Sample) -> bool:
+def _is_count(text: str) -> bool:
+    return read_count(text) is not None
+
+
+def _is_birth_date(text: str) -> bool:
+    return is_date(text) or bool(DateParser(of_birth=True).parse(text, "day_first")[0])
+
+
+def _fits(name: str, values: Values) -> bool:
     if name in IDENTIFIERS:
-        return len(sample) > sample.total() / 50
-    if name in ("region", "facility"):
-        return 1 < len(sample) <= limits.LEVELS[name] and _share(sample, _is_date) < _MOST
-    readers: dict[str, list[Callable[[str], object]]] = {
-        "date": [_is_date],
+        return len(values) > values.total() / 50
+    if name in PLACES:
+        return 1 < len(values) <= limits.LEVELS[name] and share_of(values, is_date) < MOST
+    tests: dict[str, list[Test]] = {
+        "date": [is_date],
+        "birth_date": [_is_birth_date],
+        **{part: [partial(part_of_year, part)] for part in PARTS},
         "age": [partial(_is_age, "years"), partial(_is_age, "sinan")],
-        "age_group": [lambda text: len(sample) <= 30 and any(map(str.isdigit, text))],
-        "cases": [lambda text: read_count(text) is not None],
-        "drug": [lambda text: drug_named(text) or tb_test_named(text)],
-        "test": [lambda text: drug_named(text) or tb_test_named(text)],
+        "age_group": [lambda text: len(values) <= 30 and any(map(str.isdigit, text))],
+        "cases": [_is_count],
+        **{kind: [partial(read_subject, [])] for kind in ("drug", "test")},
     }
-    if name in readers:
-        least = 0.3 if name in ("drug", "test") else _MOST
-        return any(_share(sample, read) >= least for read in readers[name])
-    few = 0 < len(set(map(fold, sample))) <= (100 if name == "result" else _FEW_CODES)
-    return few and _share(sample, _is_date) < _MOST
+    if name in tests:
+        least = 0.3 if name in ("drug", "test") else MOST
+        return any(share_of(values, test) >= least for test in tests[name])
+    few = 0 < len(set(map(fold, values))) <= (100 if name == "result" else _FEW_CODES)
+    return few and share_of(values, is_date) < MOST
 
 
-def _drugs_in(header: str) -> list[str]:
-    named = list(dict.fromkeys(filter(None, map(drug_named, header_words(header)))))
-    usual = (
-        one["drugs"] for one in _phrases()["results"] if _rank(header, one["phrases"]) is not None
-    )
-    return named or next(usual, [])
-
-
-def guess_columns(samples: dict[str, Sample], settled: set[str]) -> Guesses:
-    """From samples of the columns that are not read yet. `settled` names have their column."""
+def guess_columns(samples: dict[str, Values], settled: dict[str, Values]) -> Guesses:
+    """From the values of the columns that are not read yet, and of the names that have theirs."""
     free = {
-        header: Counter({text: n for text, n in sample.items() if not means_missing(fold(text))})
-        for header, sample in samples.items()
-        if header and "*" not in header and _rank(header, _phrases()["never"]) is None
+        header: Counter({text: n for text, n in values.items() if not means_missing(fold(text))})
+        for header, values in samples.items()
+        if header and "*" not in header
+        if _is(header, "birth_date") or not _is(header, "never")
     }
     guesses = Guesses()
-    _guess_results(free, guesses)
-    wide = bool(guesses.columns) or any(map(drug_named, settled))
-    for name in _phrases()["names"]:
-        if name in settled or (wide and name in ("drug", "test", "result")):
+    has_results = any(map(drug_named, settled)) or "result" in settled
+    if not has_results and "cases" not in settled:
+        _guess_totals(free, guesses)
+    if not guesses.totals:
+        _guess_results(free, guesses, settled)
+    wide = any(map(drug_named, [*settled, *guesses.columns]))
+    for name in header_phrases()["names"]:
+        had = {*settled, *guesses.columns}
+        date = samples[guesses.columns["date"][0]] if "date" in guesses.columns else None
+        if name in had or not _is_of_use(name, had, wide, date or settled.get("date"), guesses):
             continue
         found = _candidates(name, free)
         if name == "facility" and not found and "region" in guesses.columns:
@@ -126,41 +103,110 @@ def guess_columns(samples: dict[str, Sample], settled: set[str]) -> Guesses:
             guesses.remarks[name] = "no facility was found, so a smaller area stands in"
         if found:
             guesses.columns[name] = found[:1]
-            sample = free.pop(found[0])
+            values = free[found[0]] if name == "district" else free.pop(found[0])
             guesses.sinan_ages |= (
-                name == "age" and _share(sample, partial(_is_age, "sinan")) > _MOST
+                name == "age" and share_of(values, partial(_is_age, "sinan")) > MOST
             )
             if found[1:] and name != "region":
                 guesses.remarks.setdefault(name, f"or {', '.join(found[1:4])}")
     had = {*settled, *guesses.columns}
     if "result" not in had or not had & {"drug", "test"}:
-        for name in ("drug", "test", "result"):
+        for name in _LONG_FORM:
             guesses.columns.pop(name, None)
     return guesses
 
 
-def _guess_results(free: dict[str, Sample], guesses: Guesses) -> None:
-    one_row_a_test = bool(_candidates("drug", free) or _candidates("test", free))
-    for header, sample in list(free.items()):
-        strings = _share(sample, lambda text: read_xpert(fold(text))) > 0.5
-        drugs = _drugs_in(header) or ["rifampicin"] * (strings and not one_row_a_test)
-        read = strings or _share(sample, partial(read_result, "rifampicin")) > 0.5
-        coded = _fits("rifampicin", sample) and not _names_someone(header)
-        if drugs and (read or coded):
+def _is_of_use(name: str, had: set[str], wide: bool, date: Values | None, guesses: Guesses) -> bool:
+    if name in PARTS:
+        return bool(date) and share_of(date or Counter(), is_year) >= MOST and not had & {*PARTS}
+    if name == "birth_date":
+        return "date" in had and "age" not in had
+    if guesses.totals and name in ("cases", *IDENTIFIERS, *_LONG_FORM):
+        return False
+    return not (wide and name in _LONG_FORM)
+
+
+def _guess_totals(free: dict[str, Values], guesses: Guesses) -> None:
+    """Three columns of counts, each of which sums to less than the one before."""
+    counts = {
+        header: sum(rows * (read_count(text) or 0) for text, rows in values.items())
+        for header, values in free.items()
+        if values and all(re.fullmatch(r"\d{1,8}", fold(text)) for text in values)
+    }
+    found: dict[str, str] = {}
+    for name in ("tested", "resistant", "cases"):
+        named = [one for one in counts if _is(one, f"count_{name}") and one not in found.values()]
+        if not named:
+            return
+        found[name] = (min if name == "resistant" else max)(named, key=counts.__getitem__)
+    cases, tested, resistant = (counts[found[name]] for name in ("cases", "tested", "resistant"))
+    # Codes of patients' rows are small, and counts of cases are not.
+    if cases >= tested > resistant and max(int(fold(text)) for text in free[found["cases"]]) > 9:
+        guesses.totals = {name: found[name] for name in ("cases", "tested", "resistant")}
+        for header in found.values():
             del free[header]
-            for drug in drugs:
-                guesses.columns.setdefault(drug, []).append(header)
-                if not read:
-                    guesses.remarks[drug] = "check: results, not prescriptions?"
 
 
-def _candidates(name: str, free: dict[str, Sample]) -> list[str]:
+def _guess_results(free: dict[str, Values], guesses: Guesses, settled: dict[str, Values]) -> None:
+    one_row_a_test = bool(_candidates("drug", free) or _candidates("test", free))
+    one_row_a_test |= "result" in settled
+    unnamed = []
+    for header, values in list(free.items()):
+        names = _gives(header, values, one_row_a_test)
+        if names and contents.is_follow_up(header):
+            guesses.follow_up.append(header)
+        elif names and names[0] not in ("species", "xpert") and not _names_its_test(header, values):
+            unnamed.append(header)
+            continue
+        elif names and not (names == ["species"] and {"species", "tb"} & set(settled)):
+            for name in names:
+                guesses.columns.setdefault(name, []).append(header)
+                if drug_named(name) and share_of(values, result_reader(name, header)) <= 0.5:
+                    guesses.remarks[name] = "check: results, not prescriptions?"
+        if names:
+            del free[header]
+    if unnamed and not one_row_a_test and "rifampicin" not in {*settled, *guesses.columns}:
+        guesses.columns["rifampicin"] = unnamed[:1]
+        others = "".join(f", or {header}" for header in unnamed[1:4])
+        guesses.remarks["rifampicin"] = f"check: is it about rifampicin?{others}"
+        del free[unnamed[0]]
+
+
+def _names_its_test(header: str, values: Values) -> bool:
+    named = contents.drugs_in(header) or _is(header, "molecular") or _is(header, "phenotypic")
+    return bool(named) or _holds_strings(values)
+
+
+def _holds_strings(values: Values) -> bool:
+    return share_of(values, lambda text: read_xpert(fold(text))) > 0.5
+
+
+def _gives(header: str, values: Values, one_row_a_test: bool) -> list[str]:
+    """The drugs or tests whose results a column seems to hold."""
+    if one_row_a_test and _is(header, "result") and not contents.drugs_in(header):
+        return []
+    if contents.holds_species(values):
+        return ["species"]
+    if contents.holds_tb_calls(header, values):
+        return ["xpert"]
+    drugs = _drugs_of(header)
+    if contents.holds_results(values) or _holds_strings(values):
+        return drugs or ["rifampicin"]
+    if _is(header, "procedure") or _is(header, "naming") or not _fits("rifampicin", values):
+        return []
+    if contents.holds_categories(values):
+        return drugs or ["rifampicin"]
+    return drugs if share_of(values, lambda text: _RESULT_LIKE.fullmatch(fold(text))) > 0.3 else []
+
+
+def _candidates(name: str, free: dict[str, Values]) -> list[str]:
     ranks = {}
-    for header, sample in free.items():
-        personal = name not in _MAY_BE_NAMED and _names_someone(header)
-        rank = _rank(header, _phrases()["names"][name])
-        if rank is None and name in ("sex", "history") and len(sample) > 1:
-            rank = 100 if _share(sample, level_reader(name)) > 0.95 else None
-        if rank is not None and not personal and _fits(name, sample):
+    for header, values in free.items():
+        personal = name not in _MAY_BE_NAMED and _is(header, "naming")
+        personal |= name != "birth_date" and _is(header, "birth_date")
+        rank = header_rank(header, name)
+        if rank is None and name in ("sex", "history") and len(values) > 1:
+            rank = 100 if share_of(values, level_reader(name)) > 0.95 else None
+        if rank is not None and not personal and _fits(name, values):
             ranks[header] = rank
     return sorted(ranks, key=lambda header: (ranks[header], len(header)))

@@ -3,27 +3,71 @@
 import shlex
 import textwrap
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import yaml
 
-from tbprev.ingest.draft.survey import CodeList, Survey
+from tbprev.config.load import load_config
+from tbprev.ingest.draft.groups import advice_on_identifiers, grouped
+from tbprev.ingest.draft.survey import Advice, CodeList, Survey
 from tbprev.ingest.unmapped import HIDDEN, choice_of, yaml_word
 from tbprev.ingest.values import choices
 
+_REWRITTEN = ("preset", "columns", "codes")
 
-def draft_config(survey: Survey, file: str, given: dict[str, Any]) -> str:
-    rest = {key: value for key, value in given.items() if key not in ("preset", "columns", "codes")}
-    parts = [
-        _opening(survey, file),
-        yaml.safe_dump(rest, allow_unicode=True, sort_keys=False).splitlines() if rest else [],
+
+def draft_config(surveys: list[Survey], paths: list[str], given: dict[str, Any]) -> str:
+    groups = grouped(surveys)
+    preset = next((survey.preset for survey in surveys if survey.preset), None)
+    own = given.get("files") or {}
+    apart = len(groups) > 1 or any(survey.name in own for survey in surveys)
+    rewritten = ("preset", "files") if apart else _REWRITTEN
+    rest = {key: value for key, value in given.items() if key not in rewritten}
+    shared = {key: one for key, one in advice_on_identifiers(surveys).items() if key not in given}
+    parts: list[Iterable[str]] = [_opening(preset, paths), _dumped(rest), _advice(shared)]
+    if not apart:
+        parts += _parts(groups[0][1], given)
+        return "\n\n".join(filter(None, map("\n".join, parts)))
+    names = [survey.name for survey in surveys]
+    lines = ["# The files differ, so each has settings of its own. A name may hold `*`.", "files:"]
+    lines += [f"  {line}" for line in _dumped({k: v for k, v in own.items() if k not in names})]
+    for place, ((first, *others), survey) in enumerate(groups, start=1):
+        lines += _entry(first, survey, given, f" &group{place}" * bool(others))
+        lines += [f"  {yaml_word(name)}: *group{place}" for name in others]
+    return "\n\n".join(filter(None, map("\n".join, [*parts, lines])))
+
+
+def _entry(name: str, survey: Survey, given: dict[str, Any], anchor: str) -> list[str]:
+    """A key that is given for a file replaces the general one, so it must hold that one's too."""
+    own = (given.get("files") or {}).get(name, {})
+    general = load_config(given, survey.preset).for_file(name)
+    needed = {"columns": survey.guesses.columns, "codes": survey.codes}
+    whole = {key: getattr(general, key) for key, drafted in needed.items() if drafted or key in own}
+    kept = _dumped({key: value for key, value in own.items() if key not in _REWRITTEN})
+    body = [
+        line
+        for part in [kept, *_parts(survey, given | own | dict.fromkeys(needed) | whole)]
+        for line in part
+    ]
+    empty = all(line.lstrip().startswith("#") for line in body)
+    return [f"  {yaml_word(name)}:{anchor}{' {}' * empty}", *(f"    {line}" for line in body)]
+
+
+def _parts(survey: Survey, given: dict[str, Any]) -> list[Iterable[str]]:
+    return [
         _columns(survey, given.get("columns") or {}),
-        _formats(survey, given),
+        _totals(survey),
+        _follow_up(survey, given),
+        _advice({key: one for key, one in survey.advice.items() if key not in given}),
         _codes(survey, given.get("codes") or {}),
         _unread(survey),
     ]
-    return "\n\n".join(filter(None, map("\n".join, parts)))
+
+
+def _dumped(settings: dict[str, Any]) -> list[str]:
+    text = yaml.safe_dump(settings, allow_unicode=True, sort_keys=False)
+    return text.splitlines() if settings else []
 
 
 def _comment(text: str, indent: str = "") -> list[str]:
@@ -47,11 +91,11 @@ def _flow(value: Any) -> str:
     return "" if value is None else yaml_word(value)
 
 
-def _opening(survey: Survey, file: str) -> Iterator[str]:
+def _opening(preset: str | None, paths: list[str]) -> Iterator[str]:
     yield "# A draft by `tbprev init`. Save it as config.yaml, check each line, then run:"
-    yield f"#   tbprev check {_one_line(shlex.quote(file))} --config config.yaml"
-    if survey.preset:
-        yield f"preset: {survey.preset} # knows this file's headers and codes"
+    yield f"#   tbprev check {_one_line(shlex.join(paths))} --config config.yaml"
+    if preset:
+        yield f"preset: {preset} # knows these headers and codes"
 
 
 def _columns(survey: Survey, given: dict[str, Any]) -> Iterator[str]:
@@ -65,7 +109,7 @@ def _columns(survey: Survey, given: dict[str, Any]) -> Iterator[str]:
     for name, headers in columns.items():
         remark = f" # {_one_line(guesses.remarks[name])}" if name in guesses.remarks else ""
         yield f"  {yaml_word(name)}: {_flow(headers)}{remark}"
-    if not (layout.drugs or layout.totals or {"result", "xpert"} & set(layout.fields)):
+    if not layout.has_results:
         yield "# TO DO: no drug results found. Name their column, if this file has any."
         yield "  # rifampicin: HEADER" if columns else "# columns: {rifampicin: HEADER}"
     if "date" not in layout.fields:
@@ -73,11 +117,21 @@ def _columns(survey: Survey, given: dict[str, Any]) -> Iterator[str]:
         yield "  # date: HEADER" if columns else "# columns: {date: HEADER}"
 
 
-def _formats(survey: Survey, given: dict[str, Any]) -> Iterator[str]:
-    if survey.dates_in_doubt and "date_order" not in given:
-        yield "date_order: # TO DO: day_first, month_first or year_first"
-    if survey.guesses.sinan_ages and "age_format" not in given:
-        yield "age_format: sinan # 4045 is 45 years"
+def _totals(survey: Survey) -> Iterator[str]:
+    if survey.guesses.totals:
+        yield "totals: # check: the columns that count all cases, those tested, and the resistant"
+        yield f"  - {_flow(survey.guesses.totals)}"
+
+
+def _follow_up(survey: Survey, given: dict[str, Any]) -> Iterator[str]:
+    if headers := survey.guesses.follow_up:
+        yield "# check: these seem to be results of follow-up, and only baseline ones count."
+        yield f"{'# add to ' * ('ignore_columns' in given)}ignore_columns: {_flow(headers)}"
+
+
+def _advice(advice: Advice) -> Iterator[str]:
+    for setting, (value, why) in advice.items():
+        yield f"{setting}: {value} # {why}" if value else f"{setting}: # {why}"
 
 
 def _codes(survey: Survey, given: dict[str, dict[str, Any]]) -> Iterator[str]:

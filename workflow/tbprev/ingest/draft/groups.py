@@ -1,0 +1,47 @@
+"""Several files: those that are read alike share one draft, and identifiers are compared."""
+
+from collections import Counter
+from dataclasses import replace
+
+import pandas as pd
+
+from tbprev.config.reading import IDENTIFIERS
+from tbprev.ingest.draft.survey import Advice, CodeList, Survey
+from tbprev.ingest.identity import unique_only_within
+
+
+def grouped(surveys: list[Survey]) -> list[tuple[list[str], Survey]]:
+    """The names of files that are read alike, each with one survey that holds all their codes."""
+    groups: dict[str, list[Survey]] = {}
+    for one in surveys:
+        guesses = one.guesses
+        advice = {key: own for key, own in one.advice.items() if key != "blank_counts"}
+        alike = repr((sorted(guesses.columns.items()), guesses.totals, advice))
+        groups.setdefault(alike, []).append(one)
+    return [([one.name for one in group], _merged(group)) for group in groups.values()]
+
+
+def _merged(group: list[Survey]) -> Survey:
+    codes: dict[str, CodeList] = {}
+    for survey in group:
+        for header, own in survey.codes.items():
+            codes.setdefault(header, CodeList(own.names, Counter())).rows.update(own.rows)
+    advice = {key: own for survey in group for key, own in survey.advice.items()}
+    fullest = max(group, key=lambda one: (bool(one.preset), one.layout.has_results))
+    return replace(fullest, codes=codes, advice=advice)
+
+
+def advice_on_identifiers(surveys: list[Survey]) -> Advice:
+    advice: Advice = {}
+    for name in IDENTIFIERS:
+        frames = [one.people.assign(file=one.name) for one in surveys if name in one.people]
+        if not frames:
+            continue
+        pooled = pd.concat(frames, join="inner", ignore_index=True)
+        if place := unique_only_within(pooled, name):
+            advice[f"{name}_within"] = place, f"check: numbers seem to start again in each {place}"
+        known = pooled[[name, "file"]].dropna()
+        by_number = known.assign(width=known[name].str.len()).groupby(known[name].str.lstrip("0"))
+        if (by_number[["file", "width"]].nunique() > 1).all(axis=1).any():
+            advice["leading_zeros"] = "ignore", "check: one file seems to have 7 for another's 007"
+    return advice
