@@ -1,9 +1,11 @@
 """Outcomes, filters and tables of counts."""
 
+import math
+
 import pytest
 from support.cohorts import census_of, day, fates, tallies, warned, write
 
-from tbprev import InputError
+from tbprev import InputError, read_cases
 
 
 @pytest.fixture
@@ -29,8 +31,33 @@ def test_the_standard_outcomes(panel):
         "mdr": (9, 6, 3),
         "hr": (9, 6, 1),
         "pre_xdr": (5, 4, 3),
-        "xdr": (5, 3, 1),
+        "xdr": (5, 4, 2),
     }
+
+
+@pytest.mark.parametrize(("unfinished", "known"), [(0, (1000, 800, 32)), (80, (1000, 720, 16))])
+def test_xdr_is_known_or_a_product_of_its_steps(tmp_path, unfinished, known):
+    """A fifth resist fluoroquinolones, and a fifth of those one more drug: 4% in all."""
+    finished = 160 - unfinished
+    rows = ["R,S,,,640", "R,,,,200", f"R,R,,,{unfinished}"]
+    rows += [f"R,R,R,,{finished // 5}", f"R,R,S,S,{4 * finished // 5}"]
+    header = "rifampicin,fluoroquinolone,bedaquiline,linezolid,cases"
+    census = census_of(write(tmp_path / "a.csv", header, rows))
+    assert tallies(census, "xdr") == known
+    counts = census.counts["xdr"]
+    totals = [step.by().iloc[0] for step in counts.steps or [counts]]
+    assert math.prod(one["resistant"] / one["tested"] for one in totals) == pytest.approx(0.04)
+    assert bool(counts.caveat) == bool(unfinished)
+
+
+def test_districts_and_the_random_sample_reach_the_cases(tmp_path):
+    path = write(tmp_path / "a.csv", "district,sampled,rifampicin", ["07,yes,R", "7,no,", "7,,S"])
+    cases = read_cases(path)
+    assert cases["district"].tolist() == ["07", "7", "7"]
+    assert cases["sampled"].tolist()[:2] == ["yes", "no"]
+    tables = census_of(path).counts.tables
+    assert tables["districts"].set_index("district")["cases"].to_dict() == {"07": 1, "7": 2}
+    assert tables["sampling"].set_index("sampled")["rr:resistant"]["yes"] == 1
 
 
 def test_outcomes_of_ones_own(panel):
@@ -151,11 +178,11 @@ def test_a_table_of_annual_counts(tmp_path):
 
 
 def test_a_row_of_totals_counts_once_in_the_flow(tmp_path):
-    rows = ["2019,100,40,4", "2020,100,50,5", "2021,10,20,1"]
+    rows = ["2019,100,40,4", "2020,100,50,5", "2021,10,20,1", "2022,,,"]
     path = write(tmp_path / "a.csv", "date,n,t,r", rows)
     census = census_of(path, totals=[{"cases": "n", "tested": "t", "resistant": "r"}])
-    assert tallies(census) == (200, 90, 9)
-    assert fates(census) == {"case": 2, "excluded": 1}
+    assert tallies(census) == (210, 90, 9)
+    assert fates(census) == {"case": 3, "excluded": 1}
 
 
 def test_whos_annual_names(tmp_path):

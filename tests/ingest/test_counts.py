@@ -1,6 +1,8 @@
 import pytest
 from support.extracts import one_column, plain
 
+from tbprev.ingest.records import FLAWS
+
 
 def tallies(extract):
     kept = [record for record in plain(extract) if not record["excluded"]]
@@ -35,15 +37,17 @@ def test_cases_tested_and_resistant_need_no_config(files):
     assert "rifampicin" in extract.notes.inferred[0]
 
 
-def test_impossible_totals_are_excluded_with_their_reason(files):
-    extract = files.read("cases,tested,resistant\n10,11,0\n10,,0\n10,2,3\n10,5,1\n")
-    assert tallies(extract) == [1, 4, 5]
-    assert {record["line"]: record["excluded"] for record in plain(extract)} == {
+def test_cases_with_impossible_or_missing_test_counts_are_untested(files):
+    extract = files.read("cases,tested,resistant\n10,11,0\n10,,0\n10,2,3\n10,5,1\n,5,1\n")
+    assert tallies(extract) == [1, 4, 35]
+    records = plain(extract)
+    assert {one["line"]: FLAWS[one["flaw"]] for one in records if one["flaw"] is not None} == {
         2: "tested exceeds cases",
         3: "a count is missing",
         4: "resistant exceeds tested",
-        5: None,
+        6: "a count is missing",
     }
+    assert {one["line"] for one in records if one["excluded"]} == {6}
 
 
 def test_a_level_that_may_sum_the_others_is_warned_of(files):

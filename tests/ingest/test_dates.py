@@ -113,5 +113,71 @@ def test_the_mends_for_blank_dates(files):
     assert [record["excluded"] for record in plain(extract)] == [None, "no date"]
 
 
-def test_a_column_of_years_that_is_not_read_is_pointed_out(files):
-    assert "`columns.date`" in files.read("Year,rifampicin\n2019,R\n").notes.warnings[0]
+def test_a_column_of_dates_that_is_not_read_is_pointed_out(files):
+    assert "`columns.date`" in files.read("Report year,rifampicin\n2019,R\n").notes.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("header", "value", "month", "settings"),
+    [
+        ("Quarter", "Q3", 7, {}),
+        ("Quarter", "3.0", 7, {}),
+        ("Quarter", "3rd quarter", 7, {}),
+        ("Quarter", "III", 7, {}),
+        ("Quarter", "2019Q3", 7, {}),
+        ("Month", "8", 8, {}),
+        ("Month", "août", 8, {}),
+        ("Trimestre", "3", 7, {"columns": {"date": ["Year", "Trimestre"]}}),
+        ("Part", "Q3", 7, {"columns": {"date": ["Part", "Year"]}}),
+        ("Part", "3", 3, {"columns": {"month": "Part"}}),
+        ("Quarter", "3", 7, {"columns": {"date": "Year"}}),
+    ],
+)
+def test_a_year_with_its_quarter_or_month(files, header, value, month, settings):
+    extract = files.read(f"Year,{header},rifampicin\n2019,{value},R\n", **settings)
+    assert plain(extract)[0]["date"] == date(2019, month, 1)
+
+
+def test_a_year_yields_to_a_date_and_may_still_be_a_factor(files):
+    content = "date,year,month,rifampicin\n2019-05-06,2020,1,R\n"
+    assert files.read(content).notes.unread == ["year", "month"]
+    (record,) = plain(files.read(content, factors=["year"]))
+    assert (record["date"], record["year"]) == (date(2019, 5, 6), "2020")
+
+
+@pytest.mark.parametrize(
+    ("calendar", "written", "day"),
+    [
+        ("ethiopian", "01/01/2013", date(2020, 9, 11)),
+        ("ethiopian", "06/13/2011", date(2019, 9, 11)),
+        ("ethiopian", "2013", date(2021, 1, 1)),
+        ("buddhist", "4/1/64", date(2021, 1, 4)),
+        ("buddhist", "29/2/2563", date(2020, 2, 29)),
+        ("buddhist", "25640104", date(2021, 1, 4)),
+        ("persian", "۱۴۰۰/۰۱/۰۱", date(2021, 3, 21)),
+        ("persian", "1399/12/30", date(2021, 3, 20)),
+        ("nepali", "2078-01-01", date(2021, 4, 14)),
+    ],
+)
+def test_other_calendars(files, calendar, written, day):
+    assert files.column("date", [written], calendar=calendar, date_order="day_first") == [day]
+
+
+def test_a_day_that_its_calendar_lacks_is_not_read(files):
+    assert "is not a date" in files.refusal(
+        one_column("date", ["2012-13-06"]), calendar="ethiopian"
+    )
+
+
+def test_a_few_impossible_days_suggest_no_other_calendar(files):
+    days = [date(2015, 1, 1) + timedelta(days=n) for n in range(365)]
+    extract = files.read(one_column("date", [*days, "2015-02-30", "2015-02-29", "2015-13-01"]))
+    assert extract.notes.rejected == 3
+
+
+def test_age_from_a_date_of_birth(files):
+    born = {"1980-07-20": 38, "21/07/1980": 37, "20.07.35": 83, "20000": 63, "2019-09-01": None}
+    content = "date,Date of birth\n" + "".join(f"2018-07-20,{one}\n" for one in born)
+    extract = files.read(content)
+    assert [record["age"] for record in plain(extract)] == list(born.values())
+    assert "1980" not in extract.notes.model_dump_json()

@@ -1,6 +1,7 @@
 from pathlib import Path
 
 import pytest
+from support.cohorts import advised, census_by_jobs, census_of, warned, write
 from support.extracts import plain
 
 from tbprev.cohort.in_memory import take_census
@@ -50,12 +51,79 @@ def test_sinan_excludes_changed_diagnoses_and_ignores_prescriptions(files):
     ]
 
 
-@pytest.mark.parametrize(("state", "regions"), [(35, ["41", "35"]), (41, ["1355", "1356"])])
-def test_sinan_regions_are_states_or_within_one_its_health_regions(files, state, regions):
-    content = f"SG_UF_NOT,ID_REGIONA,ID_UNIDADE,ID_MUNICIP\n41,1355,007,9\n{state},1356,,8\n"
-    records = plain(files.read(content, preset="sinan"))
-    assert [one["region"] for one in records] == regions
-    assert [one["facility"] for one in records] == ["007", "8"]
+@pytest.mark.parametrize(
+    ("states", "regions"),
+    [
+        ([[41] * 15 + [35] * 15], {"41", "35"}),
+        ([[41] * 30, [35] * 30], {"41", "35"}),
+        ([[41] * 30], {"1350", "1351"}),
+        ([[41] * 30, [41] * 29 + [35]], {"1350", "1351"}),
+    ],
+)
+def test_sinan_regions_are_chosen_once_for_all_files(files, states, regions):
+    header = "DT_DIAG,SG_UF_NOT,ID_REGIONA,TEST_MOLEC"
+    paths = [
+        write(
+            files.folder / f"{year}.csv",
+            header,
+            [(year, s, 1350 + n % 2, 1) for n, s in enumerate(own)],
+        )
+        for year, own in enumerate(states, 2020)
+    ]
+    for census in (
+        census_of(*paths, preset="sinan"),
+        census_by_jobs(paths, files.folder, preset="sinan"),
+    ):
+        assert set(census.counts["rr"].cells["region"]) == regions
+
+
+def test_sinan_places(files):
+    records = plain(files.read("ID_UNIDADE,ID_MUNICIP\n007,09\n,8\n", preset="sinan"))
+    assert [(one["facility"], one["district"]) for one in records] == [("007", "09"), ("8", "8")]
+
+
+def test_a_facility_that_only_some_files_give_is_warned_of(files):
+    paths = [
+        files.write("DT_DIAG,ID_UNIDADE,ID_MUNICIP,TEST_MOLEC\n2019,7,9,1\n", "a.csv"),
+        files.write("DT_DIAG,ID_MUNICIP,TEST_MOLEC\n2020,9,1\n", "b.csv"),
+    ]
+    assert "places" in warned(census_of(*paths, preset="sinan"))
+    census = census_of(*paths, preset="sinan", columns={"facility": "ID_MUNICIP"})
+    assert "places" not in warned(census)
+
+
+def test_sinan_labels_duplicates_and_transfers(files):
+    rows = [
+        "DETECTAVEL RESISTENTE A RIFAMPICINA,Não realizado,Caso novo,,Negativa",
+        "Não detectável,Resistente a outras drogas de 1ª linha,Transferência,0,Positiva",
+        "Inconclusivo,Resistente somente à Rifampicina,5,1,2",
+        "Detectável sensível à Rifampicina,Sensível,Pós-óbito,2,",
+    ]
+    header = "TEST_MOLEC,TEST_SENSI,TRATAMENTO,NDUPLIC_N,BACILOS_E2"
+    path = write(files.folder / "a.csv", header, rows)
+    extract = files.read(path.read_text(), preset="sinan")
+    assert [(one["rifampicin"], one["confirmed"]) for one in plain(extract)] == [
+        *(("R", "yes"), ("S", "yes"), ("R", "no"), ("S", "yes"))
+    ]
+    assert rr([path], load_config(preset="sinan")) == (3, 3, 2)
+    ((remark, transfers),) = extract.notes.remarks.items()
+    assert (transfers, extract.notes.unmapped) == (2, [])
+    assert rr([path], load_config(advised(remark), "sinan")) == (1, 1, 1)
+
+
+def test_whonet_takes_the_whole_complex_and_interpreted_results(files):
+    rows = {"mtc,>4,R": "R", "mbo,1,S*": "S", "maf,8,NWT!": "R", "mtu,,WT": "S", "bcg,>4,R": None}
+    content = "\n".join(["ORGANISM,RIF_NM,RIF_NM_INTERP", *rows])
+    extract = files.read(content, preset="whonet")
+    assert [one["rifampicin"] for one in plain(extract)] == list(rows.values())
+    assert not any("RIF_NM" in warning for warning in extract.notes.warnings)
+
+
+def test_tbprofiler_takes_a_mutation_for_r_and_a_dash_for_s(files):
+    content = "sample\tmain_lineage\tdrtype\trifampicin\na\tl4\tRR-TB\trpoB p.Asp435Val (0.91)\n"
+    content += "b\tl2\tSensitive\t-\n"
+    assert "--preset tbprofiler" in files.refusal(content)
+    assert rr([files.write(content)], load_config(preset="tbprofiler")) == (2, 2, 1)
 
 
 def test_a_forgotten_preset_is_named(files):
@@ -71,14 +139,15 @@ def test_whonet_joins_a_register(files):
     assert (first["isoniazid"], first["ethambutol"]) == (None, "S")
 
 
-def test_who_keeps_the_sound_half_of_a_row(files):
+def test_who_keeps_the_cases_of_a_group_without_test_counts(files):
     content = (
-        "iso3,year,pulm_labconf_new,r_rlt_new,rr_new,pulm_labconf_ret,r_rlt_ret,rr_ret\n"
-        "AAA,2019,100,50,5,10,20,1\nBBB,2019,200,,,30,20,4\n"
+        "iso3,year,pulm_labconf_new,r_rlt_new,rr_new,pulm_labconf_ret,r_rlt_ret,rr_ret,"
+        "pulm_labconf_unk\nAAA,2019,100,50,5,10,20,1,\nBBB,2019,200,,,30,20,4,7\n"
     )
     paths = [files.write(content)]
-    assert rr(paths, load_config(preset="who")) == (130, 70, 9)
-    assert rr(paths, load_config({"cohort": {"only": {"region": "BBB"}}}, "who")) == (30, 20, 4)
+    assert rr(paths, load_config(preset="who")) == (347, 70, 9)
+    assert "set aside" in warned(census_of(*paths, preset="who"))
+    assert rr(paths, load_config({"cohort": {"only": {"region": "BBB"}}}, "who")) == (237, 20, 4)
 
 
 def test_who_for_brazil(real_data):

@@ -162,6 +162,13 @@ def test_too_many_levels_are_refused(files):
         ("MTB Trace DETECTED|RIF Resistance INDETERMINATE", None, 1),
         ("MTB NOT DETECTED|Rif Resistance NOT DETECTED", None, 0),
         ("MTB NÃO DETECTADO||", None, 0),
+        ("DETECTED HIGH|NOT DETECTED|", "S", 1),
+        ("DETECTED LOW|DETECTED|", "R", 1),
+        ("NOT DETECTED||", None, 0),
+        ("MTB DETECTED HIGH|null", None, 1),
+        ("MTB DETECTED HIGH|NO RESULT", None, 1),
+        ("MTB DETECTED HIGH|ERROR", None, 1),
+        ("MTB Detected Low/RIF detected", "R", 1),
         ("ERROR", None, None),
         ("ERROR 5007||", None, None),
         ("INVALID", None, None),
@@ -173,6 +180,29 @@ def test_xpert_strings(files, string, result, tb):
     for content in (one_column("xpert", [string]), as_csv([["Xpert", string]], ["test", "result"])):
         (record,) = plain(files.read(content))
         assert (record.get("rifampicin"), record["tb"]) == (result, tb)
+
+
+def test_whos_register_codes_are_read_in_an_xpert_column_alone(files):
+    codes = {"T": ("S", 1), "RR": ("R", 1), "TI": (None, 1), "TT": (None, 1), "N": (None, 0)}
+    for extract in (
+        files.read(one_column("xpert", codes)),
+        files.read(one_column("Xpert result", codes), columns={"rifampicin": "Xpert result"}),
+        files.read(as_csv([["Xpert", code] for code in codes], ["test", "result"])),
+    ):
+        assert [(one["rifampicin"], one["tb"]) for one in plain(extract)] == list(codes.values())
+    assert "not understood" in files.refusal(one_column("rifampicin", ["T"]))
+
+
+def test_none_is_a_level_of_ones_own_factor(files):
+    assert files.column("illness", ["None", "NA"], factors=["illness"]) == ["None", None]
+
+
+def test_a_spreadsheets_errors_are_never_passed_over(files):
+    assert "repair the formula" in files.refusal(one_column("rifampicin", ["S", "#REF!"]))
+    assert "line 3" in files.refusal(one_column("patient_id", ["1", "#DIV/0!"]))
+    for header in ("facility", "ward", "age", "sex"):
+        notes = files.read(one_column(header, ["#VALUE!", "#N/A"]), factors=["ward"]).notes
+        assert [(one.value, one.rows) for one in notes.unmapped] == [("#VALUE!", 1)]
 
 
 def test_an_xpert_string_must_be_understood_whole(files):

@@ -1,8 +1,10 @@
 """Small synthetic extracts, and the two ways to count them: in memory, and job by job."""
 
+import re
 from datetime import date, timedelta
 
 import pandas as pd
+import yaml
 
 from tbprev.cohort import in_memory, stages
 from tbprev.cohort.census import Census
@@ -52,6 +54,16 @@ def fates(census):
 def warned(census):
     """The topics of the warnings."""
     return set(census.tables["findings"].query("level == 'warning'")["topic"])
+
+
+def advised(message):
+    """The settings that a message spells out: for each key, the first value that it offers."""
+    settings = {}
+    for line in reversed(re.findall(r"`([a-z_.]+: [^`]+)`", message)):
+        ((key, value),) = yaml.load(line, yaml.BaseLoader).items()
+        *outer, inner = key.split(".")
+        settings |= {outer[0]: {inner: value}} if outer else {inner: value}
+    return settings
 
 
 def as_text(census, leaving_out=()):

@@ -24,6 +24,12 @@ from tbprev.counts import TALLIES
 from tbprev.errors import InputError
 from tbprev.storage import Tables
 
+_ABOUT = {
+    "facility_periods": "facility",
+    "facility_strata": "facility",
+    "districts": "district",
+    "sampling": "sampled",
+}
 _IN_STEPS = (
     "Some cases resistant at the first step of testing lack the results of the second, so among "
     "cases whose status is known the share is too low."
@@ -82,7 +88,7 @@ def _without_blank_keys(sums: Tables) -> Tables:
     for name, table in sums.items():
         keys = table.select_dtypes("category")
         blank = [key for key in keys if list(keys[key].cat.categories) == [blank_level(key)]]
-        if "facility" not in blank:
+        if _ABOUT.get(name) not in blank:
             kept[name] = table.drop(columns=blank)
     return kept
 

@@ -38,6 +38,7 @@ def findings(
         *_set_aside(tables["set_aside"]),
         *_overruling(plan, patterns),
         *_overlap(plan),
+        *_places(plan),
         *([(WARNING, "isoniazid", reflex)] if reflex else []),
         *_assay_shift(tables["assay_mix"], patterns),
         *_reporting(plan, tables["reporting"]),
@@ -189,6 +190,18 @@ def _overlap(plan: Plan) -> Iterator[Finding]:
             "each row is counted. If such rows are one case, name it as `columns.patient_id` too."
         )
         yield WARNING, "repeats", message
+
+
+def _places(plan: Plan) -> Iterator[Finding]:
+    """Exports of one system in which a fallback stands in for a column that only some have."""
+    for name in ("facility", "district"):
+        sources = [n.columns[name].split(", ") for n in plan.describing_files if name in n.columns]
+        if any(one[0] in other[1:] for one in sources for other in sources):
+            message = (
+                f"`{name}` comes from {listed(sorted(one[0] for one in sources))} in different "
+                f"files, so one place may count as two. Name one that all have in `columns.{name}`."
+            )
+            yield WARNING, "places", message
 
 
 def _share_dates(one: FileMetadata, other: FileMetadata) -> bool:

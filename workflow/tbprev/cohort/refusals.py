@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from tbprev.cohort.plan import GRAINS, RESERVED, Plan, file_has
 from tbprev.config.base import suggestion
+from tbprev.ingest.records import UNREAD_RESULTS
 
 MOST_RESULT_SOURCES = 63  # the bits of a mask
 BLANK_LEVELS = {"history": "unknown"}
@@ -65,6 +66,8 @@ def _results(plan: Plan) -> Iterator[str]:
             "column in the config, as in `columns: {rifampicin: YOUR_HEADER}`, or choose a "
             "`--preset`. `tbprev init FILE` drafts a config."
         )
+        for notes in plan.files:
+            yield from (f"{notes.name}: {one}" for one in notes.warnings if UNREAD_RESULTS in one)
         return
     if len(plan.results) > MOST_RESULT_SOURCES:
         yield (

@@ -15,7 +15,7 @@ from tbprev.ingest.records import FLAWS, REPEATED_HEADER, SUBTOTAL
 
 RESISTANCE_SHIFT = 0.1  # in the share resistant, as a part of it
 TESTING_SHIFT = 0.05  # in the share tested
-MANY_FLAWED = 0.01  # of the cases
+MANY_FLAWED = 0.01  # beside the tested
 COLUMNS = ["what", "cases", "tested", "resistant", "matters", "mend"]
 _NOT_CASES = [REPEATED_HEADER, SUBTOTAL, reasons.REPLACED, reasons.NO_TB, reasons.OTHER_SPECIES]
 _MEND_COUNTS = "Correct the counts, or set `blank_counts: zero` if a blank is none."
@@ -69,7 +69,7 @@ def _excluded(plan: Plan, left_out: Tally, drug: str, kept: Tallied) -> Iterator
 def _flawed(flaws: Tally, kept: Tallied) -> Iterator[tuple]:
     for flaw, cases in zip(flaws.keys["flaw"], flaws.sums["cases"].tolist(), strict=True):
         if cases:
-            matters = cases > MANY_FLAWED * kept.cases
+            matters = cases > MANY_FLAWED * kept.tested
             yield f"counted as untested ({FLAWS[flaw]})", cases, 0, 0, matters, _MEND_COUNTS
 
 

@@ -26,7 +26,7 @@ TO_REVIEW = [
 
 def columns_needed(plan: Plan) -> list[str]:
     fixed = ["region", "facility", "history", "confirmed", "sector", "pulmonary", "sex"]
-    wanted = {*fixed, *plan.factors, *plan.settings.cohort.only}
+    wanted = {*fixed, "district", "sampled", *plan.factors, *plan.settings.cohort.only}
     return [name for name in plan.available if name in wanted]
 
 
@@ -36,6 +36,10 @@ def count_keys(plan: Plan) -> dict[str, list[str]]:
     if "facility" in plan.available:
         tables["facility_periods"] = ["region", "facility", "period"]
         tables["facility_strata"] = ["region", "facility", "history", *plan.factors]
+    if "district" in plan.available:
+        tables["districts"] = ["region", "district"]
+    if "sampled" in plan.available:
+        tables["sampling"] = ["region", "period", "history", "sampled"]
     return {name: plan.keys(*keys) for name, keys in tables.items()}
 
 

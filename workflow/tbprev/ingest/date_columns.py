@@ -48,7 +48,8 @@ def with_dates_settled(layout: Layout, sample: Sample, settings: ReadingConfig) 
     if not dates and settings.columns.get("date") != []:
         for name in (*PARTS, "year"):
             given = name == "year" and name in settings.columns
-            if name in own and (given or sample.share(own[name][0], is_date) >= MOST):
+            tests = (is_date, is_year) if name in own else ()
+            if tests and (given or any(sample.share(own[name][0], one) >= MOST for one in tests)):
                 dates = own.pop(name)[:1]
                 break
     if not dates:

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from dataclasses import dataclass
 from datetime import date, timedelta
+from itertools import product
 
 import pyarrow.compute as pc
 
@@ -43,13 +44,15 @@ def is_plausible(day: date | None) -> bool:
 
 
 def is_date(text: str) -> bool:
-    """In any order and any calendar."""
+    """In any order. A bare year counts only as a Gregorian one, or most codes would."""
     text = re.sub(TIME_OF_DAY, "", text)
-    return any(
-        is_plausible(DateParser(calendar).parse(text, order)[0])
-        for calendar in OFFSETS
-        for order in ("day_first", "month_first")
-    )
+    for calendar, order in product(OFFSETS, ("day_first", "month_first")):
+        day, grain = DateParser(calendar).parse(text, order)
+        if is_plausible(day):
+            return True
+        if grain != "day" and text.strip().isdigit():
+            return False
+    return False
 
 
 def without_times(column: Distinct) -> Distinct:

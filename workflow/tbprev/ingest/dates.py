@@ -47,6 +47,7 @@ FAULTS = {
 _UNIX_EPOCH = date(1970, 1, 1)
 _ORDERS = ("day_first", "month_first")
 _CALENDAR_SAMPLE = 3_000
+_LONG_AGO = 1985
 _TWO_DIGIT_YEAR = re.compile(r"\d\d?\W\w+\W\d\d")
 
 
@@ -212,26 +213,29 @@ class DateReader:
 
     def other_calendar(self) -> str | None:
         """One that nearly all the dates fit, where the Gregorian leaves several out."""
-        if self._settings.calendar:
-            return None
         written = {text: one for text, one in self._readings.items() if re.search(r"\d", text)}
+        order_in_doubt = not self.given_order and self._year_may_be_first()
+        if self._settings.calendar or order_in_doubt or not written:
+            return None
         days = [day for one in written.values() for day in one[:2] if day]
         short = all(_TWO_DIGIT_YEAR.fullmatch(text.strip()) for text in written)
-        if short and days and max(days).year < 1985:  # 64 is 2564, which is 2021
+        if short and days and max(days).year < _LONG_AGO:  # 64 is 2564, which is 2021
             recent = max(days).year + 600 + OFFSETS["buddhist"] <= latest_day().year
             return "buddhist" if recent else "nepali"
+        several = min(2, len(written))
         best = max(sum(is_plausible(one[:2][at]) for one in written.values()) for at in (0, 1))
-        if len(written) - best < min(2, len(written)) or not written:
+        if len(written) - best < several:
             return None
         odd_first = sorted(written, key=lambda text: any(map(is_plausible, written[text][:2])))
         texts = odd_first[:_CALENDAR_SAMPLE]
-        fitting = {
-            calendar: max(
-                sum(is_plausible(DateParser(calendar).parse(text, order)[0]) for text in texts)
-                for order in _ORDERS
-            )
-            for calendar in OFFSETS
-        }
+        fitting = {calendar: _fitting(calendar, texts) for calendar in OFFSETS}
         calendar = max(fitting, key=fitting.__getitem__)
         gained, left_out = fitting[calendar] - fitting["gregorian"], len(texts) - fitting[calendar]
-        return calendar if gained >= min(2, len(texts)) and gained > 3 * left_out else None
+        return calendar if gained >= several and gained > 3 * left_out else None
+
+
+def _fitting(calendar: str, texts: list[str]) -> int:
+    """Any two-digit year is some year of each calendar, so in the others it must be recent."""
+    parser, first = DateParser(calendar), 0 if calendar == "gregorian" else _LONG_AGO
+    days = ([parser.parse(text, order)[0] for text in texts] for order in _ORDERS)
+    return max(sum(is_plausible(day) for day in own if day and day.year >= first) for own in days)

@@ -10,6 +10,7 @@ from tbprev.ingest import contents, limits
 from tbprev.ingest.columns import Layout, is_interpreted, matches
 from tbprev.ingest.date_text import is_date
 from tbprev.ingest.identity import is_repeating_identifier, people, unique_only_within
+from tbprev.ingest.records import UNREAD_RESULTS
 from tbprev.ingest.sample import MOST, Sample, header_rank
 from tbprev.ingest.species import is_tb_species
 from tbprev.ingest.unmapped import yaml_word
@@ -89,7 +90,7 @@ def _results(sample: Sample, layout: Layout, unread: list[int]) -> Iterator[str]
             about_drugs += [header] * bool(holds and (sample.filled(at) & ~tested).any())
     if about_drugs:
         yield (
-            f"Columns that seem to be about drugs were not read: {', '.join(sorted(about_drugs))}. "
+            f"{UNREAD_RESULTS}: {', '.join(sorted(about_drugs))}. "
             "Name them in `columns` if they hold baseline results, or else in `ignore_columns`."
         )
 

@@ -46,6 +46,8 @@ NO_TB_COUNTED = (
     "`role: laboratory` to leave them out, or `role: register` to confirm."
 )
 
+UNREAD_RESULTS = "Columns that seem to be about drugs were not read"
+
 Grain = Literal["day", "month", "quarter", "half", "year"]
 Role = Literal["register", "laboratory"]
 

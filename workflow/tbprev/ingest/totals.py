@@ -45,7 +45,7 @@ class TotalsReader:
         layout, size = self._layout, len(rows)
         if any(totals.history for totals, _ in layout.totals):
             described = {"history": as_text(np.full(size, NONE), [])} | described
-        parts = []
+        parts, all_uncounted = [], np.ones(size, bool)
         for totals, trio in layout.totals:
             cases, tested, resistant = (self._counts(rows, at) for at in trio)
             self._weigh_blanks(tested[rows.live], resistant[rows.live])
@@ -53,9 +53,8 @@ class TotalsReader:
             flaw = np.select([missing, tested > cases, resistant > tested], range(3), NONE)
             flaw = flaw.astype(np.int8)
             uncounted = (cases == NONE) | ((cases == 0) & (tested > 0))
-            excluded = as_text(np.where(uncounted, flaw, NONE), FLAWS).cast(pa.string())
-            excluded = described["excluded"].cast(pa.string()).fill_null(excluded)
-            shared = described | {"excluded": excluded.dictionary_encode()}
+            all_uncounted &= uncounted
+            shared = _excluding(described, np.where(uncounted, flaw, NONE))
             if totals.history:
                 level = LEVELS["history"].index(totals.history)
                 shared["history"] = as_text(np.full(size, level), list(LEVELS["history"]))
@@ -68,7 +67,10 @@ class TotalsReader:
                 shared | _group(tested - resistant, susceptible=mask),
                 shared | _group(cases - tested) | {"flaw": pa.array(flaw, mask=flaw == NONE)},
             ]
-        return parts + [described | _group(self._counts(rows, at)) for at in layout.untested]
+        for cases in (self._counts(rows, at) for at in layout.untested):
+            empty_row = np.where(all_uncounted & (cases == NONE), 0, NONE)
+            parts.append(_excluding(described, empty_row) | _group(cases))
+        return parts
 
     def _counts(self, rows: Rows, at: int) -> np.ndarray:
         return read_counts(rows, at, self._layout.headers[at], self._blank_counts)
@@ -87,6 +89,11 @@ class TotalsReader:
             f"{self._tested:,} tested, and is never 0. Some systems, such as DHIS2, store no "
             "zeros. Set `blank_counts: zero` if a blank is none, or `blank_counts: missing`."
         )
+
+
+def _excluding(described: dict[str, pa.Array], flaw: np.ndarray) -> dict[str, pa.Array]:
+    why = described["excluded"].cast(pa.string()).fill_null(as_text(flaw, FLAWS).cast(pa.string()))
+    return described | {"excluded": why.dictionary_encode()}
 
 
 def _group(cases: np.ndarray, resistant: int = 0, susceptible: int = 0) -> dict[str, pa.Array]:

@@ -16,7 +16,7 @@ HIDDEN = "(text that may identify someone)"
 _MOST_LISTED = 30
 _RARE_ROWS = 5
 _MUTATION = re.compile(r"[A-Za-z]\w{1,7}[ _][pcnr]\.[\w>*.+-]+( \([\d.]+\))?([,;] ?|$)")
-_PACKED_AGE = re.compile(r"[1-5][01][0-9]{2}")
+PACKED_AGE = re.compile(r"[1-5][01][0-9]{2}(\.0)?")
 
 
 def yaml_word(text: str) -> str:
@@ -77,7 +77,7 @@ class UnmappedValues:
             raise too_many_values(self.header, limits.CODED_VALUES)
 
     def mend(self, value: str) -> str:
-        if self.choices[0] == "years" and self._mostly(_PACKED_AGE.fullmatch):
+        if self.choices[0] == "years" and self._mostly(PACKED_AGE.fullmatch):
             return "age_format: sinan"
         if self._mostly(is_mutations):
             return f'codes: {{{yaml_word(self.header)}: {{"*": R, "-": S}}}}'

@@ -16,7 +16,7 @@ def grouped(surveys: list[Survey]) -> list[tuple[list[str], Survey]]:
     for one in surveys:
         guesses = one.guesses
         advice = {key: own for key, own in one.advice.items() if key != "blank_counts"}
-        alike = repr((sorted(guesses.columns.items()), guesses.totals, advice))
+        alike = repr((one.given, sorted(guesses.columns.items()), guesses.totals, advice))
         groups.setdefault(alike, []).append(one)
     return [([one.name for one in group], _merged(group)) for group in groups.values()]
 

@@ -28,7 +28,6 @@ class Guesses:
     remarks: dict[str, str] = field(default_factory=dict)
     follow_up: list[str] = field(default_factory=list)
     totals: dict[str, str] = field(default_factory=dict)
-    sinan_ages: bool = False
 
 
 def _is(header: str, topic: str) -> bool:
@@ -62,7 +61,7 @@ def _fits(name: str, values: Values) -> bool:
     if name in PLACES:
         return 1 < len(values) <= limits.LEVELS[name] and share_of(values, is_date) < MOST
     tests: dict[str, list[Test]] = {
-        "date": [is_date],
+        "date": [is_date, is_year],
         "birth_date": [_is_birth_date],
         **{part: [partial(part_of_year, part)] for part in PARTS},
         "age": [partial(_is_age, "years"), partial(_is_age, "sinan")],
@@ -103,10 +102,8 @@ def guess_columns(samples: dict[str, Values], settled: dict[str, Values]) -> Gue
             guesses.remarks[name] = "no facility was found, so a smaller area stands in"
         if found:
             guesses.columns[name] = found[:1]
-            values = free[found[0]] if name == "district" else free.pop(found[0])
-            guesses.sinan_ages |= (
-                name == "age" and share_of(values, partial(_is_age, "sinan")) > MOST
-            )
+            if name != "district":  # which may stand in for the facility too
+                del free[found[0]]
             if found[1:] and name != "region":
                 guesses.remarks.setdefault(name, f"or {', '.join(found[1:4])}")
     had = {*settled, *guesses.columns}
@@ -149,7 +146,7 @@ def _guess_totals(free: dict[str, Values], guesses: Guesses) -> None:
 
 def _guess_results(free: dict[str, Values], guesses: Guesses, settled: dict[str, Values]) -> None:
     one_row_a_test = bool(_candidates("drug", free) or _candidates("test", free))
-    one_row_a_test |= "result" in settled
+    one_row_a_test = "result" in settled or (one_row_a_test and bool(_candidates("result", free)))
     unnamed = []
     for header, values in list(free.items()):
         names = _gives(header, values, one_row_a_test)

@@ -26,8 +26,8 @@ from tbprev.ingest.identity import is_repeating_identifier, people
 from tbprev.ingest.parsed_results import result_reader
 from tbprev.ingest.presets import recognise_preset
 from tbprev.ingest.result_rows import read_subject
-from tbprev.ingest.sample import Sample
-from tbprev.ingest.unmapped import fit_to_show, is_mutations, spelling
+from tbprev.ingest.sample import MOST, Sample
+from tbprev.ingest.unmapped import PACKED_AGE, fit_to_show, is_mutations, spelling
 from tbprev.ingest.values import level_reader
 from tbprev.ingest.words import fold
 
@@ -44,6 +44,7 @@ class CodeList:
 @dataclass
 class Survey:
     name: str
+    given: ReadingConfig  # the settings so far, for this file
     preset: str | None
     guesses: Guesses
     layout: Layout
@@ -55,7 +56,7 @@ class Survey:
 def survey_file(path: Path, given: dict[str, Any]) -> Survey:
     """`given` is a config so far, as far as one is needed to open the file."""
     settings: ReadingConfig = load_config(given).for_file(path.name)
-    finder = Finder(settings)
+    so_far, finder = settings, Finder(settings)
     table = open_file(path, settings, lambda one: finder.is_known(one) or suggests_something(one))
     preset = given.get("preset") or (None if settings.columns else recognise_preset(table.headers))
     settings = load_config(given, preset).for_file(path.name)
@@ -65,11 +66,12 @@ def survey_file(path: Path, given: dict[str, Any]) -> Survey:
         guesses = _guess(table, layout, settings)
         _guess_from_rows(sample, _layout(sample, settings, guesses), settings, guesses)
         layout = _layout(sample, settings, guesses)
-    survey = Survey(path.name, preset, guesses, layout, people(sample, layout))
+    survey = Survey(path.name, so_far, preset, guesses, layout, people(sample, layout))
     _list_codes(survey, table, settings)
     if "date" in layout.fields:
         survey.advice |= _advise_on_dates(table, layout.fields["date"], settings)
-    if guesses.sinan_ages and "age_format" not in given:
+    ages = (sample.share(at, PACKED_AGE.fullmatch) for at in layout.fields.get("age", []))
+    if settings.age_format == "years" and any(share >= MOST for share in ages):
         survey.advice["age_format"] = "sinan", "4045 is 45 years"
     if not settings.blank_counts and _blanks_but_no_zeros(table, layout):
         survey.advice["blank_counts"] = "zero", "check: no count is 0, so a blank seems to be one"
