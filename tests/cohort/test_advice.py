@@ -79,6 +79,16 @@ def two_calls():
     return [table.assign(GX=found, rifampicin=table["rifampicin"].map(words).fillna(words["S"]))]
 
 
+def plain_second_call():
+    (table,) = two_calls()
+    return [table.assign(rifampicin=register()["rifampicin"].replace("", "S"))]
+
+
+def numbered_by_facility_and_year():
+    table = register()
+    return [table.assign(patient_id=table.groupby(["facility", table["date"].str[:4]]).cumcount())]
+
+
 def events():
     table = register().rename(columns={"patient_id": "Ref"}).assign(Ref=lambda t: "x" + t["Ref"])
     return [pd.concat([table.assign(rifampicin=""), table[table["rifampicin"] != ""]])]
@@ -156,6 +166,7 @@ DRAFTED = {
     repeating_forms: "columns",
     numbered_by_facility: "patient_id_within",
     records_numbered_by_site: "record_id_within",
+    numbered_by_facility_and_year: "patient_id_within",
     lost_zeros: "leading_zeros",
     no_zeros: "blank_counts",
 }
@@ -192,6 +203,27 @@ def test_a_sound_register_needs_no_attention(tmp_path):
         "Age at start": register()["age"],
     }
     assert told(saved([register().drop(columns="patient_id").assign(**unread)], tmp_path)) == []
+
+
+def test_plain_results_beside_negative_tests_are_doubted(tmp_path):
+    paths = saved(plain_second_call(), tmp_path)
+    advice = next(
+        filter(
+            None, (advised(one) for one in told(paths, columns={"xpert": "GX"}) if "culture" in one)
+        )
+    )
+    assert_right(census_of(*paths, **advice))
+    assert_right(census_of(*paths, **drafted(paths)))
+
+
+def test_relapses_years_apart_are_one_patient(tmp_path):
+    later = register().assign(
+        date=lambda t: t["date"].str.replace("202", "201", n=1), age=lambda t: t["age"] - 10
+    )
+    later = later[~later["date"].str.endswith("02-29")]
+    assert not any(
+        "patient_id" in one for one in told(saved([pd.concat([register(), later])], tmp_path))
+    )
 
 
 def test_swapped_dates_are_caught_though_their_order_is_given(tmp_path):

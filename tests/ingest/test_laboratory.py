@@ -46,6 +46,15 @@ def test_a_specimen_without_tb_has_no_drug_result(files):
     assert "dropped" in extract.notes.warnings[0]
 
 
+def test_names_of_species(files):
+    names = dict.fromkeys(["MTBC", "M. bovis", "Complexo M. tuberculosis"], TB_FOUND)
+    others = ["M. neoaurum", "M. bovis BCG", "Non-tuberculous mycobacteria", "E. coli", "MOTT"]
+    names |= dict.fromkeys(others, TB_NOT_FOUND)
+    assert files.column("tb", names) == list(names.values())
+    for unclear in ("M. tuberculossis", "Mycobacterium sp.", "MTB and M. avium", "NTM not seen"):
+        assert "not understood" in files.refusal(f"tb\n{unclear}\n")
+
+
 def test_negatives_in_a_register_are_warned_of_until_the_role_is_set(files):
     content = "smear,culture,rifampicin\nnegative,,\nnegative,positive,\n"
     assert "role: laboratory" in files.read(content).notes.warnings[0]

@@ -21,6 +21,10 @@ MIXED_PEOPLE = 0.1  # of the episodes that have several records
 OVERRULING = 0.25  # of the resistant cases
 MIX_SHIFT = 0.15  # in a source's share of the tests
 TESTING_SHIFT = 1.2  # the ratio of testing shares
+_SAY_WHERE = (
+    " Say where the number is unique: `patient_id_within: facility`, or `district`, `region`, "
+    "`year` or `file`, or a list of these."
+)
 
 
 def findings(
@@ -155,10 +159,12 @@ def _identifiers(plan: Plan, episodes: pd.DataFrame) -> Iterator[Finding]:
         )
         yield WARNING, "identifiers", message
     if mixed >= FEW_TO_JUDGE and mixed > MIXED_PEOPLE * episodes["linked"].sum():
+        # A file's own rows may have shown where, and its warning then says so.
+        shown = any("patient_id_within" in one for notes in plan.files for one in notes.warnings)
+        mend = "" if shown else _SAY_WHERE
         message = (
             "Records that share a `patient_id` often differ in sex or age, so different patients "
-            "seem to have been merged. Say where it is unique, as in `patient_id_within: facility` "
-            "or `patient_id_within: [facility, year]`."
+            f"seem to have been merged.{mend}"
         )
         yield WARNING, "identifiers", message
 

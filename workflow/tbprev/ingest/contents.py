@@ -6,7 +6,7 @@ from tbprev.ingest.parsed_results import read_result, read_tb_test
 from tbprev.ingest.sample import MOST, Values, header_phrases, header_rank, passes, share_of
 from tbprev.ingest.species import is_tb_species
 from tbprev.ingest.unmapped import is_mutations
-from tbprev.ingest.words import drug_named, fold, header_words, means_no_result
+from tbprev.ingest.words import drug_named, fold, header_words, means_no_result, method_named
 from tbprev.ingest.xpert import is_detection
 
 _LATER_MONTH = re.compile(
@@ -68,17 +68,18 @@ def holds_species(values: Values) -> bool:
 
 def holds_tb_calls(header: str, values: Values) -> bool:
     """A molecular test's first call, `MTB detected` or not, without its second."""
+    words = header_words(header)
     about_tb = header_rank(header, "tb_call") is not None
+    molecular = "mtb" in words or method_named(header) == "cartridge"
 
     def is_call(text: str) -> bool:
-        parsed, word = read_tb_test(text), fold(text)
-        alone = parsed.found is not None and not any(parsed.calls.values())
-        return means_no_result(word) or (
-            alone and is_detection(word) and (about_tb or "mtb" in word)
-        )
+        word = fold(text)
+        worded = is_detection(word) and (about_tb or "mtb" in word)
+        worded |= molecular and word.startswith(("pos", "neg"))
+        return means_no_result(word) or (worded and read_tb_test(text).found is not None)
 
     common = [text for text, _ in values.most_common(30) if not means_no_result(fold(text))]
     if not common or any(passes(gives_call, text) for text in common):
         return False
-    resistance = drugs_in(header) and "mtb" not in header_words(header) + header_words(common[0])
-    return not (resistance or "resist" in fold(header)) and share_of(values, is_call) >= MOST
+    of_a_drug = drugs_in(header) and "mtb" not in words + header_words(common[0])
+    return not (of_a_drug or "resist" in fold(header)) and share_of(values, is_call) >= MOST

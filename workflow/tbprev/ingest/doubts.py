@@ -9,12 +9,13 @@ from tbprev.config.reading import ReadingConfig
 from tbprev.ingest import contents, limits
 from tbprev.ingest.columns import Layout, is_interpreted, matches
 from tbprev.ingest.date_text import is_date
-from tbprev.ingest.identity import is_repeating_identifier, people, unique_only_within
+from tbprev.ingest.identity import as_setting, is_repeating_identifier, people, unique_only_within
 from tbprev.ingest.records import UNREAD_RESULTS
 from tbprev.ingest.sample import MOST, Sample, header_rank
 from tbprev.ingest.species import is_tb_species
 from tbprev.ingest.unmapped import yaml_word
-from tbprev.ingest.words import fold, header_words, means_no_result
+from tbprev.ingest.words import fold, header_words, meanings, means_no_result, method_named
+from tbprev.ingest.xpert import is_detection
 
 _DATE_WORDS = {"date", "dt", "data", "fecha", "year", "annee", "ano", "quarter", "period"}
 
@@ -24,6 +25,7 @@ def doubts(sample: Sample, layout: Layout, settings: ReadingConfig) -> list[str]
     found = [*_undated(layout)]
     if not layout.totals:
         found += [*_results(sample, layout, unread), *_follow_up(layout)]
+        found += _negative_yet_susceptible(sample, layout)
     if not layout.of_counts:
         found += _identifiers(sample, layout, settings, unread)
     return found
@@ -95,6 +97,30 @@ def _results(sample: Sample, layout: Layout, unread: list[int]) -> Iterator[str]
         )
 
 
+def negatives_with_results(sample: Sample, layout: Layout) -> int | None:
+    """The `xpert` column, if most of its negative rows have a plain S that no culture explains."""
+
+    def is_plain_s(text: str) -> bool:
+        return meanings("results").get(fold(text)) == "S" and not is_detection(fold(text))
+
+    for at in layout.fields.get("xpert", []) if "tb" not in layout.fields else ():
+        negative = sample.where(at, contents.says_no_tb)
+        for other in layout.fields.get("rifampicin", []):
+            both = (negative & sample.where(other, is_plain_s)).sum()
+            if both >= max(5, MOST * negative.sum()) and not method_named(layout.headers[other]):
+                return at
+    return None
+
+
+def _negative_yet_susceptible(sample: Sample, layout: Layout) -> Iterator[str]:
+    if (at := negatives_with_results(sample, layout)) is not None:
+        yield (
+            f"Most rows in which `{layout.headers[at]}` found no TB are susceptible, and were "
+            "counted as a culture's results. If they are that test's own, they say nothing: write "
+            f"`columns: {{tb: {yaml_word(layout.headers[at])}}}` and `role: {layout.role}`."
+        )
+
+
 def _follow_up(layout: Layout) -> Iterator[str]:
     read = {layout.headers[at] for drug in layout.drugs for at in layout.fields[drug]}
     for header in sorted(filter(contents.is_follow_up, read)):
@@ -114,8 +140,8 @@ def _identifiers(
     place = unique_only_within(people(sample, layout), "patient_id")
     if place and not settings.patient_id_within:
         yield (
-            f"The same `patient_id` seems to mean a different patient in each {place}, and these "
-            f"were merged. Set `patient_id_within: {place}`."
+            f"The same `patient_id` seems to mean a different patient in each {' and '.join(place)}"
+            f", so patients may have been merged. Set `patient_id_within: {as_setting(place)}`."
         )
 
 
@@ -125,9 +151,9 @@ def _unread_identifiers(sample: Sample, layout: Layout, unread: list[int]) -> It
             continue
         frame, header = people(sample, layout, patient_id=at), layout.headers[at]
         place = unique_only_within(frame, "patient_id")
-        if place and not frame.dropna(subset="patient_id").duplicated(["patient_id", place]).any():
+        if place and not frame.dropna(subset="patient_id").duplicated(["patient_id", *place]).any():
             continue
-        within = f" and `patient_id_within: {place}`" if place else ""
+        within = f" and `patient_id_within: {as_setting(place)}`" if place else ""
         yield (
             f"Column `{header}` seems to identify patients who have several rows, and each row was "
             f"counted as a case. Write `columns: {{patient_id: {yaml_word(header)}}}`{within}, or "

@@ -3,11 +3,13 @@
 import pandas as pd
 import pyarrow.compute as pc
 
+from tbprev.config.reading import IDENTIFIERS, PLACES
 from tbprev.ingest.columns import Layout
 from tbprev.ingest.date_text import is_date
 from tbprev.ingest.sample import MOST, Sample, header_rank
 
 _PERSONAL = ("sex", "age", "birth_date")
+_YEARS_APART = 5
 _FEW = 5  # repeats, too few to judge by
 _MOST_ROWS_A_PATIENT = 25
 _SAME, _DIFFERENT = 0.05, 0.2  # shares of repeats that disagree about the person
@@ -15,11 +17,22 @@ _SAME, _DIFFERENT = 0.05, 0.2  # shares of repeats that disagree about the perso
 
 def people(sample: Sample, layout: Layout, **more: int) -> pd.DataFrame:
     """The sample's identifiers, and what it says of each person. Blanks are null."""
-    wanted = (*_PERSONAL, "patient_id", "record_id", "facility", "district", "region")
+    wanted = (*_PERSONAL, *IDENTIFIERS, *PLACES, "date")
     positions = {name: layout.fields[name][0] for name in wanted if layout.has(name)} | more
     texts = {name: pc.utf8_trim_whitespace(sample.texts[at]) for name, at in positions.items()}
     frame = pd.DataFrame({name: text.to_pandas() for name, text in texts.items()})
-    return frame.mask(frame == "")
+    frame = frame.mask(frame == "")
+    if "age" in frame:
+        frame["age"] = pd.to_numeric(frame["age"], errors="coerce")
+    if "sex" in frame:
+        frame["sex"] = frame["sex"].str[0].str.lower()  # files may spell it out, or not
+    if "date" in frame:
+        years = frame.pop("date").str.extract(r"(?:^|\D)((?:19|20)\d\d)")[0].astype(float)
+        if years.notna().any():
+            frame["year"] = years
+            if "age" in frame:  # as a year of birth, which a relapse leaves the same
+                frame["age"] = years - frame["age"]
+    return frame
 
 
 def disagreement(frame: pd.DataFrame, keys: list[str]) -> float | None:
@@ -28,16 +41,10 @@ def disagreement(frame: pd.DataFrame, keys: list[str]) -> float | None:
     groups = repeated.groupby(keys, dropna=False)
     shares = []
     for name in filter(frame.__contains__, _PERSONAL):
-        compared = groups[name].count() > 1
-        if compared.sum() < _FEW or frame[name].nunique() < 2:
-            continue
-        if name == "age":  # a patient grows older between records
-            ages = pd.to_numeric(repeated[name], errors="coerce")
-            by_key = ages.groupby([repeated[key] for key in keys], dropna=False)
-            differs = by_key.max() - by_key.min() > 5
-        else:
-            differs = groups[name].nunique() > 1
-        shares.append(float(differs[compared.to_numpy()].mean()))
+        own = groups[name]
+        if (compared := own.count() > 1).sum() >= _FEW and frame[name].nunique() > 1:
+            differs = own.max() - own.min() > _YEARS_APART if name == "age" else own.nunique() > 1
+            shares.append(float(differs[compared.to_numpy()].mean()))
     return max(shares, default=None)
 
 
@@ -58,16 +65,21 @@ def is_repeating_identifier(sample: Sample, layout: Layout, at: int) -> bool:
     return doubt <= _SAME and ("sex" in frame or frame["key"].str.len().max() > 4)
 
 
-def unique_only_within(frame: pd.DataFrame, name: str) -> str | None:
-    """The place within which the identifier means one person, if beyond it it means several."""
-    if name not in frame or not frame[name].dropna().duplicated().any():
-        return None
-    doubt = disagreement(frame, [name])
-    for place in filter(frame.__contains__, ("facility", "district", "region", "file")):
-        places = frame.groupby(name)[place].nunique()
-        if doubt is None:  # with nothing personal to go by: few patients are seen in two places
-            if place == "facility" and (places > 1).sum() >= max(_FEW, len(places) / 2):
-                return place
-        elif doubt > _DIFFERENT and (disagreement(frame, [name, place]) or 0) <= _SAME:
-            return place
-    return None
+def unique_only_within(frame: pd.DataFrame, name: str) -> list[str]:
+    """Where the identifier means one person, if beyond there it means several."""
+    if name not in frame or not (frame := frame.dropna(subset=name))[name].duplicated().any():
+        return []
+    if (doubt := disagreement(frame, [name])) is None:
+        # With nothing personal to go by: few patients are seen in two facilities.
+        places = frame.groupby(name)["facility"].nunique() if "facility" in frame else pd.Series()
+        return ["facility"] * bool((places > 1).sum() >= max(_FEW, len(places) / 2))
+    single = [[part] for part in (*PLACES, "year", "file") if part in frame]
+    yearly = [[*one, "year"] for one in single if one != ["year"] and "year" in frame]
+    for scopes in (single, yearly) if doubt > _DIFFERENT else ():
+        if sound := [one for one in scopes if (disagreement(frame, [name, *one]) or 0) <= _SAME]:
+            return min(sound, key=lambda one: frame.duplicated([name, *one]).sum())
+    return []
+
+
+def as_setting(scope: list[str]) -> str:
+    return scope[0] if len(scope) == 1 else f"[{', '.join(scope)}]"

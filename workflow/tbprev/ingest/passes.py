@@ -7,7 +7,7 @@ import pandas as pd
 
 from tbprev.config.reading import ReadingConfig
 from tbprev.errors import InputError
-from tbprev.ingest import schema
+from tbprev.ingest import limits, schema
 from tbprev.ingest.columns import Finder, find_layout
 from tbprev.ingest.date_columns import with_dates_settled
 from tbprev.ingest.dates import Convention
@@ -53,7 +53,13 @@ def _read(store: Store, source: Path | pd.DataFrame, name: str, settings: Readin
             f"it has the headers of the preset `{preset}`, and would be misread without it. Add "
             f"`--preset {preset}`, or name its columns in a config."
         )
-    sample = Sample.of(table)
+    # A frame's first batch is long, and its unread columns may be slow to turn into text.
+    head = (
+        open_frame(source.head(limits.SAMPLE_ROWS[1]))
+        if isinstance(source, pd.DataFrame)
+        else table
+    )
+    sample = Sample.of(head)
     layout = with_dates_settled(
         find_layout(table.headers, finder, table.inferred), sample, settings
     )

@@ -74,7 +74,7 @@ class RowResults:
         index, void = cells.column.index, None
         standing = table[3].astype(np.int16).take(index)
         if objections is not None:
-            void = objections & _NOT_TB != 0
+            void = (objections & _NOT_TB != 0) & (standing & _NOT_TB == 0)
             lost = precedence.overruled(standing, objections) & (table[0] != NOT_FOUND).take(index)
             self.dropped |= lost & void & (table[1] | table[2] != 0).take(index)
             self.dropped_resistant |= lost & void & (table[1] != 0).take(index)

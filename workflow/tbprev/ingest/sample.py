@@ -66,8 +66,8 @@ class Sample:
         self._distinct: dict[int, Distinct] = {}
 
     @classmethod
-    def of(cls, table: Table, limit: tuple[int, int] = limits.SAMPLE_ROWS) -> "Sample":
-        least, most = limit
+    def of(cls, table: Table) -> "Sample":
+        least, most = limits.SAMPLE_ROWS
         positions = range(len(table.headers))
         parts: dict[int, list[pa.Array]] = {at: [pa.array([], pa.string())] for at in positions}
         rows, whole, told = 0, False, len(table.inferred)

@@ -15,7 +15,9 @@ from tbprev.ingest.words import fold, is_sheet_error, tidy
 HIDDEN = "(text that may identify someone)"
 _MOST_LISTED = 30
 _RARE_ROWS = 5
-_MUTATION = re.compile(r"[A-Za-z]\w{1,7}[ _][pcnr]\.[\w>*.+-]+( \([\d.]+\))?([,;] ?|$)")
+_MUTATION = re.compile(
+    r"(\w{2,8}[ _][pcnr]\.|[a-z]{3}[A-Z]\d?[ _](?=\S*\d))[\w>*.+-]+( \([\d.]+\))?([,;] ?|$)"
+)
 PACKED_AGE = re.compile(r"[1-5][01][0-9]{2}(\.0)?")
 
 

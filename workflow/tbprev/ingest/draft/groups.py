@@ -7,7 +7,7 @@ import pandas as pd
 
 from tbprev.config.reading import IDENTIFIERS
 from tbprev.ingest.draft.survey import Advice, CodeList, Survey
-from tbprev.ingest.identity import unique_only_within
+from tbprev.ingest.identity import as_setting, unique_only_within
 
 
 def grouped(surveys: list[Survey]) -> list[tuple[list[str], Survey]]:
@@ -39,7 +39,7 @@ def advice_on_identifiers(surveys: list[Survey]) -> Advice:
             continue
         pooled = pd.concat(frames, join="inner", ignore_index=True)
         if place := unique_only_within(pooled, name):
-            advice[f"{name}_within"] = place, f"check: numbers seem to start again in each {place}"
+            advice[f"{name}_within"] = as_setting(place), "check: numbers seem to start again there"
         known = pooled[[name, "file"]].dropna()
         by_number = known.assign(width=known[name].str.len()).groupby(known[name].str.lstrip("0"))
         if (by_number[["file", "width"]].nunique() > 1).all(axis=1).any():

@@ -18,7 +18,7 @@ from tbprev.ingest.codes import UNKNOWN, Coder
 from tbprev.ingest.columns import Finder, Layout, find_layout
 from tbprev.ingest.date_columns import with_dates_settled
 from tbprev.ingest.dates import Convention, DateReader
-from tbprev.ingest.doubts import fallback_dates, unread_columns
+from tbprev.ingest.doubts import fallback_dates, negatives_with_results, unread_columns
 from tbprev.ingest.draft.guesses import Guesses, guess_columns, suggests_something
 from tbprev.ingest.formats.detect import open_file
 from tbprev.ingest.formats.table import Distinct, Table
@@ -66,7 +66,10 @@ def survey_file(path: Path, given: dict[str, Any]) -> Survey:
         guesses = _guess(table, layout, settings)
         _guess_from_rows(sample, _layout(sample, settings, guesses), settings, guesses)
         layout = _layout(sample, settings, guesses)
-    survey = Survey(path.name, so_far, preset, guesses, layout, people(sample, layout))
+    advice = _advise_on_negatives(sample, layout, guesses) if "xpert" in guesses.columns else {}
+    survey = Survey(
+        path.name, so_far, preset, guesses, layout, people(sample, layout), advice=advice
+    )
     _list_codes(survey, table, settings)
     if "date" in layout.fields:
         survey.advice |= _advise_on_dates(table, layout.fields["date"], settings)
@@ -165,6 +168,14 @@ def _list_codes(survey: Survey, table: Table, settings: ReadingConfig) -> None:
                 unknown[spelling(text)] += rows
         if unknown:
             survey.codes[layout.headers[at]] = CodeList(list(coders[at]), fit_to_show(unknown))
+
+
+def _advise_on_negatives(sample: Sample, layout: Layout, guesses: Guesses) -> Advice:
+    if (at := negatives_with_results(sample, layout)) is None:
+        return {}
+    guesses.columns["tb"] = [layout.headers[at]]
+    guesses.remarks["tb"] = "check: where it found no TB, the drug result says nothing"
+    return {"role": (layout.role, "check: in a `laboratory` file, only those with TB are cases")}
 
 
 def _advise_on_dates(table: Table, positions: list[int], settings: ReadingConfig) -> Advice:
