@@ -115,6 +115,12 @@ def test_only_a_finding_of_the_same_day_and_test_overrules():
     assert tallies(census_of(frame)) == (3, 3, 3)
 
 
+def test_a_species_or_year_that_the_config_names_can_still_choose_the_cohort():
+    frame = pd.DataFrame({"Sp": ["MTB", "M. bovis", "MTB"], "Yr": [2019, 2019, 2020], "RIF": "S"})
+    columns, only = {"species": "Sp", "year": "Yr"}, {"species": "MTB", "year": "2019"}
+    assert tallies(census_of(frame, columns=columns, cohort={"only": only})) == (1, 1, 0)
+
+
 def test_a_register_loses_other_species_and_keeps_the_uncultured():
     frame = pd.DataFrame(
         {"Species": ["MTB", "M. avium", "", "no growth"], "RIF": ["S", "R", "R", ""]}

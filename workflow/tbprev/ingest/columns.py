@@ -26,15 +26,18 @@ class Layout:
     untested: list[int] = field(default_factory=list)  # columns that count cases alone
     remarks: dict[int, dict[str, str]] = field(default_factory=dict)
     own_factors: list[str] = field(default_factory=list)
+    # A year or a species that the config names is also kept as text, for `cohort.only`.
+    also_text: dict[str, list[int]] = field(default_factory=dict)
 
     def has(self, name: str) -> bool:
         """Whether a column gives the standard meaning of this name."""
         return name in self.fields and name not in self.own_factors
 
     @property
-    def factors(self) -> list[str]:
+    def factors(self) -> dict[str, list[int]]:
         others = {*NOT_LEVELS, *self.drugs, *filter(self.has, UNLESS_FACTORS)}
-        return sorted(set(self.fields) - others)
+        own = {name: at for name, at in self.fields.items() if name not in others}
+        return dict(sorted((own | self.also_text).items()))
 
     @property
     def has_results(self) -> bool:
@@ -47,7 +50,7 @@ class Layout:
     @property
     def positions(self) -> list[int]:
         groups = [*self.fields.values(), *(trio for _, trio in self.totals), self.untested]
-        groups += [list(self.exclusions), list(self.remarks)]
+        groups += [list(self.exclusions), list(self.remarks), *self.also_text.values()]
         return sorted({at for group in groups for at in group})
 
 
@@ -149,7 +152,9 @@ def find_layout(headers: list[str], finder: Finder, inferred: list[str]) -> Layo
     by_default: Role = "laboratory" if {"result", "tb"} & set(fields) else "register"
     role = settings.role or by_default
     factors = settings.own_factors
-    return Layout(headers, fields, drugs, exclusions, trios, role, untested, remarks, factors)
+    kept = {*UNLESS_FACTORS} & {*settings.columns} & {*fields} - {"birth_date"}
+    text = {name: fields[name] for name in kept}
+    return Layout(headers, fields, drugs, exclusions, trios, role, untested, remarks, factors, text)
 
 
 class _Search:

@@ -25,7 +25,7 @@ def describe_file(
     name: str, reader: Reader, settings: ReadingConfig, inferred: list[str], doubts: list[str]
 ) -> FileMetadata:
     layout = reader.layout
-    columns, read = dict(layout.fields), set(layout.positions)
+    columns, read = layout.fields | layout.also_text, set(layout.positions)
     if layout.totals:
         columns["cases"] = [trio[0] for _, trio in layout.totals] + layout.untested
     if reader.birth:

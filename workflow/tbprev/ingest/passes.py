@@ -59,10 +59,9 @@ def _read(store: Store, source: Path | pd.DataFrame, name: str, settings: Readin
         if isinstance(source, pd.DataFrame)
         else table
     )
-    sample = Sample.of(head)
-    layout = with_dates_settled(
-        find_layout(table.headers, finder, table.inferred), sample, settings
-    )
+    layout = find_layout(table.headers, finder, table.inferred)
+    sample = Sample.of(head, layout.positions)
+    layout = with_dates_settled(layout, sample, settings)
     if not layout.positions:
         raise InputError(
             "none of its columns is a standard one, such as `date` or `rifampicin`. Name them "

@@ -47,7 +47,7 @@ class Reader:
             header = ", ".join(layout.headers[at] for at in fields["date"])
             self.dates = dates.DateReader(header, settings, convention)
             self.birth = AgeFromBirth(layout, self.dates) if layout.has("birth_date") else None
-        stored = {name: (name, fields[name]) for name in layout.factors}
+        stored = {name: (name, positions) for name, positions in layout.factors.items()}
         # Each possible region is kept, since the choice among them waits for the other files.
         for place, at in enumerate(fields.get("region", [])):
             stored[f"region {place}" if place else "region"] = "region", [at]

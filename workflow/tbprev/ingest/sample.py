@@ -1,8 +1,7 @@
 """A look at a file's first rows and at its headers' words, to judge what its columns hold."""
 
 from collections import Counter
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Sequence
 from functools import cache
 from typing import Any
 
@@ -66,23 +65,17 @@ class Sample:
         self._distinct: dict[int, Distinct] = {}
 
     @classmethod
-    def of(cls, table: Table) -> "Sample":
-        least, most = limits.SAMPLE_ROWS
-        positions = range(len(table.headers))
-        parts: dict[int, list[pa.Array]] = {at: [pa.array([], pa.string())] for at in positions}
-        rows, whole, told = 0, False, len(table.inferred)
-        # Damage is reported by the pass that reads the file, if it lies in a column that is read.
-        with suppress(InputError):
-            for batch in table.read(positions, positions):
-                for at, part in parts.items():
-                    part.append(batch.columns[at][: most - rows].cast(pa.string()))
-                rows += len(batch.lines)
-                if rows >= least:
-                    break
-            else:
-                whole = True
-        del table.inferred[told:]
-        return cls(table.headers, {at: pa.concat_arrays(part) for at, part in parts.items()}, whole)
+    def of(cls, table: Table, needed: Sequence[int]) -> "Sample":
+        """A fault in a column that is not `needed` stops nothing: such columns are then blank."""
+        told = len(table.inferred)
+        try:
+            columns, whole = _first_rows(table, range(len(table.headers)))
+        except InputError:
+            columns, whole = _first_rows(table, needed)
+        del table.inferred[told:]  # the pass that reads the file says what bears on it
+        blank = pa.repeat("", max(map(len, columns.values()), default=0))
+        every = {at: columns.get(at, blank) for at in range(len(table.headers))}
+        return cls(table.headers, every, whole)
 
     def __len__(self) -> int:
         return len(self.texts[0]) if self.texts else 0
@@ -103,3 +96,16 @@ class Sample:
 
     def filled(self, at: int) -> np.ndarray:
         return self.where(at, lambda text: not means_missing(fold(text)))
+
+
+def _first_rows(table: Table, positions: Sequence[int]) -> tuple[dict[int, pa.Array], bool]:
+    """The columns, and whether they hold the whole file."""
+    least, most = limits.SAMPLE_ROWS
+    parts = {at: [pa.array([], pa.string())] for at in positions}
+    rows = 0
+    for batch in table.read(positions, ()) if positions else ():
+        for at, part in parts.items():
+            part.append(batch.columns[at][: most - rows].cast(pa.string()))
+        if (rows := rows + len(batch.lines)) >= least:
+            break
+    return {at: pa.concat_arrays(part) for at, part in parts.items()}, rows < least

@@ -10,7 +10,7 @@ from tbprev.config.yaml_text import read_yaml
 
 _WHOLE_NUMBER = re.compile(r"0*([0-9]+)(?:[.,]0+)?")
 _CONTROLS = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x1f\x7f-\x9f\u200b\u200e\u200f\ufeff]")
-_SHEET_ERROR = re.compile(r"#[¡¿]?[^\W\d_][\w/]*[!?]|Err:5\d\d")
+_SHEET_ERROR = re.compile(r"#[¡¿]?[^\W\d_][\w/]*[!?]|#NOT_CALCULATED|Err:5\d\d")
 _GUARDED = re.compile(r'="(.*)"')  # how exports keep leading zeros from a spreadsheet
 
 

@@ -60,7 +60,8 @@ def survey_file(path: Path, given: dict[str, Any]) -> Survey:
     table = open_file(path, settings, lambda one: finder.is_known(one) or suggests_something(one))
     preset = given.get("preset") or (None if settings.columns else recognise_preset(table.headers))
     settings = load_config(given, preset).for_file(path.name)
-    sample, guesses = Sample.of(table), Guesses()
+    needed = find_layout(table.headers, Finder(settings), []).positions
+    sample, guesses = Sample.of(table, needed), Guesses()
     layout = _layout(sample, settings, guesses)
     if not (preset or layout.totals):
         guesses = _guess(table, layout, settings)
