@@ -35,14 +35,14 @@ def people(sample: Sample, layout: Layout, **more: int) -> pd.DataFrame:
     return frame
 
 
-def disagreement(frame: pd.DataFrame, keys: list[str]) -> float | None:
+def disagreement(frame: pd.DataFrame, keys: list[str], least: int = _FEW) -> float | None:
     """Of the keys that come twice with a description, the share that describe two people."""
     repeated = frame[frame.duplicated(keys, keep=False)].dropna(subset=keys[0])
     groups = repeated.groupby(keys, dropna=False)
     shares = []
     for name in filter(frame.__contains__, _PERSONAL):
         own = groups[name]
-        if (compared := own.count() > 1).sum() >= _FEW and frame[name].nunique() > 1:
+        if (compared := own.count() > 1).sum() >= least and frame[name].nunique() > 1:
             differs = own.max() - own.min() > _YEARS_APART if name == "age" else own.nunique() > 1
             shares.append(float(differs[compared.to_numpy()].mean()))
     return max(shares, default=None)
@@ -76,7 +76,9 @@ def unique_only_within(frame: pd.DataFrame, name: str) -> list[str]:
     single = [[part] for part in (*PLACES, "year", "file") if part in frame]
     yearly = [[*one, "year"] for one in single if one != ["year"] and "year" in frame]
     for scopes in (single, yearly) if doubt > _DIFFERENT else ():
-        if sound := [one for one in scopes if (disagreement(frame, [name, *one]) or 0) <= _SAME]:
+        # A narrow scope leaves few repeats by chance alone, so those few are judged too.
+        left = [disagreement(frame, [name, *one], least=1) or 0 for one in scopes]
+        if sound := [one for one, share in zip(scopes, left, strict=True) if share <= _SAME]:
             return min(sound, key=lambda one: frame.duplicated([name, *one]).sum())
     return []
 
