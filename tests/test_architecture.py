@@ -7,7 +7,7 @@ import tbprev
 
 PACKAGE = Path(tbprev.__file__).parent
 SHARED = {"bundled", "config", "counts", "errors", "findings", "grid", "periods", "results"}
-SHARED |= {"spreadsheet", "stats", "storage"}
+SHARED |= {"markdown", "priors", "spreadsheet", "stats", "storage"}
 METHODS = {"descriptive", "estimators", "headline"}
 STAGES = METHODS | {"ingest", "cohort", "planning", "monitoring", "report", "simulation"}
 MAY_IMPORT = {
@@ -16,12 +16,12 @@ MAY_IMPORT = {
     "cohort": {"ingest"},
     "descriptive": set(),
     "estimators": set(),
-    "headline": {"estimators"},
+    "headline": set(),
     "planning": {"headline"},
     "monitoring": set(),
     "report": {"estimators", "planning"},
     "simulation": set(),
-    "calibration": METHODS | {"simulation"},
+    "calibration": METHODS | {"pipeline", "simulation"},
     "api": METHODS | {"cohort"},
     "pipeline": STAGES,
     "cli": STAGES | {"pipeline"},

@@ -4,13 +4,13 @@ import numpy as np
 import pandas as pd
 import pytest
 from click.testing import CliRunner
+from tbprev.calibration.targets import Target
 
 from tbprev.calibration.__main__ import calibrate
 from tbprev.calibration.draws import run_draw
 from tbprev.calibration.page import END, START
 from tbprev.calibration.scores import score
 from tbprev.calibration.study import Study
-from tbprev.calibration.targets import Target
 from tbprev.simulation.scenario import load_scenario
 
 IDENTIFIED = ["staggered", "blanket", "untestable", "both"]

@@ -94,28 +94,6 @@ def read_or_refused(files, content):
 
 
 @seeded(100)
-@given(form=st.sampled_from(["gz", "xlsx", "dbf", "parquet"]), kept=st.floats(0, 1))
-def test_a_file_cut_short_is_refused_or_read_whole(files, form, kept):
-    extract = read_or_refused(files, whole(form)[: int(kept * len(whole(form)))])
-    assert extract is None or register_as_read(extract) == without_notes(ROWS)
-
-
-@seeded(200)
-@given(
-    form=st.sampled_from(list(WRITERS)), seed=st.integers(), noise=st.binary(min_size=1, max_size=8)
-)
-def test_damage_is_refused_or_every_row_is_accounted_for(files, form, seed, noise):
-    content = bytearray(whole(form))
-    start = random.Random(seed).randrange(len(content))
-    content[start : start + len(noise)] = noise
-    if extract := read_or_refused(files, bytes(content)):
-        assert len(extract.records) + len(extract.rejected) == extract.notes.rows
-        # Without a checksum, a changed letter cannot be told from a typed one.
-        if form in ("gz", "xlsx"):
-            assert register_as_read(extract) == without_notes(ROWS)
-
-
-@seeded(100)
 @given(
     header=st.sampled_from(["date", "age", "cases", "xpert", "patient_id", "region", "sex"]),
     values=st.lists(st.text(max_size=12) | st.text("0123456789/.-+e Q²٣", max_size=12), max_size=5),

@@ -7,7 +7,6 @@ import pytest
 from scipy.optimize import brentq, minimize
 from scipy.special import ndtr
 from support.countries import expected_counts, staggered
-
 from tbprev.headline.joint.design import Design
 from tbprev.headline.joint.fit import Likelihood, pose_problem
 from tbprev.headline.joint.grid import build_grid

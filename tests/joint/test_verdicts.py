@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 from support.countries import country, expected_counts, staggered
 from support.registers import counts_of, row_of
+from tbprev.headline.joint.grid import build_grid
 
 import tbprev
 from tbprev.bundled import ROOT
 from tbprev.config.headline import HeadlineConfig
 from tbprev.estimators import bounds, weighted
 from tbprev.headline import best_estimate, estimate
-from tbprev.headline.joint.grid import build_grid
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 YEARS = [str(year) for year in range(2011, 2023)]

@@ -23,6 +23,7 @@ def results_of(records, truth=None, **settings):
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         take_census([records], config).save(Path("counts"))
         bodies = dict.fromkeys(ESTIMATORS, jobs.estimate) | {"alerts": jobs.alerts}
+        bodies["decisions"] = jobs.decisions
         for stage, body in bodies.items():
             body(jobs.Job(stage, config, {"counts": ["counts"]}), Path(stage))
         if truth is not None:

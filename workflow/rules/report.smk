@@ -73,10 +73,7 @@ rule publish:
         page=rules.page.output,
         workbook=rules.workbook.output,
     output:
-        layout.PAGE,
-        layout.WORKBOOK,
-        layout.TABLES / "estimates.csv",
-        layout.SUMMARY,
+        layout.DECLARED,
     log:
         "logs/publish.log",
     localrule: True

@@ -65,13 +65,14 @@ class Counts:
     Keys are categorical text and never null: a blank is `MISSING`, but a blank history is
     `unknown`. A key that the data lack is not a column. Every row has at least one case.
 
-    cells: by region, period, the factors, and history, confirmed, pulmonary and sector.
+    cells: by region, period, the factors, and history, confirmed, pulmonary, sector and sampled.
     facility_periods: by region, facility and period; None without facilities.
     facility_strata: by region, facility, history and the factors; None without facilities.
     provisional: the newest periods, whose results may still be on their way.
     caveat: why no estimate of this outcome can be trusted; empty as a rule.
     steps: where a second drug is tested only after the first is resistant, the counts of
         each step; the headline is then the product of the two shares, and needs no caveat.
+    districts: by region and district; None without districts.
     """
 
     outcome: str
@@ -82,6 +83,7 @@ class Counts:
     provisional: tuple[str, ...] = ()
     caveat: str = ""
     steps: "tuple[Counts, Counts] | None" = None
+    districts: pd.DataFrame | None = None
 
     def has(self, key: str) -> bool:
         return key in self.cells.columns

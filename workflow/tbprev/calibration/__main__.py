@@ -11,9 +11,11 @@ from tbprev.calibration.page import as_markdown
 from tbprev.calibration.scores import score
 from tbprev.calibration.study import Study
 from tbprev.errors import InputError
-from tbprev.pipeline.code import digest_of_module
+from tbprev.estimators.registry import REGISTRY
+from tbprev.pipeline.code import digest_of_modules
 from tbprev.simulation.scenario import SCENARIOS, all_scenarios, load_scenario
 
+BEHIND_A_DRAW = ["tbprev.calibration.draws", *(method.module for method in REGISTRY.values())]
 FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 
 
@@ -52,7 +54,7 @@ def calibrate(
             name: range(first_seed, first_seed + (programmes if name == POPULATION else draws))
             for name in chosen
         }
-        study = Study(out / digest_of_module("tbprev.calibration.draws", SCENARIOS)[:12], seeds)
+        study = Study(out / digest_of_modules(BEHIND_A_DRAW, SCENARIOS)[:12], seeds)
         left = len(study.missing())
         with click.progressbar(length=left, label="Drawing", show_pos=True, file=sys.stderr) as bar:
             for _ in study.run(cores):

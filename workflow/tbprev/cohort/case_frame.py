@@ -19,7 +19,7 @@ from tbprev.config.model import Config
 from tbprev.errors import InputError
 from tbprev.ingest.formats.columnar import with_index_as_columns
 from tbprev.ingest.limits import CASES_A_ROW
-from tbprev.ingest.records import FIXED_COLUMNS, Extract, Notes, ResultSource
+from tbprev.ingest.records import FIXED_COLUMNS, Extract, FileMetadata, ResultSource
 
 RESULT = pd.CategoricalDtype(["S", "R"])
 
@@ -75,7 +75,8 @@ def as_extract(frame: pd.DataFrame, config: Config) -> Extract:
     """The cases as a register with no identifiers, so that they are not linked a second time."""
     frame, size = with_index_as_columns(frame), len(frame)
     drugs = [drug for drug in frame.attrs["drugs"] if drug in frame]
-    wanted = ["region", "facility", "confirmed", "pulmonary", "sector", *STANDARD_FACTORS]
+    wanted = ["region", "district", "facility", "confirmed", "pulmonary", "sector", "sampled"]
+    wanted += STANDARD_FACTORS
     wanted += [*(config.factors or []), *config.cohort.only]
     factors = [name for name in dict.fromkeys(wanted) if name in frame and name != "age"]
     columns = {field.name: pa.nulls(size, field.type) for field in FIXED_COLUMNS} | {
@@ -91,7 +92,7 @@ def as_extract(frame: pd.DataFrame, config: Config) -> Extract:
         columns[name] = pa.DictionaryArray.from_arrays(codes, pa.array(levels, pa.string()), blank)
     if "age" in frame:
         columns["age"] = pa.array(frame["age"], from_pandas=True)
-    notes = Notes(
+    notes = FileMetadata(
         name="the DataFrame",
         rows=size,
         columns={name: name for name in ("age", "date") if name in frame},

@@ -53,6 +53,7 @@ class CountsByOutcome(Mapping[str, Counts]):
             tuple(self.provisional),
             recipe["caveat"],
             (self[steps[0]], self[steps[1]]) if steps else None,
+            cut.get("districts"),
         )
 
 

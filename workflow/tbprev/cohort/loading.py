@@ -12,7 +12,7 @@ from tbprev.cohort import reasons
 from tbprev.cohort.arrays import BLANK, Columns, stacked
 from tbprev.cohort.plan import Plan, file_has
 from tbprev.config.cohort import STANDARD_AGE_GROUPS
-from tbprev.ingest.records import Notes
+from tbprev.ingest.records import FileMetadata
 from tbprev.ingest.store import read_columns
 
 Stored: TypeAlias = pa.Table | list[Path]
@@ -30,6 +30,8 @@ class Records:
     tb: np.ndarray
     resistant: np.ndarray  # a bit for each of the plan's results
     susceptible: np.ndarray
+    standing: np.ndarray  # see ingest/precedence.py
+    flaw: np.ndarray  # why a row of totals counts as untested, or BLANK
     reason: np.ndarray  # why it is left out, or BLANK
 
 
@@ -40,8 +42,10 @@ def load_records(
     identifiers, described, plain = [], [], []
     for file, (notes, source) in enumerate(zip(plan.files, sources, strict=True)):
         wanted = ["line", "patient_id", "date", "cases", "tb", "resistant", "susceptible"]
-        wanted += ["excluded", *(name for name in ["age", *names] if _holds(notes, name))]
-        table = read_columns(source, wanted)
+        wanted += ["standing", "flaw", "excluded"]
+        wanted += [name for name in ["age", *names] if _holds(notes, name)]
+        stored = [notes.stored_as.get(name, name) for name in wanted]
+        table = read_columns(source, stored).rename_columns(wanted)
         identifiers += table["patient_id"].chunks
         described.append(_described(plan, table, names))
         plain.append(_plain(plan, table, file))
@@ -54,7 +58,7 @@ def load_records(
     return records
 
 
-def _holds(notes: Notes, name: str) -> bool:
+def _holds(notes: FileMetadata, name: str) -> bool:
     return file_has(notes, name) if name == "age" else name in notes.factors
 
 
@@ -68,6 +72,8 @@ def _plain(plan: Plan, table: pa.Table, file: int) -> Columns:
         "tb": _numbers(table["tb"], np.int8),
         "resistant": _shared_bits(plan, notes, table["resistant"]),
         "susceptible": _shared_bits(plan, notes, table["susceptible"]),
+        "standing": _numbers(table["standing"], np.int16, blank=0),
+        "flaw": _numbers(table["flaw"], np.int8),
         "reason": _positions(table["excluded"], plan.exclusions).astype(np.int16),
     }
 
@@ -114,7 +120,7 @@ def _looked_up(table: np.ndarray, places: np.ndarray | pa.Array, kind: np.dtype)
     return np.append(table, BLANK).astype(kind).take(np.asarray(places))
 
 
-def _shared_bits(plan: Plan, notes: Notes, column: pa.ChunkedArray) -> np.ndarray:
+def _shared_bits(plan: Plan, notes: FileMetadata, column: pa.ChunkedArray) -> np.ndarray:
     """Moves a file's own result bits to where the plan has them."""
     own = _numbers(column, np.min_scalar_type(-(2 ** len(plan.results))).type, blank=0)
     shared = np.zeros_like(own)

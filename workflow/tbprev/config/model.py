@@ -15,7 +15,8 @@ class RunConfig(Settings):
     inputs: list[ConfigPath] = []
     """Files or folders to read. Files on the command line replace them."""
     preset: str | None = None
-    """A ready-made config to start from: `sinan`, `who` or `whonet`. Your keys override it."""
+    """A ready-made config to start from: `sinan`, `tbprofiler`, `who` or `whonet`. Your keys
+    override it."""
     out: ConfigPath | None = None
     """The results folder. `--out` overrides it; with neither it is `results`."""
 

@@ -1,5 +1,6 @@
 """Columns that describe a patient or a place, as levels, and ages as whole years."""
 
+from collections import Counter
 from functools import partial
 
 import numpy as np
@@ -10,7 +11,7 @@ from tbprev.ingest import limits
 from tbprev.ingest.codes import UNKNOWN, Coder, tally
 from tbprev.ingest.columns import Layout
 from tbprev.ingest.formats.table import Rows
-from tbprev.ingest.unmapped import Unexplained, too_many_values
+from tbprev.ingest.unmapped import UnmappedValues, too_many_values
 from tbprev.ingest.values import choices, level_reader, read_age
 from tbprev.ingest.words import fold, header_key
 
@@ -27,27 +28,29 @@ def as_text(codes: np.ndarray, levels: list[str]) -> pa.Array:
 class Factor:
     """Of several columns the first with a level counts, except that any `yes` wins."""
 
-    def __init__(self, name: str, layout: Layout, settings: ReadingConfig) -> None:
+    def __init__(
+        self, name: str, positions: list[int], layout: Layout, settings: ReadingConfig
+    ) -> None:
         self.name = name
         self._levels = {level: code for code, level in enumerate(LEVELS.get(name, ()))}
-        self._of_counts = bool(layout.totals) or "cases" in layout.fields
-        self._counted: set[int] = set()  # in a table of counts, the levels of rows that count
-        self._headers = ", ".join(layout.headers[at] for at in layout.fields[name])
+        self._of_counts = layout.of_counts
+        self._rows: Counter[int] = Counter()  # by level, of those that count; only where needed
+        self._headers = ", ".join(layout.headers[at] for at in positions)
         self._sources = {
             at: (
                 Coder(name, layout.headers[at], settings, level_reader(name)),
-                Unexplained(layout.headers[at], choices(name), False),
+                UnmappedValues(layout.headers[at], choices(name), False),
             )
-            for at in layout.fields[name]
+            for at in positions
         }
-        self.unexplained = [unexplained for _, unexplained in self._sources.values()]
+        self.unmapped = [unmapped for _, unmapped in self._sources.values()]
 
     def read(self, rows: Rows) -> pa.Array:
         pooled = None
-        for at, (coder, unexplained) in self._sources.items():
+        for at, (coder, unmapped) in self._sources.items():
             found = coder.meanings(rows[at])
-            if self.name in LEVELS:
-                tally(unexplained, rows[at], [level is UNKNOWN for level in found], rows)
+            if any(unknown := [level is UNKNOWN for level in found]) or self.name in LEVELS:
+                tally(unmapped, rows[at], unknown, rows)
             codes = rows[at].spread([self._code(level) for level in found], np.int32)
             if pooled is not None:
                 yes = LEVELS.get(self.name) == YES_NO and codes == self._levels["yes"]
@@ -57,9 +60,14 @@ class Factor:
         if len(self._levels) > limit:
             raise too_many_values(self._headers, limit)
         assert pooled is not None
-        if self._of_counts:
-            self._counted.update(np.unique(pooled[rows.live]).tolist())
+        if self._of_counts or self.name == "region":
+            live = pooled if rows.all_live else pooled[rows.live]
+            self._rows.update(dict(enumerate(np.bincount(live + 1).tolist(), NONE)))
         return as_text(pooled, list(self._levels))
+
+    @property
+    def rows_by_level(self) -> dict[str, int]:
+        return {level: self._rows[code] for level, code in self._levels.items() if self._rows[code]}
 
     def _code(self, level: str | None) -> int:
         if level is None or level is UNKNOWN:
@@ -93,7 +101,7 @@ class Factor:
 
     def warning_of_totals(self) -> str | None:
         """In a table of counts, a level called `All` probably repeats the others."""
-        counted = [level for level, code in self._levels.items() if code in self._counted]
+        counted = self.rows_by_level if self._of_counts else {}
         whole = sorted(level for level in counted if fold(level) in _WHOLE)
         if not whole or len(whole) == len(counted):
             return None
@@ -109,17 +117,17 @@ class Age:
         self._sources = {
             at: (
                 Coder("age", layout.headers[at], settings, read),
-                Unexplained(layout.headers[at], choices("age"), False),
+                UnmappedValues(layout.headers[at], choices("age"), False),
             )
             for at in layout.fields["age"]
         }
-        self.unexplained = [unexplained for _, unexplained in self._sources.values()]
+        self.unmapped = [unmapped for _, unmapped in self._sources.values()]
 
     def read(self, rows: Rows) -> pa.Array:
         pooled = np.full(len(rows), NONE, np.int16)
-        for at, (coder, unexplained) in self._sources.items():
+        for at, (coder, unmapped) in self._sources.items():
             found = coder.meanings(rows[at])
-            tally(unexplained, rows[at], [age is UNKNOWN for age in found], rows)
+            tally(unmapped, rows[at], [age is UNKNOWN for age in found], rows)
             years = [age if isinstance(age, int) else NONE for age in found]
             np.copyto(pooled, rows[at].spread(years, np.int16), where=pooled == NONE)
         return pa.array(pooled, mask=pooled == NONE)

@@ -11,8 +11,8 @@ from pydantic import BaseModel
 TEXT = pa.dictionary(pa.int32(), pa.string())
 
 # Records always have these columns; those that the file lacks are null, and `cases` is then 1.
-# After them come `age` (int16, whole years) and the `Notes.factors` (TEXT), where the file has
-# them. A blank or unknown value is null, for history too.
+# After them come `age` (int16, whole years) and the metadata's `factors` (TEXT), where the file
+# has them. A blank or unknown value is null, for history too.
 FIXED_COLUMNS = pa.schema(
     {
         "line": pa.int64(),  # a row of totals gives several records with one line
@@ -21,8 +21,10 @@ FIXED_COLUMNS = pa.schema(
         "date": pa.date32(),  # a year, quarter or month is given as its first day
         "cases": pa.int32(),  # may be 0
         "tb": pa.int8(),  # one of the TB_ values; null when the row says nothing of it
-        "resistant": pa.int64(),  # bit i is set when Notes.results[i] is R
+        "resistant": pa.int64(),  # bit i is set when FileMetadata.results[i] is R
         "susceptible": pa.int64(),  # the same for S
+        "standing": pa.int16(),  # which other records of the day it overrules: see precedence.py
+        "flaw": pa.int8(),  # of a row of totals whose cases count as untested: its place in FLAWS
         "excluded": TEXT,  # the reason, or null
     }
 )
@@ -32,6 +34,10 @@ TB_NOT_FOUND = 0
 TB_FOUND = 1  # a positive smear, culture or molecular test, or any R or S
 TB_IMPLIED = 2  # a drug test with no result: TB, unless a test of that day found none
 
+FLAWS = ["a count is missing", "tested exceeds cases", "resistant exceeds tested"]
+REPEATED_HEADER = "a repeat of the row of headers"
+SUBTOTAL = "a total of other rows"
+
 # Stored records are split by a hash of patient_id, the same in every file.
 BUCKETS = 16
 
@@ -39,6 +45,8 @@ NO_TB_COUNTED = (
     "Rows whose tests found no TB were counted as cases, as in a register. Set "
     "`role: laboratory` to leave them out, or `role: register` to confirm."
 )
+
+UNREAD_RESULTS = "Columns that seem to be about drugs were not read"
 
 Grain = Literal["day", "month", "quarter", "half", "year"]
 Role = Literal["register", "laboratory"]
@@ -60,7 +68,16 @@ class Unmapped(BaseModel, frozen=True):
     mend: str
 
 
-class Notes(BaseModel):
+class RegionColumn(BaseModel, frozen=True):
+    """One of several headers that the config offers as the region."""
+
+    rank: int  # its place in `columns.region`
+    header: str
+    stored_as: str
+    rows: dict[str, int]  # by level
+
+
+class FileMetadata(BaseModel):
     """Free text here quotes no count of patients, so it may be published."""
 
     name: str
@@ -80,6 +97,12 @@ class Notes(BaseModel):
     inferred: list[str] = []
     warnings: list[str] = []
     unmapped: list[Unmapped] = []
+    regions: list[RegionColumn] = []  # the choice among them is made for all files together
+    stored_as: dict[str, str] = {}  # factor -> its column in the records, where they differ
+    set_aside: dict[str, tuple[int, int, int]] = {}  # why -> rows, tested and resistant
+    remarks: dict[str, int] = {}  # rows, by the config's remark on them
+    padded: list[str] = []  # the identifiers of which some begin with a zero
+    widths: dict[str, tuple[int, int]] = {}  # the least and most bytes, while zeros are in doubt
 
     @property
     def drugs(self) -> list[str]:
@@ -98,7 +121,7 @@ class Notes(BaseModel):
 class Extract:
     """One file, read. `records` is a table in memory, or one file for each bucket."""
 
-    notes: Notes
+    notes: FileMetadata
     records: pa.Table | list[Path]
     rejected: pa.Table
 

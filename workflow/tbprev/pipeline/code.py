@@ -19,18 +19,31 @@ _ANY_IMPORT = re.compile(r"^ *(?:import|from(?= [\w.]+ import )) (\w+)", re.MULT
 
 @cache
 def code_digest(stage: str) -> str:
-    libraries = {name: version_of(name) for name in sorted(libraries_behind(stage))}
-    digest = hashlib.sha256(f"{libraries} {inspect.getsource(BODIES[stage])}".encode())
-    for path in sorted(files_behind(stage)):
+    return _digest(files_behind(stage), libraries_behind(stage), inspect.getsource(BODIES[stage]))
+
+
+def digest_of_modules(modules: list[str], *data_files: Path) -> str:
+    """Of the modules, all that they import, and the libraries that those use."""
+    files = _with_imports(_files_of(modules))
+    return _digest(files.union(data_files), _libraries_of(files))
+
+
+def _digest(files: set[Path], libraries: set[str], source: str = "") -> str:
+    versions = {name: version_of(name) for name in sorted(libraries)}
+    digest = hashlib.sha256(f"{versions} {source}".encode())
+    for path in sorted(files):
         digest.update(path.read_bytes())
     return digest.hexdigest()
 
 
 def libraries_behind(stage: str) -> set[str]:
-    files = files_behind(stage)
+    return _libraries_of(files_behind(stage), inspect.getsource(BODIES[stage]))
+
+
+def _libraries_of(files: set[Path], source: str = "") -> set[str]:
     if PACKAGE / "pipeline" / "versions.py" in files:  # It records them all in the results.
         return set(LIBRARIES)
-    modules = set(_ANY_IMPORT.findall(inspect.getsource(BODIES[stage])))
+    modules = set(_ANY_IMPORT.findall(source))
     return libraries_for(modules.union(*(_modules_in(one) for one in files if one.suffix == ".py")))
 
 
@@ -43,15 +56,19 @@ def files_behind(name: str) -> set[Path]:
     """All that the stage's job imports, however indirectly, and the data files that it reads."""
     stage = STAGES[name]
     modules = [stage.settings.__module__, *stage.estimators]
-    waiting = _files_of(modules) | _imported_by(inspect.getsource(BODIES[name]))
-    files: set[Path] = set()
-    while waiting:
-        files.add(path := waiting.pop())
-        waiting |= _imported_by_file(path) - files
+    files = _with_imports(_files_of(modules) | _imported_by(inspect.getsource(BODIES[name])))
     return files.union(
         *(RESOURCES.glob(pattern) for pattern in stage.resources),
         *(path.parent.glob("templates/*") for path in files if path.name == "__init__.py"),
     )
+
+
+def _with_imports(waiting: set[Path]) -> set[Path]:
+    files: set[Path] = set()
+    while waiting:
+        files.add(path := waiting.pop())
+        waiting |= _imported_by_file(path) - files
+    return files
 
 
 @cache

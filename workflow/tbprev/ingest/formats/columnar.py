@@ -1,6 +1,7 @@
 """Parquet files and DataFrames, whose columns have types. Their lines are row numbers."""
 
 from collections.abc import Callable, Collection, Iterator, Sequence
+from itertools import islice
 from typing import IO
 
 import numpy as np
@@ -13,6 +14,7 @@ from tbprev.errors import InputError
 from tbprev.ingest.formats.table import BATCH_ROWS, Batch, Table, cell_text
 from tbprev.ingest.words import tidy
 
+FIRST_ROWS = 10_000
 _DAMAGE = (pa.ArrowException, OSError, ValueError, OverflowError)
 _DAMAGED = "this Parquet file is damaged or cut short. Copy or export it again."
 
@@ -30,7 +32,7 @@ def open_parquet(opener: Callable[[], IO[bytes]]) -> Table:
             with opener() as stream:
                 file = pyarrow.parquet.ParquetFile(stream, page_checksum_verification=True)
                 wanted = list(dict.fromkeys(names[at] for at in columns))
-                for rows in file.iter_batches(BATCH_ROWS, columns=wanted):
+                for rows in _short_one_first(file.iter_batches(BATCH_ROWS, columns=wanted)):
                     rows.validate(full=True)
                     found = dict(zip(rows.schema.names, rows.columns, strict=True))
                     texts = {at: _as_text(found[names[at]]) for at in columns}
@@ -42,6 +44,13 @@ def open_parquet(opener: Callable[[], IO[bytes]]) -> Table:
             raise InputError(_DAMAGED) from None
 
     return Table([tidy(name) for name in names], read, [])
+
+
+def _short_one_first(batches: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+    """The unread columns are judged on the first batch, which a full one would make slow."""
+    for first in islice(batches, 1):
+        yield from filter(len, (first[:FIRST_ROWS], first[FIRST_ROWS:]))
+    yield from batches
 
 
 def with_index_as_columns(frame: pd.DataFrame) -> pd.DataFrame:
