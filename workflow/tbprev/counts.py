@@ -1,6 +1,6 @@
 """The narrow waist: cases, tested and resistant by cell. Nothing after it sees a patient."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Self
 
@@ -73,6 +73,13 @@ class Counts:
     steps: where a second drug is tested only after the first is resistant, the counts of
         each step; the headline is then the product of the two shares, and needs no caveat.
     districts: by region and district; None without districts.
+    assays: the tested alone, by region, period and `assay`, the result column or test that
+        decided the outcome's first drug; None unless several sources gave results.
+    agreement: no tallies, but a row for each two assays that tested the same cases: `first` (the
+        more used), `second`, `both_resistant`, `first_only` (resistant), `second_only` and
+        `both_susceptible`. None if there are none, or the outcome is not of one drug.
+    signs: the faults that the records hint at, as `programme.resistant_cases` names them, each
+        with a sentence that quotes no count.
     """
 
     outcome: str
@@ -84,6 +91,9 @@ class Counts:
     caveat: str = ""
     steps: "tuple[Counts, Counts] | None" = None
     districts: pd.DataFrame | None = None
+    assays: pd.DataFrame | None = None
+    agreement: pd.DataFrame | None = None
+    signs: dict[str, str] = field(default_factory=dict)
 
     def has(self, key: str) -> bool:
         return key in self.cells.columns

@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 
 from tbprev.cohort import drug_tables, quality_tables
+from tbprev.cohort.assays import assay_tables
 from tbprev.cohort.cases import calls
 from tbprev.cohort.census import Census, CountsByOutcome, Recipe
 from tbprev.cohort.decoding import as_table, blank_level
@@ -64,6 +65,8 @@ def assemble(plan: Plan, tallies: Tallies) -> Census:
     caveat = drug_tables.reflex_caveat(tables["isoniazid_testing"])
     tables["findings"] = findings(plan, tables, rows, episodes, patterns, caveat)
     provisional = reporting.loc[reporting["provisional"], "period"].tolist()
+    if "assays" in tallies:
+        sums |= assay_tables(plan, tallies["assays"])
     counts = _counts(plan, _without_blank_keys(sums), provisional, caveat)
     return Census(
         _summary(plan, tables, counts),

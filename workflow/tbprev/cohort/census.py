@@ -42,7 +42,11 @@ class CountsByOutcome(Mapping[str, Counts]):
 
     def __getitem__(self, outcome: str) -> Counts:
         recipe = self.recipes[outcome]
-        cut = {name: _cut(table, recipe["tallies"]) for name, table in self.tables.items()}
+        stacked = {name for name, table in self.tables.items() if "outcome" in table}
+        own = {name: _rows_of(self.tables[name], outcome) for name in stacked}
+        cut = {
+            name: _cut(self.tables[name], recipe["tallies"]) for name in self.tables.keys() - own
+        }
         steps = recipe["steps"]
         return Counts(
             outcome,
@@ -54,6 +58,8 @@ class CountsByOutcome(Mapping[str, Counts]):
             recipe["caveat"],
             (self[steps[0]], self[steps[1]]) if steps else None,
             cut.get("districts"),
+            own.get("assays"),
+            own.get("agreement"),
         )
 
 
@@ -86,6 +92,13 @@ def without_unused_levels(column: pd.Series) -> pd.Series:
     levels = column.cat.categories
     used = np.bincount(column.cat.codes + 1, minlength=len(levels) + 1)[1:] > 0
     return column if used.all() else column.cat.set_categories(levels[used])
+
+
+def _rows_of(table: pd.DataFrame, outcome: str) -> pd.DataFrame | None:
+    """From a table that holds the outcomes one under another."""
+    rows = table[table["outcome"] == outcome].drop(columns="outcome").reset_index(drop=True)
+    keys = rows.select_dtypes("category")
+    return rows.assign(**{k: without_unused_levels(rows[k]) for k in keys}) if len(rows) else None
 
 
 def _cut(table: pd.DataFrame, tallies: list[str]) -> pd.DataFrame:

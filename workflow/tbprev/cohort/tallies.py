@@ -47,6 +47,11 @@ def pattern_keys(plan: Plan) -> list[str]:
     return plan.keys("period", "history", "confirmed", "pulmonary")
 
 
+def assay_keys(plan: Plan) -> list[str]:
+    """`assays` counts cases by these and by the results of every source."""
+    return plan.keys("region", "period")
+
+
 def tally_up(plan: Plan, records: Records, episodes: Episodes) -> Tallies:
     counted = episodes.counted
     cases = episodes.cases[counted].astype(np.float64)
@@ -57,6 +62,10 @@ def tally_up(plan: Plan, records: Records, episodes: Episodes) -> Tallies:
         for name, keys in count_keys(plan).items()
     }
     kinds = {key: described[key] for key in pattern_keys(plan)}
+    if len(plan.results) > len(plan.drugs):
+        places = {key: described[key] for key in assay_keys(plan)}
+        masks = {name: results[name] for name in ("resistant", "susceptible")}
+        tallies["assays"] = Tally.of(places | masks, sums)
     rows = np.bincount(episodes.of_record)
     return tallies | {
         "patterns": Tally.of(kinds | results, {"cases": cases}),
