@@ -28,6 +28,10 @@ class Discrete:
     chances: dict[float, float]  # by value
     source: str
 
+    @property
+    def mean(self) -> float:
+        return sum(value * chance for value, chance in self.chances.items())
+
 
 @dataclass(frozen=True)
 class Shape:
@@ -46,6 +50,11 @@ SIGNAL = Normal(
     source=f"{WHO}: about 0.5 fits the surveys, and about 1.0 fits later, near-universal testing",
 )
 OTHER_SIGNAL = Normal("β, for any other outcome", mean=0.7, sd=0.75, source=JUDGEMENT)
+SIGNAL_BY_TESTING = {
+    "targeted": Normal("β, if testing is said to be `targeted`", 0.45, JUDGEMENT, mean=1.0),
+    "by_access": Normal("β, if it is said to go `by_access`", 0.35, JUDGEMENT, mean=0.25),
+}
+NO_SIGNAL = Normal("β, if every tested case is marked `sampled`", 0.02, "By design")
 OTHER_SIGNAL_MEANS = (0.0, 1.3)  # shown beside the headline
 SIGNAL_IF_PREVIOUS = Normal("How far β differs after earlier treatment", 0.2, JUDGEMENT)
 REGIONAL_SIGNAL = Normal("How far β differs in one region", 0.1, JUDGEMENT)
@@ -116,6 +125,14 @@ DEMAND = Normal(
     sd=1.0,
     source=JUDGEMENT,
 )
+
+FAULT = "Judgement, to span the errors that such a fault gave in synthetic registers"
+SOME_MISSING = Normal("The rise, if some resistant cases are missing (folded)", 0.25, FAULT, 0.35)
+SOME_TWICE = Normal("The fall, if some are entered twice (folded)", 0.17, FAULT, -0.2)
+NOT_ALWAYS = Normal("The shift, if susceptible results are not always entered", 0.3, FAULT, -0.1)
+AFTER_OUTBREAKS = Normal("The fall, if testing followed outbreaks (folded)", 0.2, FAULT, -0.2)
+ASSAY_CHANGE = Normal("The shift, if the mix of assays changed", 0.25, FAULT, -0.15)
+SIGN_IS_FAULT = Discrete("Whether a fault's sign means the fault", {1: 0.6, 0: 0.4}, JUDGEMENT)
 
 TESTING_LEVEL = Normal("Testing, on the probit scale: the level and each stratum", 2.0, VAGUE)
 TESTING_REGION = Normal("Testing: each region", 0.3, VAGUE, estimated=True)

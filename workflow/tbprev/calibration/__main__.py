@@ -7,6 +7,7 @@ import click
 
 from tbprev import markdown
 from tbprev.calibration.draws import POPULATION
+from tbprev.calibration.faults import FAULTS
 from tbprev.calibration.page import as_markdown
 from tbprev.calibration.scores import score
 from tbprev.calibration.study import Study
@@ -43,17 +44,16 @@ def calibrate(
 ) -> None:
     """Try every method on synthetic countries whose truth is known.
 
-    The SCENARIO `programmes` is a population drawn at random. With none named, all are run.
-    Repeat the command to resume a study that was stopped.
+    The SCENARIO `programmes` is a population drawn at random. Each fault in the records, such as
+    `some_missing`, is tried on a quarter as many. With none named, all are run. Repeat
+    the command to resume a study that was stopped.
     """
     try:
-        chosen = names or [POPULATION, *(name for name in all_scenarios() if name != "demo")]
-        for name in set(chosen) - {POPULATION}:
+        chosen = names or [POPULATION, *FAULTS, *(n for n in all_scenarios() if n != "demo")]
+        sizes = {POPULATION: programmes} | dict.fromkeys(FAULTS, max(programmes // 4, 1))
+        for name in set(chosen) - set(sizes):
             load_scenario(name)
-        seeds = {
-            name: range(first_seed, first_seed + (programmes if name == POPULATION else draws))
-            for name in chosen
-        }
+        seeds = {name: range(first_seed, first_seed + sizes.get(name, draws)) for name in chosen}
         study = Study(out / digest_of_modules(BEHIND_A_DRAW, SCENARIOS)[:12], seeds)
         left = len(study.missing())
         with click.progressbar(length=left, label="Drawing", show_pos=True, file=sys.stderr) as bar:

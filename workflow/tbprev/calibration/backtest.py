@@ -1,7 +1,7 @@
 """The headline against real countries' surveys and later testing: scripts/backtest."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import click
@@ -10,13 +10,18 @@ import pandas as pd
 
 from tbprev import markdown
 from tbprev.calibration.page import percent, ratio
+from tbprev.config.evidence import OutsideSurvey
+from tbprev.config.headline import HeadlineConfig
 from tbprev.counts import ALL, TALLIES, Counts
 from tbprev.headline import best_estimate
+from tbprev.headline.answer import LEAST_TESTED
+from tbprev.headline.evidence import MOST_YEARS_AWAY
 
 FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 COUNT_COLUMNS = ["country", "year", *TALLIES]
 SURVEY_COLUMNS = ["country", "year", "estimate", "lower", "upper"]
 SURVEY, LATER = "A survey within two years", "Later years with 80% tested"
+UNAIDED, AIDED = "Later years, from the register alone", "The same years, with the survey used"
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +31,7 @@ class Comparison:
     period: str  # what it is asked for
     truth: float
     truth_se: float  # on the log scale
+    surveys: tuple[OutsideSurvey, ...] = ()
 
 
 def comparisons(counts: pd.DataFrame, surveys: pd.DataFrame) -> Iterator[Comparison]:
@@ -38,21 +44,40 @@ def comparisons(counts: pd.DataFrame, surveys: pd.DataFrame) -> Iterator[Compari
     for _, own in counts.sort_values("year").groupby("country"):
         early, late = own[share[own.index] < 0.6], own[share[own.index] >= 0.8]
         if len(early) >= 2 and early["resistant"].sum() >= 30 and late["resistant"].sum() >= 40:
-            truth, se = (
-                late["resistant"].sum() / late["tested"].sum(),
-                late["resistant"].sum() ** -0.5,
-            )
-            yield Comparison(LATER, early, str(early["year"].max()), truth, se)
+            yield Comparison(LATER, early, str(early["year"].max()), *_measured(late))
 
 
-def backtest(counts: pd.DataFrame, surveys: pd.DataFrame) -> pd.DataFrame:
+def predictions(counts: pd.DataFrame, surveys: pd.DataFrame) -> Iterator[Comparison]:
+    """A country's later years at 80% tested, from its earlier ones, with and without a survey."""
+    for survey in surveys[surveys["lower"] < surveys["upper"]].itertuples():
+        own = counts[counts["country"] == survey.country].sort_values("year")
+        late = own[(own["tested"] >= 0.8 * own["cases"]) & (own["year"] > survey.year)]
+        early = own[own["year"] < late["year"].min()]
+        near = (early["year"] - survey.year).abs().min() <= MOST_YEARS_AWAY
+        if near and early["tested"].sum() >= LEAST_TESTED and late["resistant"].sum() >= 40:
+            figures = {name: getattr(survey, name) for name in SURVEY_COLUMNS[2:]}
+            used = OutsideSurvey(name="Survey", period=str(survey.year), use=True, **figures)
+            # The years to predict stand as one, with their cases but none of their results.
+            year = round(late["year"].mean())
+            blank = late.iloc[:1].assign(year=year, tested=0, resistant=0)
+            alone = Comparison(UNAIDED, pd.concat([early, blank]), str(year), *_measured(late))
+            yield from (alone, replace(alone, test=AIDED, surveys=(used,)))
+
+
+def _measured(years: pd.DataFrame) -> tuple[float, float]:
+    """The share resistant among the tested, and its error on the log scale."""
+    return years["resistant"].sum() / years["tested"].sum(), years["resistant"].sum() ** -0.5
+
+
+def backtest(chosen: Iterable[Comparison]) -> pd.DataFrame:
     """One row a comparison. Errors are logs of the figure over the truth."""
-    return pd.DataFrame(_compared(one) for one in comparisons(counts, surveys))
+    return pd.DataFrame(_compared(one) for one in chosen)
 
 
 def _compared(one: Comparison) -> dict[str, object]:
-    answer = best_estimate(_as_counts(one.years), period=one.period)
-    asked = one.years if one.period == ALL else one.years[one.years["year"] == int(one.period)]
+    settings = HeadlineConfig(surveys=list(one.surveys))
+    answer = best_estimate(_as_counts(one.years), settings, one.period)
+    asked = one.years if one.period == ALL else one.years[one.years["tested"] > 0].iloc[-1:]
     crude = (asked["resistant"].sum() + 1e-9) / (asked["tested"].sum() + 1e-9)
     figures = np.array([answer.central, answer.lower, answer.upper, crude], float)
     error, below, above, crude_error = np.log(figures / one.truth)
@@ -64,6 +89,7 @@ def _compared(one: Comparison) -> dict[str, object]:
         "error": error,
         "crude_error": crude_error,
         "covered": abs(error) <= reach,
+        "margin": reach - abs(error),
         "width": np.exp(above - below),
     }
 
@@ -77,7 +103,7 @@ def root_mean_square(errors: pd.Series) -> float:
     return float(np.sqrt((errors**2).mean()))
 
 
-def as_table(results: pd.DataFrame) -> str:
+def as_table(results: pd.DataFrame, total: bool) -> str:
     header = ["truth", "comparisons", "log error", "of the crude figure", "bias", "covers", "width"]
     rows = [
         [
@@ -87,7 +113,7 @@ def as_table(results: pd.DataFrame) -> str:
             f"{own['covered'].sum()} ({percent(own['covered'].mean())})",
             ratio(own["width"].median()),
         ]
-        for test, own in [*results.groupby("test", sort=False), ("Both", results)]
+        for test, own in [*results.groupby("test", sort=False), *[("Both", results)] * total]
     ]
     return markdown.table(header, rows)
 
@@ -111,11 +137,15 @@ def command(counts: Path, surveys: Path, each: bool, update: Path | None) -> Non
     SURVEYS has country, year, estimate, lower and upper.
     """
     given = _read(counts, COUNT_COLUMNS), _read(surveys, SURVEY_COLUMNS)
-    if (results := backtest(*given)).empty:
+    results, predicted = backtest(comparisons(*given)), backtest(predictions(*given))
+    if results.empty:
         raise click.UsageError("No country in these files has a truth to compare with.")
     if each:
-        click.echo(results.round(2).to_string(index=False), err=True)
-    markdown.publish({"backtest": as_table(results)}, update)
+        click.echo(pd.concat([results, predicted]).round(2).to_string(index=False), err=True)
+    tables = {"backtest": as_table(results, total=True)}
+    if len(predicted):
+        tables["surveys used"] = as_table(predicted, total=False)
+    markdown.publish(tables, update)
 
 
 if __name__ == "__main__":

@@ -7,6 +7,8 @@ import pandas as pd
 
 from tbprev import periods
 from tbprev.calibration.counting import counts_of
+from tbprev.calibration.faults import FAULTS, RecordFault
+from tbprev.calibration.outside import sample_of, survey_of
 from tbprev.config.estimation import SelectionConfig
 from tbprev.config.headline import HeadlineConfig
 from tbprev.counts import ALL, LATEST, Counts
@@ -26,7 +28,7 @@ CONFIDENCE = 0.95
 POPULATION = "programmes"  # not one scenario: each seed draws its own
 # `target` is all, latest, history, region or year for a share resistant; or else `signal`.
 COLUMNS = ["method", "target", "status", "truth", "estimate", "lower", "upper"]
-COLUMNS += ["lower_80", "upper_80"]
+COLUMNS += ["lower_80", "upper_80", "warned"]
 
 Row = tuple[object, ...]
 Truths = dict[tuple[str, str], float]
@@ -35,15 +37,39 @@ Truths = dict[tuple[str, str], float]
 def run_draw(name: str, seed: int) -> pd.DataFrame:
     """Scenarios that differ in one setting would err alike, so the name is part of the seed."""
     rng = np.random.default_rng([seed, zlib.crc32(name.encode())])
+    rows = _fault_rows(FAULTS[name], rng) if name in FAULTS else _rows(name, rng)
+    table = pd.DataFrame([dict(zip(COLUMNS, row, strict=False)) for row in rows], columns=COLUMNS)
+    return table.astype(dict.fromkeys(COLUMNS[3:], float))
+
+
+def _rows(name: str, rng: np.random.Generator) -> list[Row]:
     scenario = draw_programme(rng) if name == POPULATION else load_scenario(name)
     patients = draw_patients(scenario, rng)
     counts, truths = counts_of(patients), true_prevalences(patients, patients.called_resistant)
     assessment = Assessment(counts, _settings(scenario))
-    rows = _simpler_rows(counts, truths[ALL, ALL])
-    rows += _selection_rows(counts, truths[ALL, ALL], scenario.signal_strength)
-    rows += headline_rows("headline", assessment, truths)
-    table = pd.DataFrame([dict(zip(COLUMNS, row, strict=False)) for row in rows], columns=COLUMNS)
-    return table.astype(dict.fromkeys(COLUMNS[3:], float))
+    rows = headline_rows("headline", assessment, truths)
+    if name == POPULATION:
+        year = int(counts.latest_year)
+        evidence = {
+            "survey_used": assessment.given(surveys=[survey_of(patients, year - 1, rng)]),
+            "sample_used": assessment.given(random_sample=sample_of(patients, year, rng)),
+        }
+        for method, informed in evidence.items():
+            rows += headline_rows(method, informed, truths)
+        rows += _simpler_rows(counts, truths[ALL, ALL])
+        rows += _selection_rows(counts, truths[ALL, ALL], scenario.signal_strength)
+    return rows
+
+
+def _fault_rows(fault: RecordFault, rng: np.random.Generator) -> list[Row]:
+    scenario = draw_programme(rng).model_copy(update=fault.scenario)
+    counts, patients = fault.spoil(draw_patients(scenario, rng), rng)
+    truths, told = true_prevalences(patients, patients.resistant), HeadlineConfig(**fault.told)
+    untold = Assessment(counts, HeadlineConfig())
+    knowing = Assessment(counts, told)
+    if not told.assay_accuracy:  # which alone would change the fit
+        knowing.register = untold.register
+    return headline_rows("headline", untold, truths) + headline_rows("told", knowing, truths)
 
 
 def headline_rows(method: str, assessment: Assessment, truths: Truths) -> list[Row]:
@@ -55,6 +81,7 @@ def headline_rows(method: str, assessment: Assessment, truths: Truths) -> list[R
             {ALL: scope.of.by, counts.latest_year: LATEST}.get(scope.period, "year"),
             *(answer.verdict, truths[scope.group, scope.period]),
             *(answer.central, answer.lower, answer.upper, answer.lower_80, answer.upper_80),
+            bool(answer.warnings),
         )
         for scope, answer in zip(scopes, assessment.answers(scopes), strict=True)
     ]

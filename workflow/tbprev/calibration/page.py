@@ -5,6 +5,8 @@ from collections.abc import Callable
 import pandas as pd
 
 from tbprev.calibration.draws import POPULATION
+from tbprev.calibration.faults import FAULTS
+from tbprev.calibration.outside import SAMPLE_SIZE, SURVEY_MARGIN
 from tbprev.estimators.registry import METHODS
 from tbprev.markdown import table
 from tbprev.simulation.scenario import all_scenarios
@@ -15,6 +17,11 @@ TARGETS = {
     "year": "Each other year",
     "history": "Each history",
     "region": "Each region",
+}
+EVIDENCE = {
+    "headline": "The register alone",
+    "survey_used": f"A survey of new cases, ±{SURVEY_MARGIN:.0%}, in the year before",
+    "sample_used": f"{SAMPLE_SIZE:,} of that year's untested, at random",
 }
 COMPARED = [method for method in METHODS if method not in ("joint", "survey")]
 
@@ -36,6 +43,8 @@ MEASURES: dict[str, tuple[str, Callable[[float], str]]] = {
     "interval_score": ("interval score", ratio),
     "modelled": ("`modelled`", percent),
     "coverage_if_modelled": ("covers if `modelled`", percent),
+    "narrowing": ("log width falls by", percent),
+    "warned": ("warned", percent),
     "ok": ("marked `ok`", percent),
 }
 
@@ -46,12 +55,25 @@ def as_markdown(scores: pd.DataFrame) -> dict[str, str]:
     tables = {}
     if POPULATION in names:
         own = scores.loc[POPULATION]
-        measures = [name for name in MEASURES if name not in ("bias", "ok")]
+        measures = [name for name in MEASURES if name not in ("bias", "ok", "narrowing", "warned")]
         rows = {label: own.loc["headline", target] for target, label in TARGETS.items()}
         tables["programmes"] = _scored("cases", rows, measures)
         rows = {f"`{method}`": own.loc[method, "all"] for method in COMPARED}
         tables["methods"] = _scored("method", rows, ["error", "bias", "width", "coverage", "ok"])
-    if scenarios := [name for name in names if name != POPULATION]:
+        rows = {label: own.loc[method, "latest"] for method, label in EVIDENCE.items()}
+        measures = ["error", "width", "narrowing", "coverage", "modelled", "warned"]
+        tables["evidence"] = _scored("evidence", rows, measures)
+    if faults := [name for name in names if name in FAULTS]:
+        rows = {
+            label: scores.loc[name, method, "latest"]
+            for name in faults
+            for method, label in (
+                ("headline", f"`{name}`: {FAULTS[name].about}"),
+                ("told", f"`{name}`, if the config says so"),
+            )
+        }
+        tables["faults"] = _scored("fault", rows, ["bias", "width", "coverage", "warned"])
+    if scenarios := [name for name in names if name != POPULATION and name not in FAULTS]:
         rows = {
             f"`{name}`: {all_scenarios()[name].about}": scores.loc[name, "headline", "all"]
             for name in scenarios

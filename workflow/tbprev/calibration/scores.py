@@ -13,6 +13,7 @@ def score(results: pd.DataFrame) -> pd.DataFrame:
     `error` is the median of the estimate over the truth or its inverse, whichever is larger.
     `bias` is the median of the estimate over the truth, and `width` of upper over lower.
     `interval_score` is the mean of the log width, plus 40 times the log of any miss.
+    `narrowing` is the median share by which the log width is below the plain headline's.
     """
     shares = results[(results["target"] == "signal") | (results["truth"] > 0)]
     truth, lower, upper = shares["truth"], shares["lower"], shares["upper"]
@@ -25,18 +26,22 @@ def score(results: pd.DataFrame) -> pd.DataFrame:
 
     modelled = shares["status"] == "modelled"
     miss = log(lower / truth).clip(lower=0) + log(truth / upper).clip(lower=0)
-    draws = shares[[*KEYS, "seed", "estimate", "truth"]].assign(
+    log_width = log(upper / lower)
+    alone = log_width.where(shares["method"] == "headline")
+    alone = alone.groupby([shares[key] for key in ("scenario", "seed", "target")]).transform("mean")
+    draws = shares[[*KEYS, "seed", "estimate", "truth", "warned"]].assign(
+        narrowing=1 - log_width / alone,
         error=np.exp(log(shares["estimate"] / truth).abs()),
         bias=shares["estimate"] / truth,
         width=upper / lower,
         coverage=covers(lower, upper),
         coverage_80=covers(shares["lower_80"], shares["upper_80"]),
-        interval_score=log(upper / lower) + MISS_PENALTY * miss,
+        interval_score=log_width + MISS_PENALTY * miss,
         ok=shares["status"] == "ok",
         modelled=modelled,
         coverage_if_modelled=covers(lower, upper).where(modelled),
     )
-    medians = ["estimate", "error", "bias", "width"]
+    medians = ["estimate", "error", "bias", "width", "narrowing"]
     how = dict.fromkeys(draws.columns.drop(KEYS), "mean") | dict.fromkeys(medians, "median")
     scores = draws.groupby(KEYS, sort=False).agg(how | {"seed": "nunique"})
     return scores.rename(columns={"seed": "draws"})

@@ -4,8 +4,9 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from tbprev.config.base import Settings, Share
-from tbprev.config.policies import PeriodLabel, Policy
+from tbprev.config.base import Settings
+from tbprev.config.evidence import SurveysConfig
+from tbprev.config.policies import Policy
 
 Trend = Literal["constant", "linear", "quadratic"]
 Link = Literal["logit", "probit"]
@@ -40,36 +41,11 @@ class Specification(Settings):
     """Whether errors are clustered by facility and period. Without facilities they are plain."""
 
 
-class Survey(Settings):
-    name: str
-    """What the report calls the survey."""
-    period: PeriodLabel
-    """When it was done, such as `2019` or `2019Q3`."""
-    estimate: Share
-    """The share resistant that it found."""
-    lower: Share | None = None
-    """The lower end of its interval."""
-    upper: Share | None = None
-    """The upper end of its interval."""
-    group: Literal["all", "history=new", "history=previous"] = "all"
-    """The cases that it speaks of."""
-    outcome: str = "rr"
-    """The outcome that it measured."""
-
-    @model_validator(mode="after")
-    def _interval_holds_estimate(self) -> Self:
-        if not (self.lower or 0) <= self.estimate <= (1 if self.upper is None else self.upper):
-            raise ValueError("`estimate` must lie between `lower` and `upper`")
-        return self
-
-
-class SelectionConfig(IntervalConfig):
+class SelectionConfig(SurveysConfig, IntervalConfig):
     selection: Specification = Specification()
     """The fit of the selection model that estimates.csv gives. The rest are in selection_fits."""
     policies: dict[str, Policy] = {}
     """Changes that moved testing but not prevalence, by name: instruments for GMM."""
-    surveys: list[Survey] = []
-    """Results of outside surveys, drawn beside the trend. No estimate uses them."""
 
     @model_validator(mode="after")
     def _instruments_exist(self) -> Self:

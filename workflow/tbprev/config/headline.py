@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from tbprev.config.base import Settings, suggestion
 from tbprev.config.estimation import IntervalConfig, Trend
+from tbprev.config.evidence import EvidenceConfig
 from tbprev.config.outcomes import STANDARD_OUTCOMES, OutcomeChoice, OutcomeName
 from tbprev.config.uncertain import UncertainShare
 
@@ -23,21 +24,27 @@ class Accuracy(Settings):
         return self
 
 
-class HeadlineConfig(IntervalConfig):
+class HeadlineConfig(EvidenceConfig, IntervalConfig):
     joint_trend: Trend = "quadratic"
-    """How prevalence may change over time in the joint model. A simpler trend narrows the
-    headline's interval, and biases it if prevalence does change."""
+    """How prevalence may change over time in the headline: `quadratic` is a slope and a random
+    walk. A simpler trend narrows the interval, and biases it if prevalence does change."""
     test_accuracy: dict[OutcomeName, Accuracy] = Field(default_factory=dict)
     """By outcome, such as `rr`: how often its tests err. It adds a corrected headline."""
+    assay_accuracy: dict[str, Accuracy] = Field(default_factory=dict)
+    """By result column or test, as tables/assay_mix.csv names it: how often it errs. The model then
+    follows the mix of tests, and the headline is of true resistance."""
 
     @model_validator(mode="after")
-    def _accuracy_of_known_outcomes(self) -> Self:
+    def _outcomes_are_known(self) -> Self:
         # Only the whole config knows the outcomes; a stage's part of it has been checked already.
         if isinstance(self, OutcomeChoice):
             known = self.outcomes or [*STANDARD_OUTCOMES, *self.outcome_definitions]
-            for name in self.test_accuracy:
+            named = [("test_accuracy.", name) for name in self.test_accuracy]
+            named += [("surveys[].outcome: ", one.outcome) for one in self.surveys if one.use]
+            result = self.random_sample and self.random_sample.result
+            if result and result.outcome != "rr":
+                named.append(("random_sample.result.outcome: ", result.outcome))
+            for key, name in named:
                 if name not in known:
-                    raise ValueError(
-                        f"`test_accuracy.{name}` is not an outcome. {suggestion(name, known)}"
-                    )
+                    raise ValueError(f"`{key}{name}` is not an outcome. {suggestion(name, known)}")
         return self

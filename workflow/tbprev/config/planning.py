@@ -5,7 +5,7 @@ from typing import Self
 from pydantic import Field, model_validator
 
 from tbprev.config.base import Settings, Share
-from tbprev.config.calculators import Count, Effect, Impact, Sectors, SectorSurvey, Width
+from tbprev.config.calculators import Effect, Impact, Sectors, SectorSurvey
 from tbprev.config.estimation import IntervalConfig
 from tbprev.config.headline import HeadlineConfig
 from tbprev.config.uncertain import LARGEST
@@ -44,29 +44,6 @@ class ExtraTests(Settings):
     lowers it. Each may be `{value: , lower: , upper: }`. Without this no deaths are given."""
 
 
-class SampleResult(Settings):
-    tested: int = Field(ge=1, le=10**9)
-    """How many of the sample have a result."""
-    resistant: Count
-    """How many of those are resistant."""
-    in_records: bool
-    """Whether the extracts hold these results too."""
-
-    @model_validator(mode="after")
-    def _resistant_were_tested(self) -> Self:
-        if self.resistant > self.tested:
-            raise ValueError("`resistant` cannot be more than `tested`")
-        return self
-
-
-class RandomSample(Settings):
-    wanted_width: Width | None = None
-    """The sample's size is for an interval this wide from end to end: 0.02 is ±1 point. By
-    default the sample is the smallest that typically cuts the log width by two fifths."""
-    result: SampleResult | None = None
-    """What the sample showed, once it is tested. It gives the narrower figure."""
-
-
 class CalculatorsConfig(IntervalConfig):
     sectors: Sectors | None = None
     """The input of `tbprev sectors`: the bias of a survey of the public sector alone."""
@@ -86,8 +63,6 @@ class DecisionsConfig(HeadlineConfig):
     `sector` column it gives the sector-weighted prevalence."""
     extra_tests: ExtraTests | None = None
     """A budget of tests. The report says where they would find the most resistant cases."""
-    random_sample: RandomSample | None = None
-    """A random sample of the untested. One is advised anyway when the verdict is `range`."""
 
 
 class PlanningConfig(CalculatorsConfig, DecisionsConfig):

@@ -1,6 +1,6 @@
 """The figure to believe: one posterior, and verdicts that grade the evidence behind it.
 
-counts -> pooling -> testing_model -> posterior -> scope_draws -> assessment -> tables
+counts -> pooling -> testing_model -> posterior -> updating -> scope_draws -> assessment -> tables
 """
 
 from tbprev.headline.answer import Answer

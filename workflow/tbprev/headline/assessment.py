@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from tbprev import priors
+from tbprev.config.evidence import Programme
 from tbprev.config.headline import HeadlineConfig
 from tbprev.counts import ALL, Counts, Group, Scope
 from tbprev.headline import reasons
@@ -18,10 +19,16 @@ from tbprev.headline.answer import (
     Answer,
     Verdict,
 )
-from tbprev.headline.pooling import pool_counts
+from tbprev.headline.assays import TOO_MANY_FALSE, Assays
+from tbprev.headline.doubts import Doubt, doubts_of, shifts
+from tbprev.headline.evidence import Evidence, of_survey
+from tbprev.headline.pooling import PooledCounts, pool_counts
 from tbprev.headline.posterior import Calls, Posterior, fit_posterior, generator
+from tbprev.headline.samples import separate_samples
 from tbprev.headline.scope_draws import ScopeDraws
+from tbprev.headline.signs import signs_in
 from tbprev.headline.trend import RecentTrend, recent_trend
+from tbprev.headline.updating import Update, update
 from tbprev.stats.intervals import binomial_interval
 
 TESTED_LESS = 0.95  # the chance of a negative signal at which it is reported
@@ -38,16 +45,57 @@ class Assessment:
         self.counts, self.settings = counts, settings
         self.sufficient = counts.scopes[0].tested >= LEAST_TESTED
         self.has_model = self.sufficient and not counts.caveat and not counts.steps
-        self.signal = priors.SIGNAL if counts.outcome == "rr" else priors.OTHER_SIGNAL
+
+    def given(self, **changes: object) -> "Assessment":
+        """With other surveys, or another sample that is not in the records: it needs no new fit."""
+        other = type(self)(self.counts, self.settings.model_copy(update=changes))
+        other.register = self.register
+        return other
+
+    @cached_property
+    def assays(self) -> Assays:
+        return Assays(self.counts, self.settings)
+
+    @cached_property
+    def _separated(self) -> tuple[PooledCounts, list[Evidence]]:
+        return separate_samples(self.counts, pool_counts(self.counts), self.settings.random_sample)
+
+    @cached_property
+    def signal(self) -> priors.Normal:
+        if self._separated[0].at_random:
+            return priors.NO_SIGNAL
+        usual = priors.SIGNAL if self.counts.outcome == "rr" else priors.OTHER_SIGNAL
+        return priors.SIGNAL_BY_TESTING.get(self.settings.programme.testing, usual)
+
+    @cached_property
+    def register(self) -> Posterior:
+        """From the routine results alone, taken at their word."""
+        pooled = self._separated[0]
+        calls = self.assays.calls(pooled)
+        return fit_posterior(pooled, self.signal, self.settings.joint_trend, calls)
+
+    @cached_property
+    def evidence(self) -> list[Evidence]:
+        surveys = [s for s in self.settings.surveys if s.use and s.outcome == self.counts.outcome]
+        return [*(of_survey(survey, self.counts) for survey in surveys), *self._separated[1]]
+
+    @cached_property
+    def doubts(self) -> list[Doubt]:
+        signs = signs_in(self.counts, self._separated[0], self.assays.differ)
+        return doubts_of(self.settings.programme, signs)
+
+    @cached_property
+    def update(self) -> Update:
+        def moved(rng: np.random.Generator, draws: int) -> np.ndarray:
+            return shifts(self.doubts, self.counts, rng, draws) + self.assays.shifts(rng, draws)
+
+        return update(self.register, self.counts, moved, self.evidence)
 
     @cached_property
     def posterior(self) -> Posterior:
-        accuracy = self.settings.test_accuracy.get(self.counts.outcome)
-        calls = Calls()
-        if accuracy:
-            calls = Calls(1 - accuracy.specificity.value, accuracy.sensitivity.value)
-        pooled = pool_counts(self.counts)
-        return fit_posterior(pooled, self.signal, self.settings.joint_trend, calls)
+        # What a changing mix of assays would call resistant is no fixed thing to estimate.
+        after = self.update.after
+        return replace(after, calls=Calls()) if self.assays.differ else after
 
     def draws(self, scopes: Sequence[Scope]) -> ScopeDraws:
         return ScopeDraws(self.posterior, self.counts, scopes)
@@ -61,12 +109,26 @@ class Assessment:
 
     @cached_property
     def own_share(self) -> float:
-        return self.posterior.own_share
+        """Of the prior's variance: what the register removed, and then the evidence."""
+        if self._separated[0].at_random:
+            return 1.0
+        if not self.evidence:
+            return self.register.own_share
+        before, after = (
+            np.log(ScopeDraws(posterior, self.counts, self.counts.scopes[:1]).shares()).var()
+            for posterior in (self.update.before, self.update.after)
+        )
+        return 1 - (1 - self.register.own_share) * min(float(after / before), 1)
 
     @cached_property
     def warnings(self) -> list[str]:
-        """The doubts about the records that are open."""
-        return [self.counts.caveat] if self.counts.caveat and not self.counts.steps else []
+        """The open doubts about the records, and any conflict with outside evidence."""
+        found = [self.counts.caveat] if self.counts.caveat else []
+        if self.sufficient:
+            found += [doubt.message for doubt in self.doubts if doubt.is_open]
+            found += [TOO_MANY_FALSE] * (self.assays.scale < 1)
+            found += [reasons.conflict(one.name, one.kind) for one in self.update.conflicts]
+        return list(dict.fromkeys(found))
 
     @cached_property
     def trend(self) -> RecentTrend | None:
@@ -98,7 +160,7 @@ class Assessment:
             return "range", reasons.BORROWED, reasons.MORE_CASES
         if scope.tested >= DIRECT_SHARE * scope.cases:
             return "direct", reasons.DIRECT, ""
-        reason = reasons.sources(self.own_share)
+        reason = reasons.sources(self.own_share, self.has_model and bool(self.evidence))
         if self.own_share < LEAST_OWN_SHARE:
             return "range", reason, reasons.SAMPLE_OR_ALL
         if self.warnings or not narrow:
@@ -147,7 +209,14 @@ class InSteps(Assessment):
     def __init__(self, counts: Counts, settings: HeadlineConfig) -> None:
         super().__init__(counts, settings)
         assert counts.steps
-        self.first, self.second = (Assessment(step, settings) for step in counts.steps)
+        self.first = Assessment(counts.steps[0], settings)
+        # Faults in who is found resistant leave the share among those found as it is.
+        second = replace(counts.steps[1], signs={})
+        self.second = Assessment(second, settings.model_copy(update={"programme": Programme()}))
+
+    @cached_property
+    def doubts(self) -> list[Doubt]:
+        return self.first.doubts
 
     @cached_property
     def own_share(self) -> float:

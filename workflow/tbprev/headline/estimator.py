@@ -11,6 +11,7 @@ from tbprev.findings import Estimate, Findings
 from tbprev.headline import model_tables, tables
 from tbprev.headline.answer import Answer
 from tbprev.headline.assessment import assess
+from tbprev.headline.evidence_tables import evidence_tables
 
 
 def best_estimate(
@@ -31,7 +32,7 @@ def estimate(counts: Counts, settings: HeadlineConfig | None = None) -> Findings
     """Methods `joint` and `headline`, the tables of headlines, and the model's own tables."""
     assessment = assess(counts, settings or HeadlineConfig())
     answers = list(zip(counts.scopes, assessment.answers(counts.scopes), strict=True))
-    found = tables.headline_tables(assessment)
+    found = tables.headline_tables(assessment) | evidence_tables(assessment)
     if assessment.has_model:
         found |= model_tables.model_tables(assessment)
     rows = [make(counts, *pair) for make in (_joint_row, _headline_row) for pair in answers]

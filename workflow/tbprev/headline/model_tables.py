@@ -1,6 +1,6 @@
 """The model's own tables: the sensitivity curve, its shapes, and the risk of the untested."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 import numpy as np
 import pandas as pd
@@ -9,6 +9,7 @@ from scipy.special import expit, logit
 from tbprev.headline.answer import LEAST_OWN_SHARE, WIDEST_RATIO
 from tbprev.headline.assessment import Assessment
 from tbprev.headline.posterior import SHAPES, STRENGTHS, generator
+from tbprev.headline.scope_draws import ScopeDraws
 from tbprev.headline.untested import UntestedGroups
 from tbprev.priors import Shape
 from tbprev.stats.intervals import critical_value, weighted_quantiles
@@ -47,10 +48,11 @@ def _checks(assessment: Assessment) -> pd.DataFrame:
 
 
 class _Candidates:
-    """The share of all cases under each candidate. Arrays are [shape, strength]."""
+    """The overall share under each candidate [shape, strength], by the register alone."""
 
     def __init__(self, assessment: Assessment) -> None:
-        posterior, draws = assessment.posterior, assessment.draws(assessment.counts.scopes[:1])
+        posterior = replace(assessment.register, calls=assessment.posterior.calls)
+        draws = ScopeDraws(posterior, assessment.counts, assessment.counts.scopes[:1])
         centres = logit(draws.plain_shares(posterior.calls.of(expit(posterior.modes)))[0])
         others = logit(draws.shares()[0]) - centres[posterior.candidate]
         self.sd, self.confidence = others.std(), assessment.settings.confidence

@@ -29,10 +29,18 @@ class PooledCounts:
     times: np.ndarray  # by period: its midpoint in years
     history: np.ndarray  # by stratum: its history's number
     previous: np.ndarray  # by stratum: previously treated
+    region_names: dict[str, int]  # the position of each region, and of each period
+    period_names: dict[str, int]
     # By row of Counts.cells:
     place: np.ndarray  # its position in the flattened arrays
     testable: np.ndarray
     shares_region: np.ndarray  # its region was pooled with others
+    at_random: bool = False  # every result is a random sample's
+
+    def sum_by_cell(self, rows: np.ndarray, tally: np.ndarray) -> np.ndarray:
+        """A tally of those rows of Counts.cells, as [region, period, stratum]."""
+        sums = np.bincount(self.place[rows], tally * self.testable[rows], self.cases.size)
+        return sums.reshape(self.cases.shape)
 
     def by_region(self, array: np.ndarray) -> np.ndarray:
         """[region, period, stratum, ...] as the mixed model's [group, cell, ...]."""
@@ -55,7 +63,8 @@ def pool_counts(counts: Counts) -> PooledCounts:
     testable = _testable(counts, tallies)
     cases, tested, resistant = tallies.T * testable
 
-    own_region, own_period = key_of(cells, "region").codes, key_of(cells, "period")
+    region_key, own_period = key_of(cells, "region"), key_of(cells, "period")
+    own_region = region_key.codes
     regions = _pool_regions(np.bincount(own_region, cases), np.bincount(own_region, tested))
     pending = np.isin(own_period.levels, counts.provisional)
     spans, times, settled = _pool_periods(
@@ -89,6 +98,8 @@ def pool_counts(counts: Counts) -> PooledCounts:
     shares_region = (np.bincount(regions) > 1)[regions[own_region]]
     return PooledCounts(
         *(cases, tested, resistant, used, times, history, previous),
+        dict(zip(region_key.levels, regions.tolist(), strict=True)),
+        dict(zip(own_period.levels, spans.tolist(), strict=True)),
         *(place, testable, shares_region),
     )
 

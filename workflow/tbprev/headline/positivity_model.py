@@ -41,6 +41,7 @@ def positivity_design(
     walk, each_period = random_walk(times)[:, None], np.eye(periods)[:, None]
     year = np.unique(times.astype(int), return_inverse=True)[1]
     noise = np.eye(year.max() + 1)[year][:, None] * (1 - testing.share[..., None])
+    noise = noise * (not pooled.at_random)
     history = np.eye(pooled.history.max() + 1)[pooled.history]
     elapsed = (times - times.mean())[:, None, None]
     by_signal = gap_slope[..., None]
@@ -84,8 +85,7 @@ def _with_typical_sd(
     pooled: PooledCounts, name: str, columns: np.ndarray, prior: priors.Discrete
 ) -> Effect:
     """The SD at which the likelihood is expanded. The posterior then mixes over all of them."""
-    typical = sum(value * chance for value, chance in prior.chances.items())
-    return pooled.effect(name, columns, replace(priors.LEVEL, sd=typical))
+    return pooled.effect(name, columns, replace(priors.LEVEL, sd=prior.mean))
 
 
 def _regional_testing(pooled: PooledCounts, testing: TestingModel) -> np.ndarray:

@@ -6,9 +6,11 @@ are mixed by their evidence, all from one quadratic approximation of the likelih
 """
 
 import zlib
-from dataclasses import dataclass, fields
+from collections.abc import Callable
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from itertools import product
+from typing import Self
 
 import numpy as np
 from scipy.special import expit, logit, softmax
@@ -63,6 +65,10 @@ class Posterior:
     modes: np.ndarray  # [cell, candidate]: the log odds of true resistance
     log_odds: np.ndarray  # [cell, draw]
     candidate: np.ndarray  # by draw
+    draw: Callable[[int], tuple[np.ndarray, np.ndarray]]  # a numbered batch of those two
+
+    def with_draws(self, log_odds: np.ndarray, candidate: np.ndarray) -> Self:
+        return replace(self, log_odds=log_odds, candidate=candidate)
 
     @property
     def strengths(self) -> np.ndarray:
@@ -126,31 +132,31 @@ def fit_posterior(
         pooled, spent, np.where(pooled.by_region(pooled.fitted)[..., None], modes, coarse)
     )
 
-    rng = generator("posterior")
-    draws = int(np.clip(MOST_CELL_DRAWS // pooled.cases.size, FEWEST_DRAWS, MOST_DRAWS))
-    picks = np.searchsorted(weights.cumsum(), (np.arange(draws) + 0.5) / draws)
-    variance, candidate = np.unravel_index(picks, weights.shape)
-    drawn = [
-        model.coefficients(variances[number], candidate[variance == number], rng)
-        for number in np.unique(variance)
-    ]
-    shared, own = (np.concatenate(part, axis=-1) for part in zip(*drawn, strict=True))
-    positivity = offsets[..., candidate] + design.predict((shared, own), real)
-    on_record = positivity + design.predict((shared, own), RECORDED_ONLY)
-    log_odds = _cells(positivity) - selected.tested[:, candidate]
-    log_odds += results.level_shifts(_cells(on_record), rng)
+    def draw(batch: int) -> tuple[np.ndarray, np.ndarray]:
+        rng = generator(f"posterior {batch}")
+        draws = int(np.clip(MOST_CELL_DRAWS // pooled.cases.size, FEWEST_DRAWS, MOST_DRAWS))
+        variance, candidate = np.unravel_index(resample(weights.ravel(), draws), weights.shape)
+        drawn = [
+            model.coefficients(variances[number], candidate[variance == number], rng)
+            for number in np.unique(variance)
+        ]
+        shared, own = (np.concatenate(part, axis=-1) for part in zip(*drawn, strict=True))
+        positivity = offsets[..., candidate] + design.predict((shared, own), real)
+        on_record = positivity + design.predict((shared, own), RECORDED_ONLY)
+        log_odds = _cells(positivity) - selected.tested[:, candidate]
+        return log_odds + results.level_shifts(_cells(on_record), rng), candidate
+
+    by_shape = weights.sum(axis=0).reshape(len(SHAPES), -1).sum(axis=1)
+    ceiling = np.hstack([_cells(one.ceiling) for one in spent]) @ by_shape
     return Posterior(
-        pooled,
-        calls,
-        prior,
-        weights.sum(axis=0),
-        selected,
-        np.hstack([_cells(one.ceiling) for one in spent])
-        @ weights.sum(axis=0).reshape(len(SHAPES), -1).sum(axis=1),
-        _cells(modes) - selected.tested,
-        log_odds,
-        candidate,
+        *(pooled, calls, prior, weights.sum(axis=0), selected, ceiling),
+        *(_cells(modes) - selected.tested, *draw(0), draw),
     )
+
+
+def resample(weights: np.ndarray, draws: int) -> np.ndarray:
+    """Systematic resampling: positions in proportion to their weights, in order."""
+    return np.searchsorted(weights.cumsum(), (np.arange(draws) + 0.5) / draws * weights.sum())
 
 
 class _Results:

@@ -32,10 +32,24 @@ SECOND_STEP = "Test every case that is resistant to the first drug for the secon
 EVERY_DRUG = "Test for each drug whatever the result for the others."
 
 
-def sources(own_share: float) -> str:
+def conflict(name: str, kind: str) -> str:
+    if kind == "survey":
+        return (
+            f"The survey “{name}” conflicts with the register, so the interval is widened to "
+            "span both. Find out which is at fault."
+        )
+    return (
+        "The random sample conflicts with the register, so the interval is widened to span both. "
+        "Check that it was drawn by lot."
+    )
+
+
+def sources(own_share: float, with_evidence: bool) -> str:
     """Who says how the untested differ from the tested: these data, or the prior."""
     tenths = round(10 * own_share) if own_share >= LEAST_OWN_SHARE else int(10 * own_share)
     opening = "The results of the tested are the programme's own."
+    if with_evidence:
+        opening += " Its survey or random sample is counted among its own data."
     if tenths < 1:
         return (
             f"{opening} What is known of the untested comes almost wholly from other "

@@ -47,10 +47,12 @@ class ScopeDraws:
         numbers = np.rint([_total(self.untested), self._never_tested]).astype(np.int64)
         return rng.binomial(numbers, np.clip([risk, never], 0, 1)).sum(axis=0, dtype=float)
 
-    def risk(self, cases: sparse.csr_array, offsets: np.ndarray) -> np.ndarray:
-        """Among cases that differ from their cells by one of the `Selection`'s offsets."""
+    def risk(self, cases: sparse.csr_array, offsets: np.ndarray | None = None) -> np.ndarray:
+        """Among cases like their cells, or who differ by one of the `Selection`'s offsets."""
         posterior, used = self.posterior, np.unique(cases.indices)
-        log_odds = posterior.log_odds[used] + offsets[used][:, posterior.candidate]
+        log_odds = posterior.log_odds[used]
+        if offsets is not None:
+            log_odds = log_odds + offsets[used][:, posterior.candidate]
         return self._departed(_mean(cases[:, used], posterior.calls.of(expit(log_odds), used)))
 
     def within_reach(self) -> sparse.csr_array:

@@ -55,6 +55,8 @@ def _headlines(assessment: Assessment, scopes: Sequence[Scope]) -> pd.DataFrame:
         tail = (1 - settings.confidence) / 2
         table[_MISSED] = np.quantile(assessment.missed(scopes), [0.5, tail, 1 - tail], axis=1).T
     accuracy = settings.test_accuracy.get(assessment.counts.outcome)
+    if assessment.assays.differ:  # The headline is corrected already.
+        accuracy = None
     table[_CORRECTED] = np.array([corrected(answer, accuracy) for answer in answers], float)
     table = table.astype(dict.fromkeys(["estimate", "lower", "upper", *_CENTRAL], float))
     return table[["group", "period", *_ANSWER, *TALLIES, *_MISSED, *_CORRECTED, *_CENTRAL]]
@@ -78,9 +80,9 @@ def _basis(assessment: Assessment) -> pd.DataFrame:
 
 def _under_other_priors(assessment: Assessment) -> list[float]:
     """The latest year's figure, had the prior on β another mean."""
-    counts, signal = assessment.counts, assessment.signal
-    if not assessment.has_model:
+    if not assessment.has_model or assessment.signal is priors.NO_SIGNAL:
         return [math.nan] * len(priors.OTHER_SIGNAL_MEANS)
+    counts, signal = assessment.counts, assessment.signal
     (shares,) = assessment.shares([counts.select(Group(), counts.latest_year)])
     strength = assessment.posterior.strengths[assessment.posterior.candidate]
     return [

@@ -13,11 +13,11 @@ import pandas as pd
 from scipy.special import xlog1py, xlogy
 
 from tbprev import periods
-from tbprev.config.planning import RandomSample, SampleResult
+from tbprev.config.evidence import RandomSample, SampleResult
 from tbprev.counts import ALL, Group, Scope
-from tbprev.errors import InputError
 from tbprev.headline.assessment import Assessment
 from tbprev.headline.posterior import generator
+from tbprev.headline.samples import of_totals
 from tbprev.headline.untested import UntestedGroups
 from tbprev.planning.figures import Figure
 from tbprev.stats.intervals import weighted_quantiles
@@ -37,16 +37,19 @@ def tables(
 ) -> Tables:
     """The advice, if the latest year's verdict is `range` or a sample was asked for."""
     counts, confidence = assessment.counts, assessment.settings.confidence
-    if given and given.result:
-        row = _by_itself(counts.scopes[0], given.result, confidence)
-        return {"random_sample_result": pd.DataFrame([row])}
+    result, wanted = (given.result, given.wanted_width) if given else (None, None)
+    found = {}
+    if result and not (sample := of_totals(counts, result)).years_after:
+        found["random_sample_result"] = pd.DataFrame([_by_itself(sample.scope, result, confidence)])
     latest = counts.select(Group(), counts.latest_year)
-    if untested is None or not (given or assessment.answers([latest])[0].verdict == "range"):
-        return {}
-    row = _advice(
-        assessment.shares([latest])[0], untested, given.wanted_width if given else None, confidence
-    )
-    return {"random_sample": pd.DataFrame([row])} if row else {}
+    due = wanted or given == RandomSample() or assessment.answers([latest])[0].verdict == "range"
+    if (
+        untested
+        and due
+        and (row := _advice(assessment.shares([latest])[0], untested, wanted, confidence))
+    ):
+        found["random_sample"] = pd.DataFrame([row])
+    return found
 
 
 def _advice(
@@ -102,16 +105,6 @@ def _by_itself(scope: Scope, result: SampleResult, confidence: float) -> dict[st
     untested, found = scope.cases - scope.tested, scope.resistant
     if result.in_records:
         untested, found = untested + result.tested, found - result.resistant
-        if not 0 <= found <= scope.cases - untested:
-            raise InputError(
-                "`random_sample.result` has more results than the records, so they cannot hold "
-                "them all. Check `tested` and `resistant`, or set `in_records: false`."
-            )
-    elif result.tested > untested:
-        raise InputError(
-            "`random_sample.result.tested` is more than the cases with no result. Check it, or "
-            "set `in_records: true` if the extracts hold the sample's results."
-        )
     sample = Figure.binomial(result.resistant, result.tested, confidence)
     whole = Figure.binomial(found + untested * sample.estimate, scope.cases, confidence)
     weight = untested / scope.cases * math.sqrt(1 - result.tested / untested)

@@ -13,7 +13,7 @@ from tbprev import headline
 from tbprev.config.headline import HeadlineConfig
 from tbprev.config.planning import PublicShare
 from tbprev.counts import ALL, TALLIES, Counts
-from tbprev.headline.answer import DIRECT_SHARE
+from tbprev.headline.answer import DIRECT_SHARE, LEAST_TESTED
 from tbprev.planning.figures import UNKNOWN_SHARE, Figure, weighted_sum
 from tbprev.storage import Tables
 
@@ -76,13 +76,15 @@ def _parts(counts: Counts, sector: str, settings: HeadlineConfig) -> dict[str, _
     own = _only(counts, sector)
     if own.cells.empty:
         return {}
+    # A survey or sample speaks of both sectors together.
+    settings = settings.model_copy(update={"surveys": [], "random_sample": None})
     headlines = headline.estimate(own, settings).tables["headlines"]
     rows = headlines[headlines["period"] == ALL].set_index("group").to_dict("index")
     parts = {
         group: _part(row, settings.confidence, bool(counts.caveat)) for group, row in rows.items()
     }
     unknown = "history=unknown"
-    if unknown in rows and rows[unknown]["verdict"] == "insufficient":
+    if unknown in rows and rows[unknown]["tested"] < LEAST_TESTED:
         note = "Too few were tested, so the whole sector's figure stands in."
         parts[unknown] = replace(parts[unknown], figure=parts[ALL].figure, note=note)
     by_history = {group: part for group, part in parts.items() if group.startswith("history=")}
@@ -92,7 +94,9 @@ def _parts(counts: Counts, sector: str, settings: HeadlineConfig) -> dict[str, _
 def _part(row: dict[str, Any], confidence: float, biased: bool) -> _Part:
     """A small survey of one sector is too little for a headline, but not for a part of one."""
     cases, tested, resistant = (int(row[tally]) for tally in TALLIES)
-    if row["verdict"] != "insufficient":
+    if tested == cases and not biased:
+        return _Part(cases, tested, resistant, Figure.binomial(resistant, tested, confidence), "")
+    if tested >= LEAST_TESTED:
         figure = Figure(row["estimate"], row["lower"], row["upper"])
         return _Part(cases, tested, resistant, figure, "")
     if not tested or biased:
