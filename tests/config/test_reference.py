@@ -2,9 +2,10 @@ from tbprev.config import reference
 from tbprev.config.model import Config
 
 
-def test_the_settings_page_and_schema_are_up_to_date():
+def test_the_settings_page_schema_and_priors_are_up_to_date():
     mend = "run scripts/document-settings"
     assert reference.PAGE.read_text(encoding="utf-8") == reference.page_text(), mend
+    assert reference.METHOD.read_text(encoding="utf-8") == reference.method_text(), mend
     assert reference.SCHEMA.read_text(encoding="utf-8") == reference.schema_text(), mend
 
 

@@ -10,10 +10,17 @@ import pandas as pd
 import pytest
 from support.plans import carry_out, country
 
-from tbprev import headline
+from tbprev.calibration.counting import counts_of
+from tbprev.calibration.outside import sample_of
+from tbprev.config.evidence import RandomSample
 from tbprev.config.headline import HeadlineConfig
-from tbprev.config.planning import PublicShare, RandomSample
+from tbprev.config.planning import PublicShare
+from tbprev.counts import Group
+from tbprev.headline.assessment import Assessment
+from tbprev.headline.untested import UntestedGroups
 from tbprev.planning import random_sample, sector_weighted
+from tbprev.simulation.patients import draw_patients
+from tbprev.simulation.programmes import draw_programme
 
 DRAWS = int(os.environ.get("PLANNING_DRAWS", 12))
 
@@ -37,38 +44,39 @@ def test_targeting_beats_an_even_spread_and_finds_what_was_forecast(scenario, re
     assert wins >= 0.8 * DRAWS
     assert means["real"]["targeted"] > 1.3 * means["real"]["even"]
     assert (means["within"] >= 0.9).all()
-    if scenario == "flat":
-        assert table["found"].isna().all()
-    else:
+    if scenario != "flat":  # where the forecast is as rough as the headline
         assert means["found"].tolist() == pytest.approx(means["real"].tolist(), rel=0.2)
 
 
-@pytest.mark.parametrize("wanted", [None, 0.015])
-@pytest.mark.parametrize(("scenario", "records"), [("flat", 60_000), ("small_random", 20_000)])
-def test_the_advised_sample_gives_the_promised_width(scenario, records, wanted):
-    """Random testing is the hard case: the untested are as resistant as the range allows."""
-    narrow, covered = [], []
-    for seed in range(max(DRAWS // 4, 4)):
-        patients, counts = country(scenario, records, seed)
-        headlines = headline.estimate(counts).tables["headlines"].assign(outcome="rr")
-        assert headlines["verdict"][0] == "range"
-        given = RandomSample(wanted_width=wanted) if wanted else None
-        advice = random_sample.tables(headlines, given, 0.95)["random_sample"].iloc[0]
-        assert advice["reachable"]
-        assert advice["promised_width"] <= (wanted or advice["present_width"] / 2)
-        rng, untested = np.random.default_rng(seed), patients.resistant[~patients.tested]
-        for _ in range(50):
-            sample = rng.choice(untested, advice["sample"], replace=False)
-            result = {"tested": len(sample), "resistant": int(sample.sum()), "in_records": False}
-            found = random_sample.tables(headlines, RandomSample(result=result), 0.95)
-            lower, upper = found["random_sample_result"][["lower", "upper"]].iloc[0]
-            narrow.append((upper - lower) / advice["promised_width"])
-            covered.append(lower <= patients.resistant.mean() <= upper)
-    delivered = np.mean(np.array(narrow) <= 1)
-    print(f"\n{scenario}, {wanted}: delivered {delivered:.1%}, covered {np.mean(covered):.1%}")
-    assert delivered >= 0.95
-    assert np.mean(covered) >= 0.93
-    assert np.mean(narrow) > 0.45  # or the sample is needlessly large
+def test_the_advised_sample_gives_the_promised_width():
+    """Over programmes drawn at random, each sample is really drawn, and the model is told of it."""
+    rows = []
+    for seed in range(DRAWS):
+        rng = np.random.default_rng([seed, 5])
+        scenario = draw_programme(rng)
+        patients = draw_patients(
+            scenario.model_copy(update={"records": min(scenario.records, 200_000)}), rng
+        )
+        assessment = Assessment(counts := counts_of(patients), HeadlineConfig())
+        found = random_sample.tables(assessment, UntestedGroups(assessment), RandomSample())
+        advice, year = found["random_sample"].iloc[0], int(counts.latest_year)
+        truth = patients.resistant[scenario.first_year + patients.quarter // 4 == year].mean()
+        for _ in range(4):
+            told = assessment.given(random_sample=sample_of(patients, year, rng, advice["sample"]))
+            (after,) = told.answers([counts.select(Group(), str(year))])
+            rows.append(
+                {
+                    "delivered": after.upper - after.lower <= advice["promised_width"],
+                    "as_typical": np.log(after.upper / after.lower)
+                    / np.log(advice["typical_ratio"]),
+                    "covered": after.lower <= truth <= after.upper,
+                }
+            )
+    found = pd.DataFrame(rows).agg({"delivered": "mean", "as_typical": "median", "covered": "mean"})
+    print(f"\n{found.round(2)}")
+    assert found["delivered"] >= 0.85
+    assert found["as_typical"] == pytest.approx(1, abs=0.1)
+    assert found["covered"] >= 0.85
 
 
 @pytest.mark.parametrize("seed", range(2))

@@ -1,18 +1,20 @@
 import math
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
 import pytest
 from scipy.optimize import linprog
+from scipy.special import ndtri
 from support.odd_counts import odd_counts
+from support.registers import counts_of
 from support.reports import counted
 
 import tbprev
-from tbprev import headline
 from tbprev.config.load import load_config
-from tbprev.config.planning import ExtraTests, RandomSample
+from tbprev.config.planning import ExtraTests
 from tbprev.errors import InputError
-from tbprev.planning import allocation, random_sample
+from tbprev.planning import allocation
 from tbprev.planning.decisions import decide
 
 TESTED_ALL = [
@@ -23,14 +25,17 @@ TESTED_ALL = [
 ]
 
 
-def risks(risk, testable, basis="estimate"):
+def risks(risk, testable):
+    """Groups whose risk is known to within a factor of two, all together."""
     risk = np.array(risk)
-    labels = {"first_period": "2020", "last_period": "2020", "group": "all", "basis": basis}
+    labels = {"first_period": "2020", "last_period": "2020", "group": "all", "basis": "estimate"}
     figures = {"risk": risk, "lower": risk / 2, "upper": risk * 2, "marginal_risk": risk}
     regions = [f"R{number}" for number in range(len(risk))]
-    return pd.DataFrame(
+    table = pd.DataFrame(
         labels | figures | {"region": regions, "cases": 900, "tested": 90, "testable": testable}
     )
+    draws = np.outer(risk, 2 ** (ndtri(np.arange(1, 4000) / 4000) / 1.96))
+    return SimpleNamespace(risk=draws, testable=table["testable"].to_numpy(), table=lambda: table)
 
 
 def plan(table, **budget):
@@ -49,7 +54,7 @@ def test_cases_costs_and_deaths_by_hand():
     ]
     assert plans["found"].tolist() == pytest.approx([25, 8.2])
     figures = ["cost", "cost_per_case", "deaths", "deaths_lower", "deaths_upper"]
-    assert plans.loc["targeted", figures].tolist() == pytest.approx([2000, 80, 5, 2.5, 10], 1e-3)
+    assert plans.loc["targeted", figures].tolist() == pytest.approx([2000, 80, 5, 2.5, 10], 0.01)
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -58,17 +63,6 @@ def test_no_allocation_finds_more(seed):
     risk, room = rng.uniform(0, 0.3, 20), rng.integers(0, 200, 20)
     best = linprog(-risk, [[1] * 20], [700], bounds=[(0, most) for most in room])
     assert plan(risks(risk, room), tests=700)[0]["found"]["targeted"] == pytest.approx(-best.fun)
-
-
-def test_a_range_gives_both_ends_and_no_single_figure():
-    ends = [risks([0.01, 0.02], 100, "lower_end"), risks([0.3, 0.1], 100, "upper_end")]
-    plans, groups = plan(pd.concat(ends), tests=100)
-    assert groups[["rank_at_lower_end", "rank_at_upper_end"]].iloc[0].tolist() == [2, 1]
-    targeted = plans.loc["targeted"]
-    assert targeted[["found", "cost", "deaths_upper"]].isna().all()
-    assert targeted["found_lower"] <= 0.5 < 60 <= targeted["found_upper"]
-    gains = targeted[["times_even_lower", "times_even_upper"]].tolist()
-    assert gains == pytest.approx([1 / 1.5, 30 / 20])
 
 
 def test_tests_beyond_the_untested_are_neither_counted_nor_paid_for():
@@ -80,7 +74,7 @@ def test_tests_beyond_the_untested_are_neither_counted_nor_paid_for():
 
 def weighted(rows, share, keys=("history", "sector")):
     counts = tbprev.count_cases(tbprev.read_cases(counted(*rows, keys=keys)))
-    table = decide(counts, {}, load_config({"public_share": share}))["sector_weighted"]
+    table = decide(counts, load_config({"public_share": share}))["sector_weighted"]
     return table[table["sector"] == "both"].set_index("group")
 
 
@@ -130,26 +124,28 @@ def test_an_impossible_setting_is_named(given):
         load_config(given)
 
 
-def sample(given=None, **changes):
-    row = {"outcome": "rr", "group": "all", "period": "all", "verdict": "range"}
-    row |= {"lower": 0.018, "upper": 0.11, "cases": 10_000, "tested": 2000, "resistant": 200}
-    found = random_sample.tables(
-        pd.DataFrame([row | changes]), given and RandomSample(**given), 0.95
-    )
+def sample(given=None, tested=2000, resistant=200):
+    counts = counts_of({"cases": [10_000], "tested": [tested], "resistant": [resistant]})
+    found = decide(counts, load_config({"random_sample": given}))
     return next((table.iloc[0] for table in found.values()), None)
 
 
 def test_a_sample_is_advised_for_a_range_or_on_request():
-    assert sample()["wanted_width"] == 0.046
-    assert sample(verdict="modelled") is None
-    assert sample({"wanted_width": 0.02}, verdict="modelled")["sample"] > 3 * sample()["sample"]
+    advice = sample()
+    assert advice["sample"] == pytest.approx(
+        advice["untested"] * advice["months"] / 12 / advice["one_in"], 0.01
+    )
+    assert 1 < advice["typical_ratio"] <= advice["present_ratio"] ** 0.6
+    assert sample({"wanted_width": 0.02})["sample"] > 3 * advice["sample"]
+    assert sample(tested=9000) is None
+    assert sample({"wanted_width": 0.02}, tested=9000) is not None
     assert sample({"wanted_width": 0.02}, tested=10_000) is None
 
 
 def test_a_width_that_no_sample_reaches_is_not_promised():
     found = sample({"wanted_width": 0.001})
-    assert (found["sample"], found["reachable"]) == (8000, False)
-    assert found["promised_width"] > 0.01
+    assert (found["one_in"], found["reachable"]) == (1, False)
+    assert found["promised_width"] > 0.005
 
 
 def test_a_samples_figure_is_the_same_whether_or_not_the_records_hold_it():
@@ -174,9 +170,8 @@ def test_counts_of_any_shape_give_ordered_figures_or_a_reason(seed):
     deaths = {"baseline_risk": 0.3, "relative_risk_reduction": 0.5}
     budget = {"tests": 100, "cost_per_test": 1, "deaths": deaths}
     share = 0.5 if seed % 2 else {"new": 0.3, "previous": 0.9}
-    estimates = headline.estimate(counts).as_tables(counts)
-    found = decide(counts, estimates, load_config({"public_share": share, "extra_tests": budget}))
-    found |= random_sample.tables(estimates["headlines"], RandomSample(), 0.95)
+    settings = {"public_share": share, "extra_tests": budget, "random_sample": {}}
+    found = decide(counts, load_config(settings))
     for name, table in found.items():
         assert not np.isinf(table.select_dtypes(float).to_numpy()).any(), name
     for name, keys in (

@@ -10,7 +10,6 @@ from tbprev.bundled import DEMO_CONFIG
 from tbprev.config.load import load_config
 from tbprev.config.planning import PlanningConfig
 from tbprev.config.yaml_text import read_yaml
-from tbprev.planning import random_sample
 from tbprev.planning.calculators import calculate
 from tbprev.planning.decisions import decide
 from tbprev.report import contents
@@ -37,8 +36,7 @@ def plain():
 
 def planned(results, **settings):
     config, counts = load_config(settings), tbprev.count_cases(tbprev.read_cases(RECORDS))
-    tables = results.tables | calculate(config) | decide(counts, results.tables, config)
-    tables |= random_sample.tables(tables["headlines"], config.random_sample, 0.95)
+    tables = results.tables | calculate(config) | decide(counts, config)
     settings = config.model_dump(mode="json", exclude_defaults=True)
     return replace(results, tables=tables, provenance=results.provenance | {"settings": settings})
 

@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from tbprev import headline
 from tbprev.calibration.counting import counts_of
-from tbprev.config.planning import ExtraTests
-from tbprev.planning import allocation
+from tbprev.config.planning import DecisionsConfig
+from tbprev.planning.decisions import decide
 from tbprev.simulation.patients import draw_patients
 from tbprev.simulation.scenario import load_scenario
 from tbprev.simulation.truth import quarter_names, region_names
@@ -20,8 +19,7 @@ def country(name, records, seed, **changes):
 def carry_out(patients, counts, tests, seed):
     """The forecasts by plan, and the resistant cases that each plan's tests really find."""
     rng = np.random.default_rng([seed, 1])
-    risks = headline.estimate(counts).tables["untested_risk"]
-    tables = allocation.tables(risks, ExtraTests(tests=tests), 0.95)
+    tables = decide(counts, DecisionsConfig(extra_tests={"tests": tests}))
     groups, quarters = tables["extra_tests_groups"], quarter_names(patients.scenario)
     first, last = (quarters.index(groups[end][0]) for end in ("first_period", "last_period"))
     waiting = ~patients.tested & patients.testable

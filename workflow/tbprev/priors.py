@@ -1,4 +1,4 @@
-"""Every prior, with its source. The table in docs/headline.md is generated from this file.
+"""Every prior, with its source. The table in docs/model.md is generated from this file.
 
 Unless said, a prior is on the log odds of resistance.
 """
@@ -21,12 +21,18 @@ class Normal:
     mean: float = 0
     estimated: bool = False
 
+    def __str__(self) -> str:
+        return f"Normal({self.mean:g}, {self.sd:g})" + ", SD estimated" * self.estimated
+
 
 @dataclass(frozen=True)
 class Discrete:
     about: str
     chances: dict[float, float]  # by value
     source: str
+
+    def __str__(self) -> str:
+        return ", ".join(f"{value:g} ({chance:.0%})" for value, chance in self.chances.items())
 
     @property
     def mean(self) -> float:
@@ -97,9 +103,11 @@ RECORDING_NOISE = Discrete(
     {0.03: 0.1, 0.12: 0.1, 0.25: 0.15, 0.4: 0.35, 0.65: 0.15, 1.0: 0.08, 1.6: 0.07},
     f"{WHO}: fitted likewise, with more weight on clean series",
 )
+LASTING_PART = 0.35  # rough records are likely to be wrong throughout, too
 LASTING_ERROR = Normal(
-    "The error that all years' records share, to be multiplied by the share untested",
-    0.15,
+    "The error that all years' records share, to be multiplied by the share untested. Its SD grows "
+    f"by {LASTING_PART} of the noise's",
+    0.1,
     f"Judgement, from {WHO}: even where 80% are tested, routine figures differ from surveys by "
     "more than the surveys' own error",
 )
@@ -119,6 +127,10 @@ REGIONAL_NOISE = Normal(
 REGION_BY_TESTING = Normal(
     "How far a region that tests more differs, for each unit of its probit share", 0.3, JUDGEMENT
 )
+TRANSITION = Normal(
+    "How far a step in testing within a period blurs β: 1 for a clean step", 0.7, JUDGEMENT
+)
+REGIONAL_TRANSITION = Normal("The same, in each region's period", 0.3, JUDGEMENT)
 DEMAND = Normal(
     "How far testing follows resistance: 0 under a quota of tests, 1 under a fixed threshold",
     mean=0.5,

@@ -89,7 +89,6 @@ def _compared(one: Comparison) -> dict[str, object]:
         "error": error,
         "crude_error": crude_error,
         "covered": abs(error) <= reach,
-        "margin": reach - abs(error),
         "width": np.exp(above - below),
     }
 

@@ -1,16 +1,18 @@
-"""The settings page and the schema, both generated from the config model."""
+"""The settings page, the schema and the table of priors, all generated from the code."""
 
 import json
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass, fields
 from typing import Any
 
+from tbprev import markdown, priors
 from tbprev.bundled import ROOT
 from tbprev.config import cohort, estimation, headline, model, monitoring, planning, reading, report
 from tbprev.config.base import Settings
 from tbprev.config.simulation import SimulationConfig
 
 PAGE = ROOT / "docs" / "settings.md"
+METHOD = ROOT / "docs" / "model.md"
 SCHEMA = ROOT / "config" / "schema.json"
 
 _INTRODUCTION = """\
@@ -103,6 +105,22 @@ def schema_text() -> str:
     return json.dumps(model.Config.model_json_schema(), indent=1, ensure_ascii=False) + "\n"
 
 
+def method_text() -> str:
+    values = [*vars(priors).values(), *priors.SIGNAL_BY_TESTING.values()]
+    rows = [
+        [prior.about, str(prior), prior.source]
+        for prior in values
+        if isinstance(prior, priors.Normal | priors.Discrete)
+    ]
+    shapes = [[*map(str, astuple(shape)), f"{weight:g}"] for shape, weight in priors.SHAPES.items()]
+    tables = {
+        "priors": markdown.table(["part", "prior", "source"], rows),
+        "shapes": markdown.table([*(f"`{f.name}`" for f in fields(priors.Shape)), "prior"], shapes),
+    }
+    return markdown.with_tables(METHOD.read_text("utf-8"), tables)
+
+
 if __name__ == "__main__":
     PAGE.write_text(page_text(), encoding="utf-8")
+    METHOD.write_text(method_text(), encoding="utf-8")
     SCHEMA.write_text(schema_text(), encoding="utf-8")

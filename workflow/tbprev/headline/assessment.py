@@ -126,7 +126,7 @@ class Assessment:
         found = [self.counts.caveat] if self.counts.caveat else []
         if self.sufficient:
             found += [doubt.message for doubt in self.doubts if doubt.is_open]
-            found += [TOO_MANY_FALSE] * (self.assays.scale < 1)
+            found += [TOO_MANY_FALSE] * int(self.assays.scale < 1)
             found += [reasons.conflict(one.name, one.kind) for one in self.update.conflicts]
         return list(dict.fromkeys(found))
 

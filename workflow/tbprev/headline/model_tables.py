@@ -47,14 +47,18 @@ def _checks(assessment: Assessment) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["check", "meaning", "value", "limit", "passed"])
 
 
+def _logit(shares: np.ndarray) -> np.ndarray:
+    return logit(shares.clip(1e-12, 1 - 1e-12))
+
+
 class _Candidates:
     """The overall share under each candidate [shape, strength], by the register alone."""
 
     def __init__(self, assessment: Assessment) -> None:
         posterior = replace(assessment.register, calls=assessment.posterior.calls)
         draws = ScopeDraws(posterior, assessment.counts, assessment.counts.scopes[:1])
-        centres = logit(draws.plain_shares(posterior.calls.of(expit(posterior.modes)))[0])
-        others = logit(draws.shares()[0]) - centres[posterior.candidate]
+        centres = _logit(draws.plain_shares(posterior.calls.of(expit(posterior.modes)))[0])
+        others = _logit(draws.shares()[0]) - centres[posterior.candidate]
         self.sd, self.confidence = others.std(), assessment.settings.confidence
         self.centres, self.weights, self.times = (
             values.reshape(len(SHAPES), -1)

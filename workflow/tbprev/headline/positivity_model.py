@@ -19,6 +19,8 @@ RECORDED_ONLY = (
     "regional noise",
     "signal if previous",
     "regional signal",
+    "transition",
+    "regional transition",
 )
 COARSE = ("level", "history", "stratum", "slope")
 
@@ -46,6 +48,8 @@ def positivity_design(
     elapsed = (times - times.mean())[:, None, None]
     by_signal = gap_slope[..., None]
     demand = _demand(pooled, testing, positivity, gap, walk[:, 0])
+    # Uneven testing within a period blurs the signal, as more noise in it would.
+    transition = -gap_slope * testing.unevenness / 2
     effects = [
         pooled.effect("level", np.ones(1), priors.LEVEL),
         pooled.effect("history", history, priors.HISTORY),
@@ -56,6 +60,10 @@ def positivity_design(
         ),
         pooled.effect(
             "region by testing", _regional_testing(pooled, testing), priors.REGION_BY_TESTING
+        ),
+        pooled.effect("transition", transition[..., None], priors.TRANSITION),
+        pooled.regional_effect(
+            "regional transition", transition[..., None] * each_period, priors.REGIONAL_TRANSITION
         ),
         pooled.effect("demand", demand, priors.DEMAND),
         _with_typical_sd(pooled, "noise", noise, priors.RECORDING_NOISE),
@@ -111,4 +119,4 @@ def _demand(
     by_log_odds = share * excess / normal_curve(ndtri(share))[1]
     pull = (testing.score * by_log_odds * pooled.fitted).sum(axis=2)
     covariance = priors.REGIONAL_WALK.sd**2 * walk @ walk.T
-    return np.broadcast_to((pull @ covariance)[..., None, None], (*share.shape, 1))
+    return np.broadcast_to((pull @ covariance).clip(-2, 2)[..., None, None], (*share.shape, 1))

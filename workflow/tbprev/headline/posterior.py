@@ -118,7 +118,7 @@ def fit_posterior(
 
     strength_prior = softmax(-(((STRENGTHS - signal.mean) / signal.sd) ** 2) / 2)
     prior = np.outer(list(priors.SHAPES.values()), strength_prior).ravel()
-    before_results = np.outer(shape_weights(pooled, testing.share), strength_prior).ravel()
+    before_results = np.outer(shape_weights(pooled, testing), strength_prior).ravel()
     model, variances, weights = _weigh(design, fit, offsets, before_results)
     for _ in range(REFITS):
         fit = results.fit(design, offsets @ weights.sum(axis=0), fit)
@@ -228,7 +228,8 @@ def _weigh(
     for (noise, noise_chance), (walk, walk_chance) in product(
         priors.RECORDING_NOISE.chances.items(), priors.WALK.chances.items()
     ):
-        variances.append(fit.sds | {"noise": noise, "walk": walk})
+        lasting = priors.LASTING_ERROR.sd + priors.LASTING_PART * noise
+        variances.append(fit.sds | {"noise": noise, "lasting error": lasting, "walk": walk})
         chance = noise_chance * walk_chance * prior + 1e-300
         log_weights.append(model.log_evidence(variances[-1]) + np.log(chance))
     return model, variances, softmax(log_weights)

@@ -4,25 +4,30 @@ Previously treated patients are a visible stand-in for the hidden suspects. As t
 keep their lead under a threshold, and lose it under a blanket roll-out or a ceiling.
 """
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.special import ndtri
 
 from tbprev import priors
 from tbprev.headline.mechanisms import NEARLY_ALL, NOISES, normal_curve
 from tbprev.headline.pooling import PooledCounts
+from tbprev.headline.testing_model import TestingModel
 from tbprev.priors import Shape
 
 TAIL_FREEDOM = 4  # Student's t: a change of policy can move the gap far
+STEADY = 0.03  # a period more uneven than this would show a narrower gap under any shape
 ABOVE_CEILING = 0.02  # this share of cases tested beyond a ceiling divides its weight by e
 
 
-def shape_weights(pooled: PooledCounts, share: np.ndarray) -> np.ndarray:
-    """For each of `priors.SHAPES`. `share` is the smoothed testing share."""
-    cases = pooled.cases * pooled.fitted
+def shape_weights(pooled: PooledCounts, testing: TestingModel) -> np.ndarray:
+    """For each of `priors.SHAPES`."""
+    cases, share = pooled.cases * pooled.fitted, testing.share
     above = [cases[share > shape.ceiling].sum() / cases.sum() for shape in priors.SHAPES]
     prior = np.array(list(priors.SHAPES.values())) * np.exp(-np.array(above) / ABOVE_CEILING)
     prior /= prior.sum()
-    informed = prior * _gap_likelihoods(pooled, share)
+    steady = testing.unevenness.mean(axis=2, keepdims=True) < STEADY
+    informed = prior * _gap_likelihoods(replace(pooled, fitted=pooled.fitted & steady), share)
     misleads = priors.GAP_MISLEADS.chances[1]
     return misleads * prior + (1 - misleads) * informed / informed.sum()
 

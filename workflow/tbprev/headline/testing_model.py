@@ -18,6 +18,13 @@ class TestingModel:
     share: np.ndarray
     score: np.ndarray  # the derivative of the log likelihood by the cell's probit share
 
+    @property
+    def unevenness(self) -> np.ndarray:
+        """The variance of the probit share within a period, were it the midst of one step."""
+        steps = np.diff(ndtri(self.share), axis=1)
+        steps = np.pad(steps, ((0, 0), (1, 1), (0, 0)))
+        return np.maximum(steps[:, 1:] * steps[:, :-1], 0)
+
 
 def fit_testing(pooled: PooledCounts) -> TestingModel:
     _, periods, strata = pooled.cases.shape

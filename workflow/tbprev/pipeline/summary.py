@@ -21,6 +21,8 @@ def summary_of(counted: dict[str, Any], tables: Tables, synthetic: bool) -> dict
         for row in _records(tables.get(name, pd.DataFrame()))
     }
 
+    doubts = _records(tables["headline_doubts"])
+
     def outcome(name: str) -> dict[str, Any]:
         basis, year = bases[name], bases[name]["latest_period"]
         latest = {"period": year} | answers[name, Group(), year]
@@ -31,6 +33,12 @@ def summary_of(counted: dict[str, Any], tables: Tables, synthetic: bool) -> dict
             {"latest": latest}
             | answers[name, Group(), ALL]
             | {key: basis[key] for key in ("own_share", "trend", "trend_direction")}
+            | {
+                f"{kind}s": [
+                    d["message"] for d in doubts if (d["outcome"], d["kind"]) == (name, kind)
+                ]
+                for kind in ("warning", "assumption")
+            }
         )
 
     return counted | {

@@ -8,6 +8,7 @@ from tbprev.report import words
 from tbprev.report.blocks import Chart
 from tbprev.report.next_steps import Step, next_steps
 from tbprev.report.published import HIDDEN, Published, Row, is_number
+from tbprev.report.sections import evidence
 from tbprev.report.side_by_side import methods_chart
 from tbprev.report.years_chart import years_chart
 
@@ -31,6 +32,8 @@ class Card:
 class FirstScreen:
     answer: str
     caveat: str
+    warnings: list[str]
+    assumptions: list[str]
     cards: list[Card]
     notes: list[str]
     verdict: str
@@ -49,6 +52,8 @@ def first_screen(report: Published) -> FirstScreen:
     return FirstScreen(
         answer=_answer(lead, report.label, f"{report.among or 'all'} cases{when}"),
         caveat=lead["caveat"],
+        warnings=[text for text in _doubts(report, "warning") if text not in lead["caveat"]],
+        assumptions=_doubts(report, "assumption"),
         cards=[_card(row, report) for row in (lead, *groups)],
         notes=list(
             filter(None, [*_gaps(report, lead, groups), _all_years(report), _last_report(report)])
@@ -61,6 +66,10 @@ def first_screen(report: Published) -> FirstScreen:
         steps=next_steps(report),
         chart=years_chart(report) or methods_chart(report),
     )
+
+
+def _doubts(report: Published, kind: str) -> list[str]:
+    return [row["message"] for row in report.rows("headline_doubts", kind=kind)]
 
 
 def _by_history(report: Published, period: str) -> list[Row]:
@@ -153,6 +162,7 @@ def _sureness(report: Published, row: Row) -> Iterator[str]:
         yield f"The chance is four in five that the truth lies between {lower} and {upper}."
     if is_number(row["corrected"]):
         yield f"Allowing for the tests' own errors, the share is {words.percent(row['corrected'])}."
+    yield from evidence.second_opinions(report)
 
 
 def _missed(row: Row, when: str) -> str:

@@ -7,6 +7,7 @@ from itertools import islice
 from tbprev.counts import ALL, MISSING
 from tbprev.report import words
 from tbprev.report.published import Published, Row, is_number
+from tbprev.report.sections import evidence
 from tbprev.report.sections.planning import extra_tests, random_sample
 
 MOST_STEPS = 4
@@ -35,6 +36,8 @@ def _steps(report: Published) -> Iterator[Step]:
     if warnings := report.rows("findings", level="warning"):
         text = f"Have the data checked: they raised {words.plural(len(warnings), 'warning')}."
         yield Step(text, "quality", "See data quality")
+    for text in islice(evidence.survey_advice(report), 1):
+        yield Step(text, evidence.NAME, "See the survey")
     if advice := random_sample.next_step(report):
         yield Step(advice, random_sample.NAME, "See the sample")
     elif latest["advice"]:

@@ -10,19 +10,22 @@ NAME, TITLE = "random-sample", "A random sample of the untested"
 HOW = [
     "Sample patients as they are diagnosed, at every site: sputum turns negative within weeks "
     "of treatment. Pick them by lot or in strict rotation, never by a clinician's choice.",
-    "Add the results to the config: random_sample: {result: {tested: N, resistant: N, "
-    "in_records: false}}. Put true if the extracts hold these results too.",
-    "Run tbprev again. This section and the first screen then give the narrower figure.",
+    "Mark them with yes in a column named sampled. Or add their totals to the config: "
+    "random_sample: {result: {tested: N, resistant: N, in_records: false, period: YEAR}}.",
+    "Run tbprev again. The headline then uses the sample.",
 ]
 HIDDEN_HERE = "This figure is hidden, as it would give back a small count."
 
 
 def section(report: Published) -> Section | None:
-    if results := report.rows("random_sample_result"):
-        return _result(results[0], report)
-    if not (rows := report.rows("random_sample")):
-        return None
-    row = rows[0]
+    parts = [_result(row, report) for row in report.rows("random_sample_result")]
+    parts += [_advised(row) for row in report.rows("random_sample")]
+    blocks = [block for part in parts for block in part.blocks]
+    lead = " ".join(dict.fromkeys(part.lead for part in parts))
+    return Section(NAME, TITLE, lead, blocks) if parts else None
+
+
+def _advised(row: Row) -> Section:
     if not is_number(row["sample"]):
         return Section(NAME, TITLE, HIDDEN_HERE, [Bullets(HOW, "How")])
     columns = [
@@ -39,17 +42,14 @@ def section(report: Published) -> Section | None:
     if not row["reachable"]:
         note += f" No sample is sure to give the wanted {shared.points(row['wanted_width'])}."
     blocks: list[Block] = [
-        Table("Random sample", "The size of the sample", columns, rows, note),
+        Table("Random sample", "The size of the sample", columns, [row], note),
         Bullets(HOW, "How"),
     ]
     return Section(NAME, TITLE, _advice(row), blocks)
 
 
 def next_step(report: Published) -> str:
-    """For the first screen: what a sample found, or the one that would firm up a rough figure."""
-    for row in report.rows("random_sample_result"):
-        if is_number(row["upper"]):
-            return f"Quote the random sample's figure: {_figure(row, report)}."
+    """For the first screen: the sample that would firm up a rough figure."""
     for row in report.rows("random_sample"):
         if is_number(row["sample"]) and report.latest["verdict"] == "range":
             return _advice(row)
@@ -82,8 +82,10 @@ def _result(row: Row, report: Published) -> Section:
         Column("sample_resistant", "Resistant", "count"),
         Column("estimate", "Resistant among all", "share", ("lower", "upper")),
     ]
-    note = "It holds only if the sample was drawn by lot. The headline does not use it."
+    note = "This figure needs no model, but holds only if the sample was drawn by lot."
     blocks = [
         Table("Random sample", "What the sample shows", columns, [row], note),
     ]
-    return Section(NAME, TITLE, f"By the random sample, {_figure(row, report)}.", blocks)
+    return Section(
+        NAME, TITLE, f"By the random sample and the counts alone, {_figure(row, report)}.", blocks
+    )

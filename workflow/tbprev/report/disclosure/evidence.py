@@ -1,0 +1,67 @@
+"""Doubts, surveys, samples and the agreement of assays."""
+
+import math
+
+import pandas as pd
+
+from tbprev.counts import ALL
+from tbprev.report.disclosure.cells import about, hide, rounded
+from tbprev.report.disclosure.exact import Exact
+from tbprev.report.disclosure.partitions import EVERYTHING, is_small
+from tbprev.storage import Tables
+
+_FOUND = ["estimate", "lower", "upper"]
+_EFFECT = [
+    f"{name}{end}" for name in ("expected", "without", "with") for end in ("", "_lower", "_upper")
+]
+FEWEST_RETESTED = 4  # times the threshold for hiding
+
+
+def evidence_tables(exact: Exact) -> Tables:
+    return exact.through(
+        {
+            "headline_doubts": lambda table, _: table[["kind", "message"]],
+            "headline_evidence": _evidence,
+            "assay_agreement": _agreement,
+        }
+    )
+
+
+def _latest_is_hidden(exact: Exact) -> bool:
+    year = exact.table("headline_basis")["latest_period"][0]
+    return (exact.depth() if year == ALL else exact.period_depth(year)) < EVERYTHING
+
+
+def _evidence(table: pd.DataFrame, exact: Exact) -> pd.DataFrame:
+    """A sample's counts stay out: the register's, less those, could be small."""
+    labels = ["name", "kind", "group", "period", "used", "conflict", "note"]
+    shown = table[[*labels, *_FOUND, *_EFFECT]].assign(
+        **{name: table[name].map(lambda share: float(f"{share:.2g}")) for name in _EFFECT}
+    )
+    sample = (table["kind"] != "survey").to_numpy()
+    tested, resistant = table[["tested", "resistant"]].fillna(0).to_numpy().T
+    small = is_small(resistant, exact.below) | is_small(tested - resistant, exact.below)
+    shown = hide(rounded(shown, _FOUND), _FOUND, sample & small)
+    hidden = (table["group"].map(exact.group_depth) < EVERYTHING).to_numpy()
+    shown = hide(shown, _EFFECT[:3], hidden)
+    return hide(
+        shown,
+        _EFFECT[3:],
+        exact.depth() < EVERYTHING or _latest_is_hidden(exact) or bool((sample & small).any()),
+    )
+
+
+def _agreement(table: pd.DataFrame, exact: Exact) -> pd.DataFrame:
+    """Rounded throughout, and only for pairs with enough resistant results to blur."""
+    retested = table["both_resistant"] + table["first_only"]
+    table = table[retested >= max(FEWEST_RETESTED * exact.below, 1)]
+    steps = 1 / retested[table.index].clip(upper=20 * max(exact.below, 1)) * max(exact.below, 1)
+    shown = table[["first", "second"]].assign(
+        retested=retested.map(lambda number: about(number, exact.below)),
+        confirmed=(table["confirmed"] / steps).round() * steps,
+        confirmed_lower=(table["confirmed_lower"] * 10).map(math.floor) / 10,
+        confirmed_upper=(table["confirmed_upper"] * 10).map(math.ceil) / 10,
+        headline_if_second=table["headline_if_second"].map(lambda share: float(f"{share:.2g}")),
+    )
+    shown["confirmed"] = ((shown["confirmed"] * 20).round() / 20).clip(upper=1)
+    return hide(shown.reset_index(drop=True), ["headline_if_second"], _latest_is_hidden(exact))
