@@ -23,7 +23,7 @@ FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 @click.command(context_settings={"help_option_names": ["-h", "--help"], "show_default": True})
 @click.argument("names", nargs=-1, metavar="[SCENARIO]...")
 @click.option("--programmes", type=click.IntRange(1), default=200, help="Drawn at random.")
-@click.option("--draws", type=click.IntRange(1), default=20, help="For each scenario.")
+@click.option("--draws", type=click.IntRange(1), default=10, help="For each scenario.")
 @click.option("--first-seed", type=click.IntRange(0), default=1000)
 @click.option("--cores", type=click.IntRange(1), default=1)
 @click.option(
@@ -45,12 +45,12 @@ def calibrate(
     """Try every method on synthetic countries whose truth is known.
 
     The SCENARIO `programmes` is a population drawn at random. Each fault in the records, such as
-    `some_missing`, is tried on a quarter as many. With none named, all are run. Repeat
+    `some_missing`, is tried on a fifth as many. With none named, all are run. Repeat
     the command to resume a study that was stopped.
     """
     try:
         chosen = names or [POPULATION, *FAULTS, *(n for n in all_scenarios() if n != "demo")]
-        sizes = {POPULATION: programmes} | dict.fromkeys(FAULTS, max(programmes // 4, 1))
+        sizes = {POPULATION: programmes} | dict.fromkeys(FAULTS, max(programmes // 5, 1))
         for name in set(chosen) - set(sizes):
             load_scenario(name)
         seeds = {name: range(first_seed, first_seed + sizes.get(name, draws)) for name in chosen}

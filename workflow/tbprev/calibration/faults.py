@@ -40,17 +40,17 @@ def _repeated(patients: Patients, share: float, times: int, rng: np.random.Gener
 
 
 def _unrecorded(patients: Patients, rng: np.random.Generator) -> Spoilt:
-    """At first half of susceptible results are entered, and at last all; facilities differ."""
+    """At first 30% of susceptible results are entered, and at last all; facilities differ."""
     habit = rng.normal(0, 0.25, patients.facility.max() + 1)[patients.facility]
-    entered = 0.5 + 0.5 * patients.quarter / (patients.scenario.quarters - 1) + habit
+    entered = 0.3 + 0.7 * patients.quarter / (patients.scenario.quarters - 1) + habit
     kept = patients.recorded_resistant | (rng.random(len(entered)) < entered)
     return counts_of(replace(patients, tested=patients.tested & kept)), patients
 
 
 def _after_outbreaks(patients: Patients, rng: np.random.Generator) -> Spoilt:
-    """From a year before each region's roll-out, the odds rise among tested and untested alike."""
+    """From half a year before each region's roll-out, the odds rise, tested or not."""
     progress = rollout_progress(patients.scenario)
-    quarter = np.minimum(patients.quarter + 4, patients.scenario.quarters - 1)
+    quarter = np.minimum(patients.quarter + 2, patients.scenario.quarters - 1)
     group = 2 * (patients.region * len(progress[0]) + patients.quarter) + patients.tested
     share = (np.bincount(group, patients.resistant) / np.maximum(np.bincount(group), 1))[group]
     chance = (OUTBREAK_ODDS - 1) * share / (1 + (OUTBREAK_ODDS - 1) * share)
@@ -89,12 +89,12 @@ FAULTS = {
         {"programme": {"resistant_cases": "some_twice"}},
     ),
     "not_always": RecordFault(
-        "At first half of susceptible results are entered, and at last nearly all",
+        "At first 30% of susceptible results are entered, and at last nearly all",
         _unrecorded,
         {"programme": {"susceptible_results_recorded": "not_always"}},
     ),
     "after_outbreaks": RecordFault(
-        "Each region's resistance doubles a year before its roll-out",
+        "Each region's resistance doubles half a year before its roll-out",
         _after_outbreaks,
         {"programme": {"testing_followed_outbreaks": "yes"}},
         {"schedule": "staggered"},
