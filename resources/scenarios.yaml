@@ -6,6 +6,7 @@
 demo:
   about: Selective testing reaches the regions in turn; some are unconfirmed or private
   records: 300000
+  districts: 96 # resources/examples/synthetic_map.geojson has their outlines
   schedule: staggered
   first_share: 0.10
   last_share: 0.50

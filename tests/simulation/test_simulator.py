@@ -3,13 +3,17 @@
 import numpy as np
 import pandas as pd
 import pytest
+import shapely
 
 import tbprev
-from tbprev.bundled import DEMO_CONFIG
+from tbprev.areas.geojson import read_outlines
+from tbprev.bundled import DEMO_CONFIG, RESOURCES
 from tbprev.calibration.counting import counts_of
+from tbprev.config.areas import MapSettings
 from tbprev.config.load import load_config
 from tbprev.periods import first_day
 from tbprev.simulation.extract import write_extract
+from tbprev.simulation.geography import draw_geography
 from tbprev.simulation.patients import draw_patients, rollout_progress
 from tbprev.simulation.scenario import load_scenario
 from tbprev.simulation.truth import quarter_names, region_names
@@ -77,3 +81,20 @@ def test_the_command_repeats_itself_and_spares_a_real_extract(cli, tmp_path):
     assert refused.returncode == 2
     assert "--force" in refused.stderr
     assert extract.read_text() == "patient_id,rifampicin\n1,R\n"
+
+
+def test_districts_change_nothing_else_in_the_demo(tmp_path):
+    demo, read = load_scenario("demo", 3_000), []
+    for scenario in (demo, demo.model_copy(update={"districts": 0})):
+        write_extract(scenario, 1, tmp_path / "extract.csv", tmp_path / "truth.csv")
+        read.append(pd.read_csv(tmp_path / "extract.csv"))
+    pd.testing.assert_frame_equal(read[0].drop(columns="district"), read[1])
+    assert (read[0]["district"].str[:-3] == read[0]["region"]).all()
+
+
+def test_the_demos_map_is_of_its_districts():
+    demo = load_scenario("demo")
+    country = draw_geography(region_names(demo), demo.districts)
+    outlines = read_outlines(MapSettings(file=RESOURCES / "examples" / "synthetic_map.geojson"))
+    assert outlines.names == country.names
+    assert shapely.hausdorff_distance(outlines.shapes, country.shapes).max() < 0.001

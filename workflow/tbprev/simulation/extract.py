@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
+from tbprev.simulation.districts import draw_districts
 from tbprev.simulation.patients import TRAITS, Patients, draw_patients
 from tbprev.simulation.scenario import Scenario
 from tbprev.simulation.truth import region_names, true_prevalences
@@ -33,6 +34,8 @@ def write_extract(scenario: Scenario, seed: int, extract: Path, truth: Path) -> 
         "isoniazid": _results(isoniazid, tested & (rng.random(tested.size) < ISONIAZID_TESTED)),
         "fluoroquinolone": _results(fluoroquinolone, second_line),
     }
+    if scenario.districts:
+        columns["district"] = _named(*draw_districts(patients, seed))
     numbers = pc.utf8_lpad(pa.array(np.arange(tested.size) + 1).cast(pa.string()), 7, "0")
     table = pa.table(columns).sort_by("date")
     table = table.add_column(0, "patient_id", pc.binary_join_element_wise("SYN", numbers, "-"))

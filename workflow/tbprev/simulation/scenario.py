@@ -26,6 +26,8 @@ class Scenario(Settings):
     first_year: int = 2018
     quarters: int = Field(24, ge=1)
     facilities: int = Field(240, ge=1)
+    districts: int = Field(0, ge=0)
+    """Where patients live, whichever of the region's facilities they attend."""
     facility_size_spread: float = 0.5
     """On the log scale."""
 

@@ -1,0 +1,116 @@
+"""From the headline's regions to their districts, allowing for how much each district tests."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+from scipy.special import expit, logit, ndtr, ndtri
+
+from tbprev.areas.spatial_model import Districts, draw_log_odds
+from tbprev.counts import TALLIES
+
+MOST_DRAWS, FEWEST_DRAWS, MOST_DISTRICT_DRAWS = 2000, 400, 1_000_000
+# Priors, all by judgement, on the log odds. The selection's decides only if nearly all are tested.
+SELECTION_MEAN, SELECTION_SD = 0.7, 1.0
+ACCESS_MEAN, ACCESS_SD = 0.25, 0.4  # how far testing differs by access, not by threshold
+RISK_BY_TESTING_SD = 0.15  # for each unit of the probit testing share
+RECORDING_NOISE_SD = 0.15  # to be multiplied by the share untested
+LEVEL_SD = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Pattern:
+    log_odds: np.ndarray  # [district, draw]
+    among_untested: np.ndarray  # by district: the untested's risk over everyone's
+
+
+def fit_pattern(
+    table: pd.DataFrame,
+    region: np.ndarray,
+    shares: np.ndarray,
+    node: np.ndarray,
+    pairs: np.ndarray,
+    rng: np.random.Generator,
+) -> Pattern:
+    """`table` has the districts' tallies, and `shares` the headline's draws by region.
+
+    The tested exceed all cases by less where more are tested. The headline says by how much on
+    the whole, and each district's own testing share says by how much there.
+    """
+    cases, tested, resistant = table[TALLIES].to_numpy(float).T
+    own, regional = _testing_shares(cases, tested, region)
+    gap = _unit_gap(own)
+    level = logit((resistant.sum() + 0.5) / (tested.sum() + 1))
+    of_all = _logit(np.bincount(region, tested, len(shares)) @ shares / tested.sum())
+    strength, strength_sd = _selection_strength(level - of_all, np.average(gap, weights=tested))
+
+    # Where access sets the testing share, a district selects as its region does. That cannot
+    # hold for one that tests nearly everyone.
+    by_access = (_unit_gap(regional) - gap) * np.minimum((1 - own) / (1 - regional), 1)
+    access_sd = ACCESS_SD * np.hypot(strength, strength_sd)
+    tests_more = ndtri(own) - ndtri(regional)
+    districts = Districts(
+        *(tested, resistant, region, node, pairs),
+        real=np.column_stack([np.full(len(own), LEVEL_SD), RISK_BY_TESTING_SD * tests_more]),
+        recorded=np.column_stack([strength_sd * gap, access_sd * by_access]),
+        real_offset=np.full(len(own), np.median(of_all)),
+        recorded_offset=strength * (gap + ACCESS_MEAN * by_access),
+        recording_noise=RECORDING_NOISE_SD * (1 - own),
+    )
+    draws = int(np.clip(MOST_DISTRICT_DRAWS // len(own), FEWEST_DRAWS, MOST_DRAWS)) // 2 * 2
+    among_untested = (ndtr(-ndtri(own) - 1) / (1 - own)) ** strength
+    return Pattern(draw_log_odds(districts, draws, rng), among_untested)
+
+
+def benchmark(
+    log_odds: np.ndarray, cases: np.ndarray, region: np.ndarray, shares: np.ndarray
+) -> np.ndarray:
+    """Moves the districts until their mean is their region's share, draw by draw.
+
+    Each moves by its regression on that mean, so one whose own results settle it stays put.
+    """
+    weights = cases / np.bincount(region, cases)[region]
+    mean = sparse.csr_array((weights, (region, np.arange(len(cases)))), (len(shares), len(cases)))
+    risks, wanted = expit(log_odds), _logit(shares)
+    spread = _logit(mean @ risks)[region]
+    spread -= spread.mean(axis=1, keepdims=True)
+    slope = ((log_odds * spread).sum(axis=1) / (spread**2).sum(axis=1)).clip(0.05, 3)[:, None]
+    for _ in range(20):
+        found = (mean @ risks).clip(1e-12, 1 - 1e-12)
+        rate = mean @ (slope * risks * (1 - risks)) / (found * (1 - found))
+        short = wanted - _logit(found)
+        if np.abs(short[region]).max() < 0.005:
+            break
+        log_odds = log_odds + slope * (short / (rate + 1e-9)).clip(-3, 3)[region]
+        risks = expit(log_odds)
+    return risks
+
+
+def _testing_shares(
+    cases: np.ndarray, tested: np.ndarray, region: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each district's, shrunk to its region's by a beta-binomial's moments; and its region's."""
+    regional = ((np.bincount(region, tested) + 0.5) / (np.bincount(region, cases) + 1))[region]
+    chance = regional * (1 - regional)
+    excess = ((tested - cases * regional) ** 2 / cases - chance).sum()
+    correlation = np.clip(excess / max(chance @ (cases - 1), 1e-9), 0.01, 0.5)
+    prior_cases = 1 / correlation - 1
+    own = (tested + prior_cases * regional) / (cases + prior_cases)
+    return own.clip(0.01, 0.999), regional.clip(0.01, 0.999)
+
+
+def _unit_gap(testing_share: np.ndarray) -> np.ndarray:
+    """The log odds by which the tested exceed all cases, under a threshold on a signal of 1."""
+    return np.log(ndtr(ndtri(testing_share) + 1) / testing_share)
+
+
+def _selection_strength(gaps: np.ndarray, unit: float) -> tuple[float, float]:
+    """The mean and SD of the multiple of the unit gap that the headline's draws imply."""
+    variance = 1 / (unit**2 / gaps.var() + SELECTION_SD**-2)
+    mean = variance * (unit * gaps.mean() / gaps.var() + SELECTION_MEAN / SELECTION_SD**2)
+    return mean, np.sqrt(variance)
+
+
+def _logit(share: np.ndarray) -> np.ndarray:
+    return logit(share.clip(1e-9, 1 - 1e-9))
