@@ -77,7 +77,10 @@ def _on_ladder(areas: pd.DataFrame, overall: pd.Series, exact: Exact) -> pd.Data
     tests = unit * 2 ** np.floor(np.log2(areas["tested"].clip(lower=1) / unit))
     own = 1 / (1 / variance + tests.where(tests >= unit, 0) * risk * (1 - risk))
     quantile = np.log(overall["upper"] / overall["lower"]) / 2 / np.sqrt(_variance(overall))
-    added = quantile * np.sqrt(np.minimum(step**2 / 12, variance) + own.where(~large, 0))
+    # Rounding moves a district no further than it lay from its region.
+    apart = max((np.log(areas["risk"] / start) ** 2).mean(), LEAST_VARIANCE)
+    rounding = np.minimum(step**2 / 12, 4 ** np.ceil(np.log2(apart) / 2))
+    added = quantile * np.sqrt(rounding + own.where(~large, 0))
     down, up = (
         np.hypot(np.log((areas[key] / areas["risk"]).where(large, end / start)), added)
         for key, end in (("lower", low), ("upper", high))
