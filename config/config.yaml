@@ -6,6 +6,8 @@ demo:
   scenario: demo
   seed: 1
 
+map: {file: ../resources/examples/synthetic_map.geojson, property: name}
+
 # The roll-out moved testing but not resistance, so the selection model uses it as an instrument.
 policies:
   rollout:

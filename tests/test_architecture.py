@@ -8,7 +8,7 @@ import tbprev
 PACKAGE = Path(tbprev.__file__).parent
 SHARED = {"bundled", "config", "counts", "errors", "findings", "grid", "periods", "results"}
 SHARED |= {"markdown", "priors", "spreadsheet", "stats", "storage"}
-METHODS = {"descriptive", "estimators", "headline"}
+METHODS = {"descriptive", "estimators", "headline", "areas"}
 STAGES = METHODS | {"ingest", "cohort", "planning", "monitoring", "report", "simulation"}
 MAY_IMPORT = {
     **{name: set() for name in SHARED},
@@ -17,6 +17,7 @@ MAY_IMPORT = {
     "descriptive": set(),
     "estimators": set(),
     "headline": set(),
+    "areas": {"headline"},
     "planning": {"headline"},
     "monitoring": set(),
     "report": {"estimators", "planning"},

@@ -26,6 +26,16 @@ class Normal:
 
 
 @dataclass(frozen=True)
+class Exponential:
+    about: str
+    mean: float
+    source: str
+
+    def __str__(self) -> str:
+        return f"Exponential, with mean {self.mean:g}"
+
+
+@dataclass(frozen=True)
 class Discrete:
     about: str
     chances: dict[float, float]  # by value
@@ -155,6 +165,19 @@ TESTING_SCATTER = Normal(
     VAGUE,
     estimated=True,
 )
+
+DISTRICT_SD = Exponential("Districts: the SD between them", 0.35, JUDGEMENT)
+SPATIAL_SHARE = Discrete(
+    "Districts: the share of their variance that is spatial",
+    {0.1: 0.25, 0.4: 0.25, 0.7: 0.25, 0.9: 0.15, 0.98: 0.1},
+    JUDGEMENT,
+)
+DISTRICT_LEVEL = Normal("Districts: their level, about the headline's", 1.0, VAGUE)
+DISTRICT_SELECTION = Normal("Districts: β, where the headline says little of it", 1.0, VAGUE, 0.7)
+DISTRICT_ACCESS = Normal("Districts: how far their testing differs by access", 0.4, JUDGEMENT, 0.25)
+DISTRICT_BY_TESTING = Normal("Districts: each unit of the probit share tested", 0.15, JUDGEMENT)
+DISTRICT_NOISE = Normal("Districts: recording noise, times the share untested", 0.15, JUDGEMENT)
+DISTRICT_SECOND_STEP = Normal("Districts: the second step of reflex testing", 0.3, JUDGEMENT)
 
 WEIGHTED_TESTING = Normal("`weighted`: each factor, on the log odds of a test", 3.0, VAGUE)
 WEIGHTED_LEVEL = Normal("`weighted`: the overall level", 3.0, VAGUE)

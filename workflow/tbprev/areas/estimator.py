@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit, logit
 
+from tbprev import priors
 from tbprev.areas import geometry
 from tbprev.areas.geojson import Outlines, read_outlines
 from tbprev.areas.matching import NO_OUTLINE, Match, match
@@ -19,7 +20,6 @@ from tbprev.stats.intervals import binomial_interval
 from tbprev.storage import Tables
 
 FIGURES = ["risk", "lower", "upper", "missed", "sd_within_region", "neighbours"]
-SECOND_STEP_SD = 0.3  # between districts, on the log odds; a judgement
 SEED = 0
 
 
@@ -129,7 +129,7 @@ def _district_figures(
         own = first.shares(_scopes(first.counts, names))
         pattern = fit_pattern(tallies, region, own, *graph, rng)
         second = (np.median(shares, axis=1) / np.median(own, axis=1)).clip(1e-6, 0.99)[region, None]
-        second = expit(logit(second) + rng.normal(0, SECOND_STEP_SD, pattern.log_odds.shape))
+        second = expit(logit(second) + rng.normal(0, priors.DISTRICT_SECOND_STEP.sd, pattern.log_odds.shape))
         log_odds = logit(expit(pattern.log_odds) * second)
     else:
         pattern = fit_pattern(table, region, shares, *graph, rng)

@@ -7,16 +7,11 @@ import pandas as pd
 from scipy import sparse
 from scipy.special import expit, logit, ndtr, ndtri
 
+from tbprev import priors
 from tbprev.areas.spatial_model import Districts, draw_log_odds
 from tbprev.counts import TALLIES
 
 MOST_DRAWS, FEWEST_DRAWS, MOST_DISTRICT_DRAWS = 2000, 400, 1_000_000
-# Priors, all by judgement, on the log odds. The selection's decides only if nearly all are tested.
-SELECTION_MEAN, SELECTION_SD = 0.7, 1.0
-ACCESS_MEAN, ACCESS_SD = 0.25, 0.4  # how far testing differs by access, not by threshold
-RISK_BY_TESTING_SD = 0.15  # for each unit of the probit testing share
-RECORDING_NOISE_SD = 0.15  # to be multiplied by the share untested
-LEVEL_SD = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,15 +43,15 @@ def fit_pattern(
     # Where access sets the testing share, a district selects as its region does. That cannot
     # hold for one that tests nearly everyone.
     by_access = (_unit_gap(regional) - gap) * np.minimum((1 - own) / (1 - regional), 1)
-    access_sd = ACCESS_SD * np.hypot(strength, strength_sd)
+    access_sd = priors.DISTRICT_ACCESS.sd * np.hypot(strength, strength_sd)
     tests_more = ndtri(own) - ndtri(regional)
     districts = Districts(
         *(tested, resistant, region, node, pairs),
-        real=np.column_stack([np.full(len(own), LEVEL_SD), RISK_BY_TESTING_SD * tests_more]),
+        real=np.column_stack([np.full(len(own), priors.DISTRICT_LEVEL.sd), priors.DISTRICT_BY_TESTING.sd * tests_more]),
         recorded=np.column_stack([strength_sd * gap, access_sd * by_access]),
         real_offset=np.full(len(own), np.median(of_all)),
-        recorded_offset=strength * (gap + ACCESS_MEAN * by_access),
-        recording_noise=RECORDING_NOISE_SD * (1 - own),
+        recorded_offset=strength * (gap + priors.DISTRICT_ACCESS.mean * by_access),
+        recording_noise=priors.DISTRICT_NOISE.sd * (1 - own),
     )
     draws = int(np.clip(MOST_DISTRICT_DRAWS // len(own), FEWEST_DRAWS, MOST_DRAWS)) // 2 * 2
     among_untested = (ndtr(-ndtri(own) - 1) / (1 - own)) ** strength
@@ -107,8 +102,8 @@ def _unit_gap(testing_share: np.ndarray) -> np.ndarray:
 
 def _selection_strength(gaps: np.ndarray, unit: float) -> tuple[float, float]:
     """The mean and SD of the multiple of the unit gap that the headline's draws imply."""
-    variance = 1 / (unit**2 / gaps.var() + SELECTION_SD**-2)
-    mean = variance * (unit * gaps.mean() / gaps.var() + SELECTION_MEAN / SELECTION_SD**2)
+    variance = 1 / (unit**2 / gaps.var() + priors.DISTRICT_SELECTION.sd**-2)
+    mean = variance * (unit * gaps.mean() / gaps.var() + priors.DISTRICT_SELECTION.mean / priors.DISTRICT_SELECTION.sd**2)
     return mean, np.sqrt(variance)
 
 

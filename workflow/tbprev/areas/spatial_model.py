@@ -16,10 +16,8 @@ from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import SuperLU, splu
 from scipy.special import expit, softmax
 
+from tbprev import priors
 SPREADS = np.geomspace(0.04, 2, 15)  # σ
-MEAN_SPREAD = 0.35  # of its exponential prior
-SPATIAL_SHARES = {0.1: 0.25, 0.4: 0.25, 0.7: 0.25, 0.9: 0.15, 0.98: 0.1}  # φ, and its prior
-REGION_SD = 0.4
 NEGLIGIBLE = 3.0  # the grid is explored no further from points so far below the best log density
 SCALING_NODES = 60
 
@@ -69,8 +67,8 @@ class _Model:
     def __init__(self, districts: Districts) -> None:
         self.data = d = districts
         self.nodes = max(d.node.max(), d.pairs.max(initial=0)) + 1
-        self.shares = list(SPATIAL_SHARES.items()) if d.pairs.size else [(0.5, 1.0)]
-        grouped = [_indicators(d.node, self.nodes), REGION_SD * _indicators(d.region)]
+        self.shares = list(priors.SPATIAL_SHARE.chances.items()) if d.pairs.size else [(0.5, 1.0)]
+        grouped = [_indicators(d.node, self.nodes), priors.REGION.sd * _indicators(d.region)]
         design = sparse.hstack([*grouped, d.real, d.recorded], format="csr")
         real = sparse.hstack([*grouped, d.real, 0 * d.recorded], format="csr")
         others = sparse.eye_array(design.shape[1] - self.nodes)
@@ -129,7 +127,7 @@ class _Model:
         penalty = coefficients @ (self.precision @ coefficients) + (independent**2 / variance).sum()
         volume = np.log(np.abs(factor.U.diagonal())).sum() + np.log(damping).sum()
         spread = SPREADS[point[0]]
-        prior = np.log(spread * self.shares[point[1]][1]) - spread / MEAN_SPREAD
+        prior = np.log(spread * self.shares[point[1]][1]) - spread / priors.DISTRICT_SD.mean
         return _Mode(fit - (penalty + volume) / 2 + prior, log_odds, coefficients, weights, factor)
 
     def draw(

@@ -31,6 +31,12 @@ def command(
     extracts = in_memory.read_extracts(inputs, settings)
     census = in_memory.census_of(extracts, settings)
     attention = readout.needing_attention(census, extracts)
+    if settings.map:
+        from tbprev.areas.estimator import map_matches
+        from tbprev.areas.readout import describe_matches
+
+        matches = map_matches(next(iter(census.counts.values())), settings.map)
+        click.echo(describe_matches(matches), err=as_json)
     if as_json:
         click.echo(json.dumps(census.summary, indent=2))
         if attention:

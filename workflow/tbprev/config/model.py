@@ -1,9 +1,9 @@
 """The whole config: every stage's settings side by side at the top level."""
 
+from tbprev.config.areas import AreasConfig
 from tbprev.config.base import ConfigPath, Settings
 from tbprev.config.cohort import CohortConfig
 from tbprev.config.estimation import DescriptionConfig, PredictorsConfig, SelectionConfig
-from tbprev.config.headline import HeadlineConfig
 from tbprev.config.monitoring import MonitoringConfig
 from tbprev.config.planning import PlanningConfig
 from tbprev.config.reading import ReadingConfig
@@ -26,7 +26,7 @@ class Config(
     ReportConfig,
     MonitoringConfig,
     PlanningConfig,
-    HeadlineConfig,
+    AreasConfig,
     SelectionConfig,
     PredictorsConfig,
     DescriptionConfig,

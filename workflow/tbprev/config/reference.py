@@ -7,7 +7,7 @@ from typing import Any
 
 from tbprev import markdown, priors
 from tbprev.bundled import ROOT
-from tbprev.config import cohort, estimation, headline, model, monitoring, planning, reading, report
+from tbprev.config import areas, cohort, estimation, model, monitoring, planning, reading, report
 from tbprev.config.base import Settings
 from tbprev.config.simulation import SimulationConfig
 
@@ -33,7 +33,7 @@ _SECTIONS: dict[str, tuple[type[Settings], ...]] = {
         estimation.DescriptionConfig,
         estimation.PredictorsConfig,
         estimation.SelectionConfig,
-        headline.HeadlineConfig,
+        areas.AreasConfig,
     ),
     "Planning": (planning.PlanningConfig,),
     "Report and alerts": (report.ReportConfig, monitoring.MonitoringConfig),
@@ -110,7 +110,7 @@ def method_text() -> str:
     rows = [
         [prior.about, str(prior), prior.source]
         for prior in values
-        if isinstance(prior, priors.Normal | priors.Discrete)
+        if isinstance(prior, priors.Normal | priors.Exponential | priors.Discrete)
     ]
     shapes = [[*map(str, astuple(shape)), f"{weight:g}"] for shape, weight in priors.SHAPES.items()]
     tables = {

@@ -7,6 +7,7 @@ import importlib
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from tbprev.config.areas import AreasConfig
 from tbprev.config.base import Settings
 from tbprev.config.estimation import (
     DescriptionConfig,
@@ -14,7 +15,6 @@ from tbprev.config.estimation import (
     PredictorsConfig,
     SelectionConfig,
 )
-from tbprev.config.headline import HeadlineConfig
 
 if TYPE_CHECKING:
     from tbprev.counts import Counts
@@ -38,7 +38,7 @@ class Method:
     assumption: str = ""
 
 
-HEADLINE = EstimationJob("headline", HeadlineConfig)
+HEADLINE = EstimationJob("headline", AreasConfig)
 SELECTION = EstimationJob("selection", SelectionConfig)
 DESCRIPTION = EstimationJob("description", DescriptionConfig)
 PREDICTORS = EstimationJob("predictors", PredictorsConfig)
@@ -112,6 +112,7 @@ _ALL = [
         label="Headline",
         assumption="Own results, and other countries' experience",
     ),
+    Method("areas", "tbprev.areas.estimator", HEADLINE),
 ]
 REGISTRY = {method.name: method for method in _ALL}
 METHODS = [method.name for method in _ALL if method.label]

@@ -34,7 +34,17 @@ from tbprev.stats.intervals import binomial_interval
 TESTED_LESS = 0.95  # the chance of a negative signal at which it is reported
 
 
+_last: list["Assessment"] = []
+
+
 def assess(counts: Counts, settings: HeadlineConfig) -> "Assessment":
+    """The last one is kept, because the districts are fitted straight after the headline."""
+    if not (_last and _last[0].counts is counts and _last[0].settings is settings):
+        _last[:] = [_assess(counts, settings)]
+    return _last[0]
+
+
+def _assess(counts: Counts, settings: HeadlineConfig) -> "Assessment":
     if counts.steps:
         return InSteps(counts, settings)
     return BiasedTesting(counts, settings) if counts.caveat else Assessment(counts, settings)

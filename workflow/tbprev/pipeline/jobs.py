@@ -75,6 +75,17 @@ def estimate(job: Job, out: Path) -> None:
     save_tables(stack_tables(found), out)
 
 
+def headline(job: Job, out: Path) -> None:
+    from tbprev.areas.estimator import map_tables
+    from tbprev.cohort.census import Census
+    from tbprev.storage import save_tables
+
+    if job.settings.map:
+        headline_outcome = next(iter(Census.load(job.path("counts")).counts.values()))
+        save_tables(map_tables(headline_outcome, job.settings), out)
+    estimate(job, out)
+
+
 def alerts(job: Job, out: Path) -> None:
     from tbprev.cohort.census import Census
     from tbprev.monitoring.alerts import find_alerts
@@ -131,7 +142,7 @@ def publish(job: Job, out: Path) -> None:
 BODIES: dict[str, Callable[[Job, Path], None]] = {
     **{body.__name__: body for body in (simulate, ingest, validate, cases, counts)},
     **dict.fromkeys(ESTIMATORS, estimate),
-    **{body.__name__: body for body in (alerts, calculators, decisions)},
+    **{body.__name__: body for body in (headline, alerts, calculators, decisions)},
     **{body.__name__: body for body in (collect, page, workbook, publish)},
 }
 

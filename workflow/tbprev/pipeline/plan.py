@@ -39,6 +39,9 @@ class Plan:
         keys = STAGES[stage].settings.model_fields.keys() - {"inputs", "out"}
         values = self.config.for_reading() if stage == "ingest" else self._dumped
         settings = json.dumps({key: values[key] for key in sorted(keys)})
+        if "map" in keys and self.config.map:
+            status = self.config.map.file.stat()
+            settings += f"{status.st_size} {status.st_mtime_ns} {status.st_ctime_ns}"
         return f"{hashlib.sha256(settings.encode()).hexdigest()} {code_digest(stage)}"
 
     def as_input(self, extract: str) -> list[Path]:

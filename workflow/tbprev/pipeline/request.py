@@ -17,6 +17,10 @@ def accept(path: Path | None, overrides: dict[str, Any]) -> tuple[Config, Path]:
     """Claim the results folder for a sound request. An unsound one is a failed run."""
     try:
         config, out = resolve(path, overrides)
+        if config.map:
+            from tbprev.areas.geojson import read_outlines
+
+            read_outlines(config.map)
     except InputError:
         out = _folder_meant(path, overrides)
         if (out / layout.SUMMARY).exists():

@@ -9,6 +9,7 @@ from tbprev.report.blocks import Section
 from tbprev.report.published import Published
 from tbprev.report.sections import (
     alerts,
+    areas,
     cascade,
     changes,
     estimates,
@@ -40,6 +41,7 @@ PARTS: dict[str, list[Callable[[Published], Section | None]]] = {
         cascade.section,
         over_time.section,
         regions.section,
+        areas.section,
     ],
     "Planning": [
         extra_tests.section,

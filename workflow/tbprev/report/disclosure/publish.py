@@ -9,7 +9,7 @@ import numpy as np
 
 from tbprev.config.outcomes import OutcomeChoice, describe
 from tbprev.counts import TALLIES
-from tbprev.report.disclosure import answers, margins, models, monitoring, quality, testing
+from tbprev.report.disclosure import answers, areas, margins, models, monitoring, quality, testing
 from tbprev.report.disclosure.exact import Exact
 from tbprev.report.disclosure.overlaps import outcome_depths
 from tbprev.report.disclosure.planning import planning_tables, settings_to_show
@@ -20,6 +20,7 @@ from tbprev.storage import Tables
 RULES: list[Callable[[Exact], Tables]] = [
     answers.answer_tables,
     margins.margin_tables,
+    areas.area_tables,
     quality.quality_tables,
     testing.testing_tables,
     models.model_tables,
