@@ -16,6 +16,7 @@ columns:
   prison: POP_LIBER
   homeless: POP_RUA
   confirmed: [BACILOSC_E, BACILOS_E2, CULTURA_ES, TEST_MOLEC]
+  treated_as_resistant: SITUA_ENCE # closed as DR-TB, to be followed in a register of its own
   rifampicin: [TEST_MOLEC, TEST_SENSI]
   isoniazid: TEST_SENSI
 optional_columns:
@@ -56,6 +57,7 @@ codes:
   BACILOS_E2: *positive
   CULTURA_ES: *positive
   CS_SEXO: {I: missing}
+  treated_as_resistant: {7: yes, TB-DR: yes, TB DR: yes, TB Multirresistente: yes, "*": no}
   TRATAMENTO:
     {1: new, 2: previous, 3: previous, 4: missing, 5: missing, 6: missing, Não sabe: missing,
      Não se sabe: missing, Transferência: missing, Pós-óbito: missing}

@@ -1,6 +1,10 @@
 """Which source decided each case, and how two sources agree."""
 
+import pandas as pd
+import pytest
 from support.cohorts import census_by_jobs, census_of, write
+
+import tbprev
 
 SOURCES = {"columns": {"rifampicin": ["DST", "XPERT"]}}
 RESULTS = {"R,R": 3, "R,S": 4, "S,R": 1, "S,S": 20, "R,": 2, "S,": 30, ",S": 5, ",R": 6, ",": 9}
@@ -48,3 +52,16 @@ def test_a_source_without_results_is_no_assay(tmp_path):
     path = write(tmp_path / "a.csv", "XPERT,DST", ["R,", "S,", ","])
     counts = census_of(path, **SOURCES).counts["rr"]
     assert counts.assays is None and counts.agreement is None
+
+
+@pytest.mark.parametrize("ranking", [[], ["DST"]])
+def test_python_gives_the_same_assays_and_heeds_a_corrected_result(tmp_path, ranking):
+    config = SOURCES | {"episodes": {"source_ranking": ranking}}
+    cases = tbprev.read_cases(register(tmp_path), config=config)
+    expected = census_of(register(tmp_path), **config).counts["rr"]
+    for name in ("assays", "agreement"):
+        pd.testing.assert_frame_equal(
+            getattr(tbprev.count_cases(cases), name), getattr(expected, name)
+        )
+    corrected = cases.assign(rifampicin=["S"] * 50 + [None] * (len(cases) - 50))
+    assert tbprev.count_cases(corrected).by().to_numpy().tolist() == [[80, 50, 0]]

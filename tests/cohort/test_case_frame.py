@@ -6,6 +6,7 @@ import pytest
 from support.cohorts import census_of, day
 
 import tbprev
+from tbprev.cohort import provenance
 
 
 @pytest.fixture(scope="module")
@@ -65,7 +66,7 @@ def test_filtering_rows_equals_filtering_the_cohort(extract, query, cohort):
     assert_same(counts, census_of(extract, cohort=cohort).counts["rr"])
 
 
-def test_a_frame_that_lost_its_attrs_is_read_as_records(extract):
+def test_a_frame_that_lost_its_attrs_gives_the_same_counts(extract):
     cases = tbprev.read_cases(extract)
     bare = cases.copy()
     bare.attrs = {}
@@ -85,3 +86,47 @@ def test_mistakes_get_a_message(extract):
         tbprev.count_cases(cases.head(0))
     with pytest.raises(tbprev.InputError, match="only `R`, `S` and blanks"):
         tbprev.count_cases(cases.assign(rifampicin="resistant?"))
+
+
+OWN = {"factors": ["prison"], "episodes": {"days": 30, "resistant_days": 30}}
+NAMES = pd.DataFrame({"region": ["North", "South", "NA"], "name": ["a", "b", "c"]})
+
+
+@pytest.mark.parametrize(
+    "work",
+    [
+        lambda cases: cases.merge(NAMES),
+        lambda cases: NAMES.merge(cases),
+        lambda cases: cases.join(NAMES.set_index("region"), on="region"),
+        lambda cases: pd.concat([cases[:9], cases[9:].merge(NAMES)]),
+        lambda cases: pd.DataFrame(cases.to_dict("records")),
+        lambda cases: tbprev.read_cases(cases.merge(NAMES)),
+    ],
+)
+def test_settings_outlast_pandas_and_cases_are_never_linked_again(extract, work):
+    cases = tbprev.read_cases(extract, config=OWN)
+    worked = work(cases)
+    assert sorted(worked["patient_id"]) == sorted(cases["patient_id"])
+    assert_same(tbprev.count_cases(worked), census_of(extract, **OWN).counts["rr"])
+
+
+def test_cases_of_another_session_ask_for_their_config(extract, monkeypatch):
+    cases = tbprev.read_cases(extract, config=OWN).merge(NAMES)
+    monkeypatch.setattr(provenance, "_CONFIGS", {"default": {}})
+    with pytest.raises(tbprev.InputError, match="`config=`"):
+        tbprev.count_cases(cases)
+    assert_same(tbprev.count_cases(cases, config=OWN), census_of(extract, **OWN).counts["rr"])
+
+
+def test_cases_read_with_different_settings_ask_for_one_config(extract):
+    both = pd.concat([tbprev.read_cases(extract, config=config) for config in (OWN, None)])
+    with pytest.raises(tbprev.InputError, match="`config=`"):
+        tbprev.count_cases(both)
+
+
+@pytest.mark.parametrize("late", [{"episodes": {"days": 9}}, {"exclude": {"sex": {"male": "x"}}}])
+def test_a_setting_that_comes_too_late_is_refused(extract, late):
+    with pytest.raises(tbprev.InputError, match=f"`{next(iter(late))}` can only act while"):
+        tbprev.count_cases(tbprev.read_cases(extract), config=late)
+    counts = tbprev.count_cases(tbprev.read_cases(extract, config=late), config=late)
+    assert_same(counts, census_of(extract, **late).counts["rr"])

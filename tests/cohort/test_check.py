@@ -1,6 +1,9 @@
 import json
+import os
+import shutil
 import subprocess
 import sys
+import tempfile
 
 import pytest
 from click.testing import CliRunner
@@ -8,6 +11,8 @@ from support.cohorts import day, write
 
 from tbprev.bundled import ROOT
 from tbprev.cli.check import command
+from tbprev.cohort import checking
+from tbprev.errors import InputError
 
 
 def check(*arguments):
@@ -86,3 +91,35 @@ def test_parsing_the_snakefile_imports_no_library_for_this_stage():
 def test_columns_that_were_not_read_are_named(tmp_path):
     file = write(tmp_path / "a.csv", "Gender,rifampicin", ["male,R"])
     assert "not read  Gender" in check(file).stdout
+
+
+def test_large_files_go_through_private_scratch_that_is_removed(extract, tmp_path, monkeypatch):
+    in_memory, scratch, modes = check(extract).stdout, tmp_path / "scratch", []
+    scratch.mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(scratch))
+    monkeypatch.setattr(checking, "ROWS_IN_MEMORY", 100)
+    assemble = checking.assemble
+
+    def watched(*arguments):
+        modes.extend(folder.stat().st_mode & 0o777 for folder in scratch.iterdir())
+        return assemble(*arguments)
+
+    monkeypatch.setattr(checking, "assemble", watched)
+    assert check(extract).stdout == in_memory
+    assert modes == [0o700] and not list(scratch.iterdir())
+    with pytest.raises(InputError, match="the same file"):
+        check(extract, shutil.copy(extract, tmp_path / "b.csv"))
+    assert not list(scratch.iterdir())
+
+
+def test_scratch_is_removed_when_the_check_is_stopped(extract, tmp_path):
+    (scratch := tmp_path / "scratch").mkdir()
+    code = f"""
+import signal
+from tbprev.cohort import checking
+from tbprev.config.load import load_config
+checking.ROWS_IN_MEMORY = 100
+checking.assemble = lambda *_: signal.raise_signal(signal.SIGTERM)
+checking.check_files([{str(extract)!r}], load_config())"""
+    ended = subprocess.run([sys.executable, "-c", code], env=os.environ | {"TMPDIR": str(scratch)})
+    assert ended.returncode == 143 and not list(scratch.iterdir())

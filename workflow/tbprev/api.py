@@ -9,6 +9,7 @@ import pandas as pd
 from tbprev import headline
 from tbprev.cohort import in_memory
 from tbprev.cohort.in_memory import Source
+from tbprev.cohort.provenance import Provenance
 from tbprev.config.base import suggestion
 from tbprev.config.load import ConfigSource, load_config
 from tbprev.config.model import Config
@@ -24,11 +25,14 @@ def read_cases(
 ) -> pd.DataFrame:
     """One row a case, from files, folders or a DataFrame of records.
 
-    `config` is a path or a mapping. It travels with the cases, in `attrs`.
+    `config` is a path or a mapping. It travels with the cases, in `attrs` and in their column
+    `read_as`, which outlasts a merge.
     """
     given: Any = path_or_paths_or_dataframe
     several = isinstance(given, Sequence | Iterator | Set) and not isinstance(given, str | bytes)
     sources: list[Any] = list(given) if several and not isinstance(given, io.IOBase) else [given]
+    if len(sources) == 1 and isinstance(sources[0], pd.DataFrame) and not preset:
+        return in_memory.read_cases(sources, _settings(sources[0], config))
     return in_memory.read_cases(sources, load_config(config, preset))
 
 
@@ -75,7 +79,9 @@ def method_tables(
 def _settings(cases: pd.DataFrame, config: ConfigSource) -> Config:
     if not isinstance(cases, pd.DataFrame):
         raise InputError("`cases` must be a DataFrame. Get one from `tbprev.read_cases`.")
-    return load_config(config or cases.attrs.get("config"))
+    if config or not (provenance := Provenance.of(cases)):
+        return load_config(config or cases.attrs.get("config"))
+    return provenance.settings()
 
 
 def _check_method(method: str, known: list[str]) -> None:

@@ -11,3 +11,4 @@ SLURM_PROFILE = ROOT / "workflow" / "profiles" / "slurm"
 DEMO_CONFIG = ROOT / "config" / "config.yaml"
 RESOURCES = ROOT / "resources"
 PRESETS = RESOURCES / "presets"
+FORMAT = 1  # of summary.json and the results folder; `tbprev check --json` prints it too

@@ -14,6 +14,7 @@ ALL = "all"
 MISSING = "(missing)"
 LATEST = "latest"
 WHO = "who"  # groups of WHO's denominator: `who=new` is new, confirmed and pulmonary
+DESIGN = {part: f"survey_{part}" for part in ("stratum", "cluster", "weight")}  # their columns
 RECENT_YEARS = 5
 STRAY = 0.05  # a year with under this share of the usual cases is a few mistyped dates
 
@@ -78,6 +79,8 @@ class Counts:
     agreement: no tallies, but a row for each two assays that tested the same cases: `first` (the
         more used), `second`, `both_resistant`, `first_only` (resistant), `second_only` and
         `both_susceptible`. None if there are none, or the outcome is not of one drug.
+    survey: by period, history and the columns of `DESIGN` that `survey_design` names, a weight
+        being a number as text; None unless the records are a survey's.
     signs: the faults that the records hint at, as `programme.resistant_cases` names them, each
         with a sentence that quotes no count.
     """
@@ -94,6 +97,7 @@ class Counts:
     assays: pd.DataFrame | None = None
     agreement: pd.DataFrame | None = None
     signs: dict[str, str] = field(default_factory=dict)
+    survey: pd.DataFrame | None = None
 
     def has(self, key: str) -> bool:
         return key in self.cells.columns

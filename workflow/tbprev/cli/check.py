@@ -19,17 +19,16 @@ def command(
 ) -> None:
     """Read and validate extracts, and print what was understood.
 
-    Nothing is written. A FILE may be a folder; with none, the config's `inputs` are read.
+    Nothing is kept on disk. A FILE may be a folder; with none, the config's `inputs` are read.
     The counts are exact, so the output is not fit to publish.
     """
-    from tbprev.cohort import in_memory, readout
+    from tbprev.cohort import checking, readout
     from tbprev.config.load import load_config
 
     settings = load_config(config, preset)
     if not (inputs := files or settings.inputs):
         raise InputError("There is no file to check. Name one, as in `tbprev check register.csv`.")
-    extracts = in_memory.read_extracts(inputs, settings)
-    census = in_memory.census_of(extracts, settings)
+    census, extracts = checking.check_files(inputs, settings)
     attention = readout.needing_attention(census, extracts)
     if as_json:
         click.echo(json.dumps(census.summary, indent=2))

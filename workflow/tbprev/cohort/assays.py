@@ -51,7 +51,7 @@ def assay_tables(plan: Plan, tally: Tally) -> Tables:
 def source_calls(plan: Plan, masks: Columns, drug: str) -> Columns:
     """What each source said of the drug at baseline: 1 for R, 0 for S, BLANK for nothing."""
     found = {}
-    for source in sorted(result.source for result in plan.results if result.drug == drug):
+    for source in sorted(result.source for result in plan.assays if result.drug == drug):
         resistant, susceptible = (
             masks[name] & plan.mask(drug, source) != 0 for name in ("resistant", "susceptible")
         )
@@ -68,7 +68,8 @@ def _by_use(results: Columns, tested: np.ndarray) -> Columns:
 def _deciding(plan: Plan, results: Columns, call: np.ndarray) -> np.ndarray:
     """Of the sources that gave the case's result, the most trusted, or else the most used.
 
-    So the main assay keeps the susceptible cases among whom its false positives arise.
+    So the main assay keeps the susceptible cases among whom its false positives arise. It also
+    gets those known from a resistant register alone.
     """
     ranked = [source for source in plan.settings.episodes.source_ranking if source in results]
     order = list(dict.fromkeys([*ranked, *results]))

@@ -4,14 +4,16 @@ from typing import Any
 
 import pandas as pd
 
+from tbprev.bundled import FORMAT
 from tbprev.cohort import drug_tables, quality_tables
 from tbprev.cohort.assays import assay_tables
 from tbprev.cohort.cases import calls
 from tbprev.cohort.census import Census, CountsByOutcome, Recipe
 from tbprev.cohort.decoding import as_table, blank_level
-from tbprev.cohort.findings import findings
+from tbprev.cohort.findings import NOTE, WARNING, findings
 from tbprev.cohort.plan import Plan
 from tbprev.cohort.set_aside import set_aside
+from tbprev.cohort.signs import find_signs
 from tbprev.cohort.tallies import (
     ISONIAZID_AMONG_RR,
     Tallies,
@@ -30,6 +32,11 @@ _ABOUT = {
     "facility_strata": "facility",
     "districts": "district",
 }
+_CIRCULAR = (
+    "Only cases with a drug result are `confirmed`, so the share of confirmed cases tested would "
+    "be 100% by definition. No figures are given for confirmed cases, WHO's among them. If the "
+    "files have smear or culture results, add those to `columns.confirmed`."
+)
 _IN_STEPS = (
     "Some cases resistant at the first step of testing lack the results of the second, so among "
     "cases whose status is known the share is too low."
@@ -48,6 +55,10 @@ def assemble(plan: Plan, tallies: Tallies) -> Census:
     if patterns.empty:
         raise InputError(_why_no_cases(flow))
 
+    remarks = []
+    if drug_tables.confirmed_by_the_test(plan, patterns):
+        patterns, sums = patterns.drop(columns="confirmed"), _without(sums, "confirmed")
+        remarks.append((NOTE, "confirmed", _CIRCULAR))
     reporting = quality_tables.reporting(plan, patterns)
     tables = {
         "flow": flow,
@@ -56,6 +67,7 @@ def assemble(plan: Plan, tallies: Tallies) -> Census:
         "unmapped": quality_tables.unmapped(plan),
         "reporting": reporting,
         "linkage": quality_tables.linkage(plan, episodes),
+        "resistant_linkage": quality_tables.resistant_linkage(plan, episodes),
         "drugs": drug_tables.drugs(plan, patterns),
         "assay_mix": drug_tables.assay_mix(plan, patterns),
         "isoniazid_testing": drug_tables.isoniazid_testing(plan, patterns),
@@ -63,11 +75,14 @@ def assemble(plan: Plan, tallies: Tallies) -> Census:
     }
     tables["set_aside"] = set_aside(plan, tallies["left_out"], tallies["flaws"], tables["drugs"])
     caveat = drug_tables.reflex_caveat(tables["isoniazid_testing"])
-    tables["findings"] = findings(plan, tables, rows, episodes, patterns, caveat)
+    signs = find_signs(plan, tallies)
+    remarks += [(WARNING, "isoniazid", caveat)] if caveat else []
+    remarks += [(WARNING, "resistant cases", sentence) for sentence in signs.values()]
+    tables["findings"] = findings(plan, tables, rows, episodes, patterns, remarks)
     provisional = reporting.loc[reporting["provisional"], "period"].tolist()
     if "assays" in tallies:
         sums |= assay_tables(plan, tallies["assays"])
-    counts = _counts(plan, _without_blank_keys(sums), provisional, caveat)
+    counts = _counts(plan, _without_blank_keys(sums), provisional, caveat, signs)
     return Census(
         _summary(plan, tables, counts),
         {name: table for name, table in tables.items() if len(table) or name == "findings"},
@@ -95,7 +110,19 @@ def _without_blank_keys(sums: Tables) -> Tables:
     return kept
 
 
-def _counts(plan: Plan, sums: Tables, provisional: list[str], caveat: str) -> CountsByOutcome:
+def _without(sums: Tables, key: str) -> Tables:
+    def summed(table: pd.DataFrame) -> pd.DataFrame:
+        keys = list(table.select_dtypes("category"))
+        return table.groupby(keys).sum().reset_index() if keys else table.sum().to_frame().T
+
+    return {
+        name: summed(own.drop(columns=key)) if key in own else own for name, own in sums.items()
+    }
+
+
+def _counts(
+    plan: Plan, sums: Tables, provisional: list[str], caveat: str, signs: dict[str, str]
+) -> CountsByOutcome:
     recipes = {}
     for name, outcome in tallied_outcomes(plan).items():
         needs_both = {"rifampicin", "isoniazid"} <= set(outcome.drugs)
@@ -105,6 +132,7 @@ def _counts(plan: Plan, sums: Tables, provisional: list[str], caveat: str) -> Co
             tallies=[denominator(outcome), f"{name}:tested", f"{name}:resistant"],
             caveat=caveat if biased else "",
             steps=["rr", ISONIAZID_AMONG_RR] if biased and standard_mdr else [],
+            signs=signs if plan.main_drug in outcome.resistant and not outcome.among else {},
         )
         if name in plan.outcomes and outcome.in_steps and _second_step_is_partial(sums, name):
             recipes[name].update({"caveat": _IN_STEPS, "steps": steps_of(name)})
@@ -123,7 +151,7 @@ def _summary(plan: Plan, tables: Tables, counts: CountsByOutcome) -> dict[str, A
     totals = counts.tables["cells"].select_dtypes("number").sum()
     reported, found = tables["reporting"].query("cases > 0"), tables["findings"]
     return {
-        "format": 1,
+        "format": FORMAT,
         "records": int(rows.sum()),
         **{fate: int(rows.get(fate, 0)) for fate in ("rejected", "excluded", "merged")},
         "cases": int(totals["cases"]),

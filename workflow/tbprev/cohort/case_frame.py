@@ -1,6 +1,5 @@
 """The DataFrame of cases that Python users get, and its way back to counts."""
 
-from datetime import date
 from typing import Any
 
 import numpy as np
@@ -8,20 +7,23 @@ import pandas as pd
 import pyarrow as pa
 
 from tbprev.cohort.arrays import BLANK, taken
+from tbprev.cohort.assays import source_calls
 from tbprev.cohort.cases import Episodes, calls
-from tbprev.cohort.census import Census
 from tbprev.cohort.decoding import decode
 from tbprev.cohort.loading import Records
-from tbprev.cohort.plan import STANDARD_FACTORS, Plan
+from tbprev.cohort.plan import STANDARD_FACTORS, TREATED, Plan
 from tbprev.cohort.refusals import BLANK_LEVELS
-from tbprev.config.cohort import CohortFilter
 from tbprev.config.model import Config
+from tbprev.counts import DESIGN
 from tbprev.errors import InputError
+from tbprev.ingest.date_span import count_days
 from tbprev.ingest.formats.columnar import with_index_as_columns
 from tbprev.ingest.limits import CASES_A_ROW
-from tbprev.ingest.records import FIXED_COLUMNS, Extract, FileMetadata, ResultSource
+from tbprev.ingest.records import FIXED_COLUMNS, Extract, FileMetadata, Grain, ResultSource
+from tbprev.ingest.words import vocabulary
 
 RESULT = pd.CategoricalDtype(["S", "R"])
+_SETTLED = "the result of the case"
 
 
 def from_episodes(plan: Plan, records: Records, episodes: Episodes) -> pd.DataFrame:
@@ -37,53 +39,41 @@ def from_episodes(plan: Plan, records: Records, episodes: Episodes) -> pd.DataFr
     if plan.has_age:
         age = described["age"].astype(np.int16)
         columns["age"] = pd.arrays.IntegerArray(age, age == BLANK)
-    for drug, call in calls(plan, taken(episodes.results, counted)).items():
-        columns[drug] = pd.Categorical.from_codes(call, dtype=RESULT)
+    masks = taken(episodes.results, counted)
+    results = calls(plan, masks)
+    for drug in plan.drugs:
+        if len(assays := source_calls(plan, masks, drug)) > 1:
+            results |= {f"{drug}:{source}": call for source, call in assays.items()}
+    columns |= {name: pd.Categorical.from_codes(own, dtype=RESULT) for name, own in results.items()}
     return pd.DataFrame(columns | {"cases": episodes.cases[counted].astype(np.int64)})
 
 
-def attributes(plan: Plan, census: Census, config: Config) -> dict[str, Any]:
-    return {
-        "config": config.model_dump(mode="json", exclude_unset=True),
-        "summary": census.summary,
-        "drugs": plan.drugs,
-        "date_grain": plan.grain,
-        "results_until": plan.results_until and plan.results_until.isoformat(),
-    }
+def drugs_in(frame: pd.DataFrame, config: Config) -> list[str]:
+    own = [*frame.attrs.get("drugs", []), *config.drugs, *(one.drug for one in config.totals)]
+    return sorted({*vocabulary()["drugs"], *own} & set(frame.columns))
 
 
-def came_from_read_cases(frame: pd.DataFrame) -> bool:
-    return {"config", "drugs", "date_grain", "results_until"} <= set(frame.attrs)
+def ranked_for(extract: Extract, config: Config) -> Config:
+    """A drug's own column stands, whatever its assays say: the user may have corrected it."""
+    sources = {one.source for one in extract.notes.results}
+    ranking = [one for one in [_SETTLED, *config.episodes.source_ranking] if one in sources]
+    episodes = config.episodes.model_copy(update={"source_ranking": ranking})
+    return config.model_copy(update={"episodes": episodes})
 
 
-def results_until(frame: pd.DataFrame) -> date | None:
-    """Dropping the newest cases does not make the ones before them provisional."""
-    until = frame.attrs["results_until"]
-    return date.fromisoformat(until) if until else None
-
-
-def still_to_apply(frame: pd.DataFrame, config: Config) -> Config:
-    """The settings, less those that reading has applied and that name what may now be gone."""
-    episodes = config.episodes.model_copy(update={"source_ranking": []})
-    changes: dict[str, object] = {"file_order": [], "episodes": episodes}
-    if config.cohort == CohortFilter.model_validate(frame.attrs["config"].get("cohort", {})):
-        changes["cohort"] = CohortFilter()
-    return config.model_copy(update=changes)
-
-
-def as_extract(frame: pd.DataFrame, config: Config) -> Extract:
+def as_extract(frame: pd.DataFrame, config: Config, grain: Grain | None) -> Extract:
     """The cases as a register with no identifiers, so that they are not linked a second time."""
     frame, size = with_index_as_columns(frame), len(frame)
-    drugs = [drug for drug in frame.attrs["drugs"] if drug in frame]
+    results = _result_columns(frame, config)
     wanted = ["region", "district", "facility", "confirmed", "pulmonary", "sector", "sampled"]
-    wanted += STANDARD_FACTORS
+    wanted += [*STANDARD_FACTORS, TREATED, *DESIGN.values()]
     wanted += [*(config.factors or []), *config.cohort.only]
     factors = [name for name in dict.fromkeys(wanted) if name in frame and name != "age"]
     columns = {field.name: pa.nulls(size, field.type) for field in FIXED_COLUMNS} | {
         "line": pa.array(np.arange(size)),
         "cases": _counts(frame),
-        "resistant": _bits(frame, drugs, "R"),
-        "susceptible": _bits(frame, drugs, "S"),
+        "resistant": _bits(frame, results, "R"),
+        "susceptible": _bits(frame, results, "S"),
     }
     for name in factors:
         codes, found = pd.factorize(frame[name])
@@ -97,9 +87,9 @@ def as_extract(frame: pd.DataFrame, config: Config) -> Extract:
         rows=size,
         columns={name: name for name in ("age", "date") if name in frame},
         factors=factors,
-        results=[ResultSource(drug=drug, source=drug) for drug in drugs],
+        results=list(results.values()),
     )
-    if "date" in frame and frame.attrs["date_grain"] and size:
+    if "date" in frame and grain and size:
         dates = pd.to_datetime(frame["date"], format="ISO8601", errors="coerce")
         if dates.isna().any():
             raise InputError(
@@ -107,9 +97,8 @@ def as_extract(frame: pd.DataFrame, config: Config) -> Extract:
                 "column."
             )
         columns["date"] = pa.array(dates).cast(pa.date32())
-        notes.grain = frame.attrs["date_grain"]
-        notes.first_date = dates.min().date()
-        notes.last_date = dates.max().date()
+        notes.grain = grain
+        notes.rows_by_day = count_days(columns["date"].cast(pa.int32()).to_numpy())
     return Extract(notes, pa.table(columns), pa.table({}))
 
 
@@ -121,10 +110,23 @@ def _counts(frame: pd.DataFrame) -> pa.Array:
     return pa.array(counts.astype(np.int32))
 
 
-def _bits(frame: pd.DataFrame, drugs: list[str], result: str) -> pa.Array:
+def _result_columns(frame: pd.DataFrame, config: Config) -> dict[str, ResultSource]:
+    needed = {drug for name in config.outcomes or () for drug in config.drugs_for(name)}
+    found: dict[str, ResultSource] = {}
+    for drug in drugs_in(frame, config):
+        assays = [name for name in frame if str(name).startswith(f"{drug}:")]
+        if assays and (drug in needed or not needed):
+            found |= {one: ResultSource(drug=drug, source=one.partition(":")[2]) for one in assays}
+            found[drug] = ResultSource(drug=drug, source=_SETTLED, is_assay=False)
+        else:
+            found[drug] = ResultSource(drug=drug, source=drug)
+    return found
+
+
+def _bits(frame: pd.DataFrame, results: dict[str, ResultSource], result: str) -> pa.Array:
     mask = np.zeros(len(frame), np.int64)
-    for bit, drug in enumerate(drugs):
-        if not frame[drug].dropna().isin(RESULT.categories).all():
-            raise InputError(f"Column `{drug}` of the cases may hold only `R`, `S` and blanks.")
-        mask |= frame[drug].isin([result]).to_numpy(np.int64) << bit
+    for bit, (name, source) in enumerate(results.items()):
+        if not frame[name].dropna().isin(RESULT.categories).all():
+            raise InputError(f"Column `{name}` of the cases may hold only `R`, `S` and blanks.")
+        mask |= (frame[name].isin([result]) & frame[source.drug].notna()).to_numpy(np.int64) << bit
     return pa.array(mask)

@@ -11,7 +11,7 @@ from tbprev.cohort import reasons
 from tbprev.cohort.arrays import BLANK, Columns, taken
 from tbprev.cohort.episodes import Links, link_records
 from tbprev.cohort.loading import Records
-from tbprev.cohort.plan import Plan
+from tbprev.cohort.plan import TREATED, Plan
 from tbprev.ingest.limits import OLDEST_AGE
 from tbprev.ingest.records import TB_FOUND
 
@@ -32,6 +32,8 @@ class Episodes:
     in_cohort: np.ndarray  # whether the cohort's filters would keep it
     notified: np.ndarray
     in_laboratory: np.ndarray
+    listed: np.ndarray  # in a resistant register
+    only_listed: np.ndarray
     sexes_differ: np.ndarray
     ages_differ: np.ndarray
 
@@ -69,6 +71,10 @@ def build_episodes(plan: Plan, records: Records) -> Episodes:
     links = link_records(records, plan.settings.episodes)
     pool = _Pool(links)
     baseline = links.days_in <= plan.settings.episodes.baseline_days
+    if plan.has_resistant_register:
+        # Patients are listed weeks after the test. Only a baseline S shows it was acquired.
+        susceptible = baseline & (records.susceptible & plan.mask(plan.main_drug) != 0)
+        baseline |= records.listed & ~pool.by(np.maximum, susceptible)[pool.of_record]
     results = {
         "resistant": records.resistant * baseline,
         "susceptible": records.susceptible * baseline,
@@ -76,7 +82,8 @@ def build_episodes(plan: Plan, records: Records) -> Episodes:
         "late_resistant": records.resistant * ~baseline,
     }
     notified, day = pool.by(np.maximum, records.notified), records.day[pool.leader]
-    described = _describe(plan, records, links, pool, notified)
+    only_listed = pool.by(np.minimum, records.listed)
+    described = _describe(plan, records, links, pool)
     described["period"] = _periods(plan, day)
     reason = records.reason[pool.leader]
     no_tb, filters = ~links.in_episode[pool.leader], list(_filters(plan, described, day))
@@ -86,6 +93,7 @@ def build_episodes(plan: Plan, records: Records) -> Episodes:
         (no_tb, reasons.NO_TB),
         *filters,
         (unmatched, reasons.NOT_NOTIFIED),
+        (only_listed & _beyond_main_files(plan, described["period"]), reasons.LISTED_OTHER_TIME),
     ]:
         reason[left_out & (reason == BLANK)] = reasons.code(plan, why)
     in_cohort = np.ones(len(day), bool)
@@ -105,6 +113,8 @@ def build_episodes(plan: Plan, records: Records) -> Episodes:
         ages_differ=pool.by(np.maximum, age) - youngest > _AGES_APART,
         notified=notified,
         in_laboratory=pool.by(np.maximum, ~records.notified),
+        listed=pool.by(np.maximum, records.listed),
+        only_listed=only_listed,
         sexes_differ=pool.by(np.maximum, sex == 0) & pool.by(np.maximum, sex > 0),
     )
 
@@ -122,13 +132,12 @@ def calls(plan: Plan, results: Columns) -> Columns:
     return found
 
 
-def _describe(
-    plan: Plan, records: Records, links: Links, pool: _Pool, notified: np.ndarray
-) -> Columns:
+def _describe(plan: Plan, records: Records, links: Links, pool: _Pool) -> Columns:
     given = records.described
-    if plan.joined:
-        # A blank filled in from the laboratory would be filled for the tested alone.
-        speaks = records.notified | ~notified[pool.of_record]
+    if plan.joined or plan.has_resistant_register:
+        # A blank filled in from another file would be filled for the tested or resistant alone.
+        rank = np.where(records.listed, 0, 1 + records.notified).astype(np.int8)
+        speaks = rank == pool.by(np.maximum, rank)[pool.of_record]
         given = {name: np.where(speaks, values, BLANK) for name, values in given.items()}
     described = {
         # A tie goes the facility's way, or the case might land in another facility's region.
@@ -140,7 +149,10 @@ def _describe(
     if "confirmed" in described and "yes" in plan.levels["confirmed"]:
         baseline = links.days_in <= plan.settings.episodes.baseline_days
         found = pool.by(np.maximum, ~records.notified & (records.tb == TB_FOUND) & baseline)
+        found |= pool.by(np.maximum, records.listed)
         described["confirmed"][found] = plan.levels["confirmed"].index("yes")
+    if TREATED in described:  # the close of treatment, which any of the records may hold
+        described[TREATED] = pool.by(np.maximum, given[TREATED])
     if plan.infers_history:
         new, previous = map(plan.levels["history"].index, ("new", "previous"))
         history = np.where(links.returning, previous, new).astype(np.int8)
@@ -159,6 +171,14 @@ def _periods(plan: Plan, day: np.ndarray) -> np.ndarray:
     first = int(day.min(initial=0))
     by_day = np.searchsorted(starts, np.arange(first, day.max(initial=0) + 1), side="right") - 1
     return by_day.astype(np.int16)[day - first]
+
+
+def _beyond_main_files(plan: Plan, period: np.ndarray) -> np.ndarray:
+    """In a period with no other cases, the listed would make resistance 100%."""
+    if not (plan.has_resistant_register and plan.usual_periods):
+        return np.array(False)
+    first, last = (plan.periods.index(plan.usual_periods[end]) for end in (0, -1))
+    return (period < first) | (period > last)
 
 
 def _filters(plan: Plan, described: Columns, day: np.ndarray) -> Iterator[tuple[np.ndarray, str]]:

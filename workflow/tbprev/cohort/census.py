@@ -19,6 +19,7 @@ class Recipe(TypedDict):
     tallies: list[str]  # the columns of cases, tested and resistant
     caveat: str
     steps: list[str]
+    signs: dict[str, str]
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +61,8 @@ class CountsByOutcome(Mapping[str, Counts]):
             cut.get("districts"),
             own.get("assays"),
             own.get("agreement"),
+            recipe["signs"],
+            cut.get("survey"),
         )
 
 

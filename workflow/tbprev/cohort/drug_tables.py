@@ -9,6 +9,7 @@ from tbprev.cohort.arrays import BLANK
 from tbprev.cohort.plan import Plan
 
 MASKS = ["resistant", "susceptible", "late_results", "late_resistant"]
+SLIPS = 0.005  # of the rows: so few exceptions to a rule may be mistyped
 REFLEX_RATIO = 1.25  # a smaller difference in testing moves MDR by less than a quarter
 
 
@@ -36,9 +37,9 @@ def drugs(plan: Plan, patterns: pd.DataFrame) -> pd.DataFrame:
 def assay_mix(plan: Plan, patterns: pd.DataFrame) -> pd.DataFrame:
     """For drugs with several sources of results, what each source itself said in each period."""
     parts = []
-    for drug, source in sorted((result.drug, result.source) for result in plan.results):
+    for drug, source in sorted((result.drug, result.source) for result in plan.assays):
         mask = plan.mask(drug, source)
-        if "period" in patterns and mask != plan.mask(drug):
+        if "period" in patterns and sum(one.drug == drug for one in plan.assays) > 1:
             resistant = (patterns["resistant"].astype("int64") & mask) != 0
             tested = resistant | ((patterns["susceptible"].astype("int64") & mask) != 0)
             sums = sum_by(patterns, patterns["period"], tested=tested, resistant=resistant)
@@ -76,6 +77,17 @@ def reflex_caveat(isoniazid: pd.DataFrame) -> str:
         f"Isoniazid is tested {often} often when rifampicin is resistant, so among cases with "
         f"both results MDR is too {mdr} and isoniazid resistance alone too {hr}."
     )
+
+
+def confirmed_by_the_test(plan: Plan, patterns: pd.DataFrame) -> bool:
+    """Whether only the drug test confirms a case, so that the share of them tested is circular."""
+    if "confirmed" not in patterns:
+        return False
+    cases, confirmed = patterns["cases"], patterns["confirmed"] == "yes"
+    untested = ~is_tested(patterns, plan.main_drug)
+    others = cases[untested & ~confirmed].sum()
+    slips = cases[untested & confirmed].sum()
+    return bool(confirmed.any() and slips <= SLIPS * cases[confirmed].sum() < others)
 
 
 def who_annual(plan: Plan, patterns: pd.DataFrame) -> pd.DataFrame:

@@ -62,14 +62,27 @@ def link_records(records: Records, rules: EpisodeRules) -> Links:
     return links
 
 
+def patient_numbers(records: Records) -> np.ndarray:
+    """A number for each identifier, and BLANK for none."""
+    chunks = pc.dictionary_encode(records.identifiers).chunks
+    numbers = [chunk.indices.fill_null(BLANK).to_numpy() for chunk in chunks]
+    return np.concatenate([np.zeros(0, np.int32), *numbers])
+
+
 def _with_company(records: Records) -> tuple[np.ndarray, np.ndarray]:
     """The records of patients who have several, and a number for each one's patient.
 
     The rest, as a rule the great majority, need no linking.
     """
-    chunks = pc.dictionary_encode(records.identifiers).chunks
-    numbers = [chunk.indices.fill_null(BLANK).to_numpy() for chunk in chunks]
-    patient = np.concatenate([np.zeros(0, np.int32), *numbers])
+    patient = patient_numbers(records)
+    if len(records.hosts):
+        # A resistant register's own numbers link nothing here: its hosts do.
+        rows = np.flatnonzero(np.isin(records.origin, records.hosts))
+        rows = rows[np.argsort(records.origin[rows])]
+        hosts = rows[np.searchsorted(records.origin[rows], records.hosts)]
+        nameless = hosts[(patient[hosts] == BLANK) | records.listed[hosts]]
+        patient[nameless] = len(patient) + nameless
+        patient[records.listed] = patient[hosts]
     linkable = np.flatnonzero((patient != BLANK) & (records.reason == BLANK) & (records.cases == 1))
     patient = patient[linkable]
     several = np.bincount(patient)[patient] > 1

@@ -1,14 +1,15 @@
 """Warnings, and notes of what was inferred. They are published, so they quote no counts."""
 
 from collections.abc import Iterable, Iterator
+from datetime import date
 from itertools import combinations
 
 import pandas as pd
 
 from tbprev.cohort import drug_tables, quality_tables
-from tbprev.cohort.plan import Plan, file_has, last_day_covered
+from tbprev.cohort.plan import Plan, days_covered, file_has
 from tbprev.cohort.record_ids import can_replace
-from tbprev.ingest.records import FileMetadata
+from tbprev.config.reading import IDENTIFIERS
 from tbprev.storage import Tables
 
 Finding = tuple[str, str, str]  # level, topic, message
@@ -33,8 +34,9 @@ def findings(
     rows: pd.DataFrame,
     episodes: pd.DataFrame,
     patterns: pd.DataFrame,
-    reflex: str,
+    remarks: list[Finding],
 ) -> pd.DataFrame:
+    """`remarks` tell of what assembling the counts found."""
     found = [
         *_results(plan, tables["drugs"], patterns),
         *_linkage(plan, tables["linkage"]),
@@ -43,7 +45,9 @@ def findings(
         *_overruling(plan, patterns),
         *_overlap(plan),
         *_places(plan),
-        *([(WARNING, "isoniazid", reflex)] if reflex else []),
+        *remarks,
+        *((level, "linkage", message) for message, level in plan.matching.items()),
+        *_dates(plan, tables["reporting"]),
         *_assay_shift(tables["assay_mix"], patterns),
         *_reporting(plan, tables["reporting"]),
         *_blanks(tables["missingness"]),
@@ -63,8 +67,8 @@ def _results(plan: Plan, drugs: pd.DataFrame, patterns: pd.DataFrame) -> Iterato
     with_result = (patterns["resistant"] | patterns["susceptible"]) != 0
     share = patterns["cases"][with_result].sum() / patterns["cases"].sum()
     # A laboratory's export of molecular tests has a few indeterminate ones, and still no untested.
-    laboratory_alone = all(notes.role == "laboratory" for notes in plan.files)
-    if share >= (NEARLY_ALL if laboratory_alone else 1):
+    laboratory_alone = all(notes.role == "laboratory" for notes in plan.main_files)
+    if share >= (NEARLY_ALL if laboratory_alone else 1 - drug_tables.SLIPS):
         message = (
             f"{'Every' if share == 1 else 'Nearly every'} case has a drug result, so the untested "
             "seem to be absent, and the estimates speak of tested patients alone. A notification "
@@ -125,7 +129,7 @@ def _set_aside(table: pd.DataFrame) -> Iterator[Finding]:
 
 def _overruling(plan: Plan, patterns: pd.DataFrame) -> Iterator[Finding]:
     """A source whose R often stands against another's S may be of follow-up specimens."""
-    for result in plan.results:
+    for result in plan.assays:
         own, whole = plan.mask(result.drug, result.source), plan.mask(result.drug)
         counted = patterns[drug_tables.is_resistant(patterns, result.drug)]
         resistant, susceptible = (counted[k].astype("int64") for k in ("resistant", "susceptible"))
@@ -170,12 +174,13 @@ def _identifiers(plan: Plan, episodes: pd.DataFrame) -> Iterator[Finding]:
 
 
 def _overlap(plan: Plan) -> Iterator[Finding]:
+    files = [(notes, days_covered(notes)) for notes in plan.files]
     unlinked = [
         notes.name
-        for pair in combinations(plan.files, 2)
-        if pair[0].role == pair[1].role and _share_dates(*pair)
-        if not any(all(file_has(n, key) for n in pair) for key in ("record_id", "patient_id"))
-        for notes in pair
+        for (one, own), (other, others) in combinations(files, 2)
+        if one.role == other.role and _share_dates(own, others)
+        if not any(all(file_has(n, key) for n in (one, other)) for key in IDENTIFIERS)
+        for notes in (one, other)
     ]
     if unlinked:
         message = (
@@ -210,14 +215,25 @@ def _places(plan: Plan) -> Iterator[Finding]:
             yield WARNING, "places", message
 
 
-def _share_dates(one: FileMetadata, other: FileMetadata) -> bool:
-    first, last = (
-        [one.first_date, other.first_date],
-        [last_day_covered(one), last_day_covered(other)],
-    )
-    if None in first:
-        return first == [None, None]
-    return max(filter(None, first)) <= min(filter(None, last))
+def _share_dates(own: tuple[date, date] | None, others: tuple[date, date] | None) -> bool:
+    if not (own and others):
+        return own == others
+    return max(own[0], others[0]) <= min(own[1], others[1])
+
+
+def _dates(plan: Plan, reporting: pd.DataFrame) -> Iterator[Finding]:
+    if not plan.usual_dates:
+        return
+    if not reporting["period"].isin(plan.usual_periods).all():
+        message = (
+            f"A few dates lie far from the rest, outside {plan.usual_periods[0]} to "
+            f"{plan.usual_periods[-1]}. Those cases are counted, but decide nothing about other "
+            "records. Correct them, or leave them out with `cohort.start` and `cohort.end`."
+        )
+        yield WARNING, "dates", message
+    extracted = plan.settings.extracted_on
+    if extracted and plan.grain == "day" and plan.usual_dates[1] > extracted:
+        yield WARNING, "dates", "Records are dated after `extracted_on`. Is it out of date?"
 
 
 def _assay_shift(mix: pd.DataFrame, patterns: pd.DataFrame) -> Iterator[Finding]:
@@ -256,11 +272,12 @@ def _reporting(plan: Plan, reporting: pd.DataFrame) -> Iterator[Finding]:
     for flag, sentence in sentences.items():
         if flagged := reporting.loc[reporting["flag"] == flag, "period"].tolist():
             yield WARNING, "reporting", sentence.format(listed(flagged))
-    lag = f"{plan.settings.reporting_lag_days} days of the last date (`reporting_lag_days`)"
+    until = "`extracted_on`" if plan.settings.extracted_on else "the last date"
+    lag = f"{plan.settings.reporting_lag_days} days of {until} (`reporting_lag_days`)"
     if provisional := reporting.loc[reporting["provisional"], "period"].tolist():
         message = f"Provisional, as results may still arrive within {lag}: {listed(provisional)}."
         yield NOTE, "provisional", message
-    elif len(reporting) and set(reporting["period"]) <= set(plan.awaiting_results):
+    if plan.awaiting_results and not quality_tables.has_settled_period(plan, reporting["period"]):
         message = f"Every period ends within {lag}, so some results may still be on their way."
         yield WARNING, "provisional", message
 

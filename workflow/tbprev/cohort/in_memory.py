@@ -1,10 +1,10 @@
-"""The jobs' own steps in one process, for `tbprev check` and Python. Nothing is written."""
+"""The jobs' own steps in one process, for Python. Nothing is written."""
 
 import logging
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import pandas as pd
 
@@ -14,6 +14,7 @@ from tbprev.cohort.cases import build_episodes
 from tbprev.cohort.census import Census
 from tbprev.cohort.loading import Records, load_records
 from tbprev.cohort.plan import Plan
+from tbprev.cohort.provenance import Provenance, stamp
 from tbprev.cohort.tallies import columns_needed, tally_up
 from tbprev.config.base import suggestion
 from tbprev.config.model import Config
@@ -26,20 +27,24 @@ Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 
 
 def take_census(sources: Sequence[Source], config: Config) -> Census:
-    return census_of(read_extracts(sources, config), config)
-
-
-def census_of(extracts: list[Extract], config: Config) -> Census:
-    return _census(*_load(extracts, config))
+    return _census(*_load(read_extracts(sources, config), config))
 
 
 def read_cases(sources: Sequence[Source], config: Config) -> pd.DataFrame:
-    """A row a case, with `attrs` that let `count_cases` give the workflow's numbers."""
-    plan, records = _load(read_extracts(sources, config), config, every_column=True)
+    """A row a case, with what lets `count_cases` give the workflow's numbers."""
+    given = sources[0] if len(sources) == 1 and isinstance(sources[0], pd.DataFrame) else None
+    provenance = None if given is None else Provenance.of(given)
+    if given is None or provenance is None:
+        plan, records = _load(read_extracts(sources, config), config, every_column=True)
+    else:
+        plan, records = _load_cases(given, provenance, config, every_column=True)
     episodes = build_episodes(plan, records)
     census = assemble(plan, tally_up(plan, records, episodes))
     frame = case_frame.from_episodes(plan, records, episodes)
-    frame.attrs = case_frame.attributes(plan, census, config)
+    if given is not None and provenance and "patient_id" in given:
+        frame.insert(0, "patient_id", given["patient_id"].array[episodes.counted])
+    stamp(frame, plan, config)
+    frame.attrs["summary"] = census.summary
     # Logged, which Python prints by default: few callers would look in `attrs`.
     for warning in census.summary["warnings"]:
         logging.getLogger("tbprev").warning("Warning: %s", warning)
@@ -50,24 +55,25 @@ def count_cases(cases: pd.DataFrame, outcome: str, config: Config) -> Counts:
     """One outcome's counts, from any rows of `read_cases`, or from records in standard columns."""
     if not len(cases):
         raise InputError("There are no cases to count: the DataFrame has no rows.")
-    already_cases = case_frame.came_from_read_cases(cases)
-    if already_cases:
-        config = case_frame.still_to_apply(cases, config)
-        extracts = [case_frame.as_extract(cases, config)]
-    else:
-        extracts = read_extracts([cases], config)
-    known = [*STANDARD_OUTCOMES, *config.outcome_definitions, *extracts[0].notes.drugs]
+    provenance = Provenance.of(cases)
+    extracts = [] if provenance else read_extracts([cases], config)
+    drugs = case_frame.drugs_in(cases, config) if provenance else extracts[0].notes.drugs
+    known = [*STANDARD_OUTCOMES, *config.outcome_definitions, *drugs]
     if outcome not in known:
         raise InputError(f"There is no outcome `{outcome}`. {suggestion(outcome, known)}")
-    plan, records = _load(extracts, config.model_copy(update={"outcomes": [outcome]}))
-    if already_cases:
-        plan.results_until = case_frame.results_until(cases)
-    return _census(plan, records).counts[outcome]
+    config = config.model_copy(update={"outcomes": [outcome]})
+    loaded = _load_cases(cases, provenance, config) if provenance else _load(extracts, config)
+    return _census(*loaded).counts[outcome]
 
 
 def read_extracts(sources: Sequence[Source], config: Config) -> list[Extract]:
-    """Reads every file before it complains, so that all their problems are told at once."""
     from tbprev.ingest.extract import read_extract
+
+    return read_each(sources, lambda source: read_extract(source, config))
+
+
+def read_each(sources: Sequence[Source], read: Callable[[Any], Extract]) -> list[Extract]:
+    """Reads every file before it complains, so that all their problems are told at once."""
     from tbprev.ingest.files import find_files
 
     if odd := [one for one in sources if not isinstance(one, str | os.PathLike | pd.DataFrame)]:
@@ -77,7 +83,7 @@ def read_extracts(sources: Sequence[Source], config: Config) -> list[Extract]:
     extracts, problems = [], list[str]()
     for source in [*paths, *frames]:
         try:
-            extracts.append(read_extract(source, config))
+            extracts.append(read(source))
         except InputError as error:
             problems += error.problems
     if problems or not extracts:
@@ -89,10 +95,20 @@ def _load(
     extracts: list[Extract], config: Config, every_column: bool = False
 ) -> tuple[Plan, Records]:
     extracts = validation.in_order(extracts, config)
-    plan, replaced = validation.validate(extracts, config)
+    plan, ties = validation.validate(extracts, config)
     names = plan.available if every_column else columns_needed(plan)
-    sources = [extract.records for extract in extracts]
-    return plan, load_records(plan, sources, names, replaced)
+    return plan, load_records(plan, extracts, 0, names, ties)  # memory is all one bucket
+
+
+def _load_cases(
+    cases: pd.DataFrame, provenance: Provenance, config: Config, every_column: bool = False
+) -> tuple[Plan, Records]:
+    config = provenance.still_to_apply(config)
+    extract = case_frame.as_extract(cases, config, provenance.grain)
+    plan, records = _load([extract], case_frame.ranked_for(extract, config), every_column)
+    # Dropping the newest cases does not make the ones before them provisional.
+    plan.results_until = provenance.results_until
+    return plan, records
 
 
 def _census(plan: Plan, records: Records) -> Census:

@@ -1,8 +1,8 @@
 """The records of every file side by side, with small integers in place of text."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TypeAlias
+from typing import Self
 
 import numpy as np
 import pyarrow as pa
@@ -12,11 +12,28 @@ from tbprev.cohort import reasons
 from tbprev.cohort.arrays import BLANK, Columns, stacked
 from tbprev.cohort.plan import Plan, file_has
 from tbprev.config.cohort import STANDARD_AGE_GROUPS
-from tbprev.ingest.records import FileMetadata
+from tbprev.ingest.records import BUCKETS, Extract, FileMetadata
 from tbprev.ingest.store import read_columns
 
-Stored: TypeAlias = pa.Table | list[Path]
 LINE_BITS = 40
+
+
+@dataclass(frozen=True, eq=False)
+class Ties:
+    """What was settled across all buckets of patients. Origins are in order."""
+
+    replaced: np.ndarray  # the origins of records that a later file replaces
+    # Three rows, with a column for each record of a resistant register: its origin, that of its
+    # host, which is a record of the same patient, and the bucket that holds the host.
+    guests: np.ndarray = field(default_factory=lambda: np.zeros((3, 0), np.int64))
+
+    def save(self, folder: Path) -> None:
+        for name, values in vars(self).items():
+            np.save(folder / f"{name}.npy", values)
+
+    @classmethod
+    def load(cls, folder: Path) -> Self:
+        return cls(*(np.load(folder / f"{name}.npy", "r") for name in ("replaced", "guests")))
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +41,9 @@ class Records:
     identifiers: pa.ChunkedArray
     described: Columns  # `age`, and text as its position among the plan's levels
     origin: np.ndarray  # the file's position in the plan, then LINE_BITS for the line
-    notified: np.ndarray  # whether it comes from a register
+    notified: np.ndarray  # whether it comes from a register, of either kind
+    listed: np.ndarray  # whether it comes from a resistant register
+    hosts: np.ndarray  # for the listed alone: the origin of a record of the same patient
     day: np.ndarray  # since 1970
     cases: np.ndarray
     tb: np.ndarray
@@ -36,23 +55,30 @@ class Records:
 
 
 def load_records(
-    plan: Plan, sources: list[Stored], names: list[str], replaced: np.ndarray
+    plan: Plan, extracts: list[Extract], bucket: int, names: list[str], ties: Ties
 ) -> Records:
-    """From one source for each of the plan's files. `replaced` holds origins, in order."""
+    """One bucket of patients, from an extract for each of the plan's files."""
     identifiers, described, plain = [], [], []
-    for file, (notes, source) in enumerate(zip(plan.files, sources, strict=True)):
+    guests, hosts, host_buckets = ties.guests
+    for file, (notes, extract) in enumerate(zip(plan.files, extracts, strict=True)):
+        moved = notes.role == "resistant_register" and len(guests) > 0
+        source = extract.records if moved else extract.partition(bucket, BUCKETS)
         wanted = ["line", "patient_id", "date", "cases", "tb", "resistant", "susceptible"]
         wanted += ["standing", "flaw", "excluded"]
         wanted += [name for name in ["age", *names] if _holds(notes, name)]
         stored = [notes.stored_as.get(name, name) for name in wanted]
         table = read_columns(source, stored).rename_columns(wanted)
+        if moved:
+            origins = table["line"].to_numpy() + (file << LINE_BITS)
+            table = table.filter(pa.array(host_buckets[np.searchsorted(guests, origins)] == bucket))
         identifiers += table["patient_id"].chunks
         described.append(_described(plan, table, names))
         plain.append(_plain(plan, table, file))
-    records = Records(
-        pa.chunked_array(identifiers, pa.string()), stacked(described), **stacked(plain)
-    )
-    if len(replaced):
+    columns = stacked(plain)
+    own = columns["origin"][columns["listed"]]
+    columns["hosts"] = hosts[np.searchsorted(guests, own)] if len(guests) else own
+    records = Records(pa.chunked_array(identifiers, pa.string()), stacked(described), **columns)
+    if len(replaced := ties.replaced):
         found = replaced.take(np.searchsorted(replaced, records.origin), mode="clip")
         records.reason[found == records.origin] = reasons.code(plan, reasons.REPLACED)
     return records
@@ -66,7 +92,8 @@ def _plain(plan: Plan, table: pa.Table, file: int) -> Columns:
     notes = plan.files[file]
     return {
         "origin": _numbers(table["line"], np.int64) + (file << LINE_BITS),
-        "notified": np.full(len(table), notes.role == "register"),
+        "notified": np.full(len(table), notes.role != "laboratory"),
+        "listed": np.full(len(table), notes.role == "resistant_register"),
         "day": _numbers(table["date"].cast(pa.int32()), np.int32, blank=0),
         "cases": _numbers(table["cases"], np.int32),
         "tb": _numbers(table["tb"], np.int8),

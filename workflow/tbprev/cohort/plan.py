@@ -1,6 +1,7 @@
 """What all the files together allow: their order, the period, the keys and the outcomes."""
 
 import re
+from collections import Counter
 from datetime import date
 from functools import cached_property
 from itertools import pairwise
@@ -10,10 +11,12 @@ from pydantic import BaseModel
 from tbprev import periods
 from tbprev.config.cohort import CohortConfig, PeriodLength
 from tbprev.config.outcomes import STANDARD_OUTCOMES
-from tbprev.ingest.records import FileMetadata, ResultSource
+from tbprev.ingest.date_span import usual_span
+from tbprev.ingest.records import LISTED_DRUG, FileMetadata, ResultSource
 
 STANDARD_FACTORS = ["sex", "age_group", "history", "hiv", "alcohol", "drug_use", "foreign_born"]
 RESERVED = ["period", "date", "cases", "tested", "resistant", "outcome"]  # the tables' own columns
+TREATED = "treated_as_resistant"
 GRAINS = ["day", "month", "quarter", "half", "year"]
 
 
@@ -28,7 +31,8 @@ class Plan(BaseModel):
     overruled: list[str] = []  # files that may hold corrections, but lost to a later file
     replacement_doubt: str = ""  # why the records that were replaced may not be mere old versions
     lost_zeros: list[str] = []  # identifiers that would match across files but for their zeros
-    results_until: date | None = None  # the last date of any file that has results
+    results_until: date | None = None  # the last usual date of the main files that have results
+    matching: dict[str, str] = {}  # how a resistant register was linked: sentence -> its level
 
     def any_file_has(self, name: str) -> bool:
         return any(file_has(notes, name) for notes in self.files)
@@ -36,17 +40,27 @@ class Plan(BaseModel):
     @cached_property
     def joined(self) -> bool:
         """Whether a register is joined to a laboratory file."""
-        return len({notes.role for notes in self.files}) > 1
+        return {"register", "laboratory"} <= {notes.role for notes in self.files}
+
+    @cached_property
+    def main_files(self) -> list[FileMetadata]:
+        """All but the registers of resistant patients."""
+        return [notes for notes in self.files if notes.role != "resistant_register"]
+
+    @property
+    def has_resistant_register(self) -> bool:
+        return len(self.main_files) < len(self.files)
 
     @cached_property
     def describing_files(self) -> list[FileMetadata]:
         """What only a laboratory records is known of the tested alone, so it is no factor."""
-        return [notes for notes in self.files if notes.role == "register"] or self.files
+        return [notes for notes in self.files if notes.role == "register"] or self.main_files
 
     @cached_property
     def infers_history(self) -> bool:
         recorded = any("history" in notes.factors for notes in self.describing_files)
-        linked = self.any_file_has("patient_id") and self.grain is not None
+        linked = any(file_has(notes, "patient_id") for notes in self.main_files)
+        linked &= self.grain is not None
         return self.settings.episodes.infer_history and linked and not recorded
 
     @cached_property
@@ -88,6 +102,18 @@ class Plan(BaseModel):
     def drugs(self) -> list[str]:
         return sorted({result.drug for result in self.results})
 
+    @cached_property
+    def assays(self) -> list[ResultSource]:
+        """The sources of the main files. A list of the resistant says nothing of a test."""
+        own = {one for notes in self.main_files for one in notes.results}
+        return [one for one in self.results if one in own and one.is_assay]
+
+    @cached_property
+    def main_drug(self) -> str:
+        """The drug by which the records themselves are judged."""
+        first = self.settings.drugs_for(self.outcomes[0])[0]
+        return LISTED_DRUG if LISTED_DRUG in self.drugs else first
+
     def mask(self, drug: str, source: str | None = None) -> int:
         return FileMetadata(name="", results=self.results).mask(drug, source)
 
@@ -120,6 +146,15 @@ class Plan(BaseModel):
         return max(filter(None, map(last_day_covered, self.files)), default=None)
 
     @cached_property
+    def usual_dates(self) -> tuple[date, date] | None:
+        return days_covered(*self.main_files)
+
+    @cached_property
+    def usual_periods(self) -> list[str]:
+        ends = [periods.label(day, self.period) for day in self.usual_dates or ()]
+        return periods.span(*ends) if ends else []
+
+    @cached_property
     def periods(self) -> list[str]:
         if not (self.first_date and self.last_date):
             return []
@@ -128,12 +163,17 @@ class Plan(BaseModel):
 
     @cached_property
     def awaiting_results(self) -> list[str]:
-        """Periods that end within the reporting lag of the last results."""
-        last, lag = self.results_until, self.settings.reporting_lag_days
-        # Annual figures are compiled well after their year, and carry no date to count back from.
-        if not last or not lag or self.grain == "year":
+        """Periods that end within the reporting lag of the last results, or begin after them."""
+        until, lag = (
+            self.settings.extracted_on or self.results_until,
+            self.settings.reporting_lag_days,
+        )
+        if not until:
             return []
-        return [name for name in self.periods if (last - periods.last_day(name)).days < lag]
+        # Annual figures are compiled well after their year, and carry no date to count back from.
+        if not lag or (self.grain == "year" and not self.settings.extracted_on):
+            return [name for name in self.periods if periods.first_day(name) > until]
+        return [name for name in self.periods if (until - periods.last_day(name)).days < lag]
 
 
 def file_has(notes: FileMetadata, name: str) -> bool:
@@ -141,16 +181,32 @@ def file_has(notes: FileMetadata, name: str) -> bool:
 
 
 def last_day_covered(notes: FileMetadata) -> date | None:
+    return notes.last_date and _reach(notes.last_date, notes)
+
+
+def days_covered(*files: FileMetadata) -> tuple[date, date] | None:
+    """The first and last day, but for strays. Whatever decides for other rows rests on these."""
+    starts, ends = Counter[date](), Counter[date]()
+    for notes in files:
+        starts.update(notes.rows_by_day)
+        for day, rows in notes.rows_by_day.items():
+            ends[_reach(day, notes)] += rows
+    first, last = usual_span(starts), usual_span(ends)
+    return first and last and (first[0], last[1])
+
+
+def _reach(day: date, notes: FileMetadata) -> date:
     """A bare year or quarter is stored as its first day, but reaches to its last."""
-    if notes.last_date and notes.grain in periods.PERIODS_A_YEAR:
-        return periods.last_day(periods.label(notes.last_date, notes.grain))
-    return notes.last_date
+    if notes.grain in periods.PERIODS_A_YEAR:
+        return periods.last_day(periods.label(day, notes.grain))
+    return day
 
 
 def file_rank(notes: FileMetadata, listed: list[str]) -> tuple[int, date, str, str]:
     """Sorts files oldest first."""
     place = listed.index(notes.name) if notes.name in listed else len(listed)
-    return place, notes.last_date or date.min, notes.name, notes.sha256
+    span = usual_span(notes.rows_by_day)
+    return place, span[1] if span else date.min, notes.name, notes.sha256
 
 
 def in_natural_order(levels: set[str]) -> list[str]:

@@ -1,5 +1,6 @@
 """Tables on the data themselves: where rows went, what is missing, how reporting ran."""
 
+from collections.abc import Iterable
 from datetime import date
 from statistics import median
 
@@ -84,6 +85,19 @@ def linkage(plan: Plan, episodes: pd.DataFrame) -> pd.DataFrame:
         "register only": ~in_laboratory,
         "laboratory only": ~notified,
     }
+    return _by_status(episodes, sides)
+
+
+def resistant_linkage(plan: Plan, episodes: pd.DataFrame) -> pd.DataFrame:
+    if not plan.has_resistant_register:
+        return pd.DataFrame()
+    listed = episodes[episodes["listed"]]
+    counted, alone = reason_text(plan, listed) == "", listed["only_listed"]
+    sides = {"matched": counted & ~alone, "added": counted & alone, "left out": ~counted}
+    return _by_status(listed, sides)
+
+
+def _by_status(episodes: pd.DataFrame, sides: dict[str, pd.Series]) -> pd.DataFrame:
     rows = [(status, episodes["cases"][side].sum()) for status, side in sides.items()]
     return pd.DataFrame(rows, columns=["status", "cases"])
 
@@ -97,15 +111,21 @@ def reporting(plan: Plan, patterns: pd.DataFrame) -> pd.DataFrame:
     flags = _flags(plan, cases) if cases else {}
     awaiting = set(plan.awaiting_results)
     # With no settled period to compare them with, marking them all would tell nothing.
-    provisional = set() if awaiting >= set(cases) else awaiting
+    provisional = (
+        awaiting if has_settled_period(plan, cases) else awaiting - set(plan.usual_periods)
+    )
     rows = [(name, n, name in provisional, flags.get(name, "")) for name, n in cases.items()]
     table = pd.DataFrame(rows, columns=["period", "cases", "provisional", "flag"])
     return table.astype({"cases": "int64", "provisional": bool})
 
 
+def has_settled_period(plan: Plan, counted: Iterable[str]) -> bool:
+    return bool(set(counted) & set(plan.usual_periods) - set(plan.awaiting_results))
+
+
 def _flags(plan: Plan, cases: dict[str, int]) -> dict[str, str]:
-    names = list(cases)
-    flags = {name: "gap" for name in names if not cases[name]}
+    flags = {name: "gap" for name in cases if not cases[name]}
+    names = [name for name in cases if name in plan.usual_periods] or list(cases)
     flags |= {name: "incomplete" for name in (names[0], names[-1]) if _is_cut_short(plan, name)}
     whole = [name for name in names if name not in flags]
     for place, name in enumerate(whole[1:], start=1):
@@ -123,8 +143,9 @@ def _flags(plan: Plan, cases: dict[str, int]) -> dict[str, str]:
 
 def _is_cut_short(plan: Plan, period: str) -> bool:
     cohort, start, end = plan.settings.cohort, periods.first_day(period), periods.last_day(period)
-    first = max(start, plan.first_date or date.min, cohort.start or date.min)
-    last = min(end, plan.last_date or date.max, cohort.end or date.max)
+    since, until = plan.usual_dates or (start, end)
+    first = max(start, since, cohort.start or date.min)
+    last = min(end, until, cohort.end or date.max)
     return (last - first) < SHORT_SHARE * (end - start)
 
 

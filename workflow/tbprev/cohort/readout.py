@@ -17,6 +17,11 @@ from tbprev.ingest.records import Extract, FileMetadata
 
 MOST_LISTED = 15
 MOST_UNREAD = 8
+_KINDS = {
+    "register": "a register",
+    "laboratory": "a laboratory file",
+    "resistant_register": "a resistant register",
+}
 Row = Sequence[object]
 
 
@@ -29,7 +34,8 @@ def understood(census: Census, extracts: list[Extract], settings: CohortConfig) 
         _section("Where the rows went", flow),
         _section("Set aside, beside those counted", _set_aside(census)),
         _section("Rows with a remark", _remarks(extracts)),
-        _section("Register and laboratory", _rows(tables.get("linkage"), "status", "cases")),
+        _section("Register and laboratory", _rows(tables.get("linkage"))),
+        _section("Cases of the resistant register", _rows(tables.get("resistant_linkage"))),
         _section("Outcomes", _outcomes(census, settings)),
         _section(
             "Drugs", [[name.replace("_", " ") for name in drugs], *_rows(tables["drugs"], *drugs)]
@@ -68,8 +74,9 @@ def _files(files: list[FileMetadata]) -> Iterator[str]:
     for place, notes in enumerate(files, start=1):
         title = f"File {place} of {len(files)}" if len(files) > 1 else "File"
         dates = f", {notes.first_date} to {last_day_covered(notes)}" if notes.first_date else ""
-        kind = {"register": "a register", "laboratory": "a laboratory file"}[notes.role]
-        heading = f"{title}: {notes.name}, {kind} of {_count(notes.rows, 'row')}{dates}"
+        heading = (
+            f"{title}: {notes.name}, {_KINDS[notes.role]} of {_count(notes.rows, 'row')}{dates}"
+        )
         same = [name for name, header in notes.columns.items() if name == header]
         rows = [(name, f"from {own}") for name, own in notes.columns.items() if name != own]
         rows += [("as named", ", ".join(same))] if same else []

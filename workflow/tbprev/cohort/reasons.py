@@ -6,6 +6,7 @@ REPLACED = "replaced by the same record_id in a later file"
 NO_TB = "no TB found, and not within an episode"
 OTHER_SPECIES = "another species than TB"
 NOT_NOTIFIED = "laboratory episode with no notification in the register"
+LISTED_OTHER_TIME = "in the resistant register alone, in a period that no other file covers"
 OUTSIDE_DATES = "outside the cohort's dates"
 OUTSIDE_AGES = "outside the cohort's ages, or of unknown age"
 
@@ -16,6 +17,7 @@ def not_chosen(name: str) -> str:
 
 def all_reasons(plan: Plan) -> list[str]:
     own = [REPLACED, NO_TB, OTHER_SPECIES, NOT_NOTIFIED, OUTSIDE_DATES, OUTSIDE_AGES]
+    own += [LISTED_OTHER_TIME]
     return list(
         dict.fromkeys([*plan.exclusions, *own, *map(not_chosen, plan.settings.cohort.only)])
     )

@@ -13,15 +13,15 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from tbprev.cohort.loading import LINE_BITS
-from tbprev.cohort.plan import Plan, file_has
+from tbprev.cohort.plan import Plan, days_covered, file_has
 from tbprev.ingest.records import BUCKETS, Extract
 from tbprev.ingest.store import read_columns
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
 
-# DuckDB's own buffers; with Python and what DuckDB does not count, a job stays under 2 GiB.
-_MEMORY = "1000MiB"
+# DuckDB's own buffers; with Python and what DuckDB does not count, a job stays under 1 GiB.
+_MEMORY = "400MiB"
 _COMPARED = 20_000  # replaced records, at most, that are held against their replacements
 
 
@@ -42,11 +42,11 @@ def replaced_records(
         origin = f"(file::BIGINT << {LINE_BITS}) + line"
         query = f"""
             WITH repeated AS (
-                SELECT id, notified, max({origin}) AS last
+                SELECT id, role, max({origin}) AS last
                 FROM identified GROUP BY ALL HAVING min(file) < max(file)
             )
             SELECT {origin} AS origin, last
-            FROM identified JOIN repeated USING (id, notified) WHERE file < last >> {LINE_BITS}"""
+            FROM identified JOIN repeated USING (id, role) WHERE file < last >> {LINE_BITS}"""
         found = database.execute(query).fetchnumpy()
     order = np.argsort(found["origin"])
     sample = order[:: len(order) // _COMPARED + 1]
@@ -69,14 +69,12 @@ def differ_in_zeros(extracts: list[Extract], name: str, spill: Path | None = Non
 def overruled_files(plan: Plan, replaced: np.ndarray) -> list[str]:
     """Files mostly replaced by one that spans their dates, as corrections are by the original."""
     lost = np.bincount(replaced >> LINE_BITS, minlength=len(plan.files))
+    starts = [(days_covered(notes) or [date.min])[0] for notes in plan.files]
     return [
         notes.name
         for place, notes in enumerate(plan.files)
         if lost[place] > notes.rows / 2 and notes.name not in plan.settings.file_order
-        if any(
-            (later.first_date or date.min) <= (notes.first_date or date.min)
-            for later in plan.files[place + 1 :]
-        )
+        if any(later <= starts[place] for later in starts[place + 1 :])
     ]
 
 
@@ -103,15 +101,13 @@ def _identified(
     }
     with duckdb.connect(config=config) as database:
         database.execute("SET enable_progress_bar = false")
-        database.execute(
-            "CREATE TABLE identified (id TEXT, line BIGINT, file INTEGER, notified BOOLEAN)"
-        )
+        database.execute("CREATE TABLE identified (id TEXT, line BIGINT, file INTEGER, role TEXT)")
         for file, extract in enumerate(extracts):
             for bucket in range(BUCKETS) if file_has(extract.notes, name) else ():
                 rows = read_columns(extract.partition(bucket, BUCKETS), [name, "line"])
                 database.register("rows", rows).execute(
                     f"INSERT INTO identified SELECT {name}, line, ?, ? FROM rows "
                     f"WHERE {name} IS NOT NULL",
-                    [file, extract.notes.role == "register"],
+                    [file, extract.notes.role],
                 )
         yield database

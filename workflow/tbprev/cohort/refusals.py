@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator
 
-from tbprev.cohort.plan import GRAINS, RESERVED, Plan, file_has
+from tbprev.cohort.plan import GRAINS, RESERVED, TREATED, Plan, file_has
+from tbprev.cohort.resistant_register import matching_traits, shares
 from tbprev.config.base import suggestion
+from tbprev.counts import DESIGN
 from tbprev.ingest.records import UNREAD_RESULTS
 
 MOST_RESULT_SOURCES = 63  # the bits of a mask
@@ -11,7 +13,7 @@ BLANK_LEVELS = {"history": "unknown"}
 
 
 def refusals(plan: Plan) -> list[str]:
-    checks = (_files, _dates, _join, _results, _factors, _filters)
+    checks = (_files, _dates, _join, _resistant_register, _design, _results, _factors, _filters)
     return [problem for check in checks for problem in check(plan)]
 
 
@@ -49,13 +51,36 @@ def _dates(plan: Plan) -> Iterator[str]:
 
 def _join(plan: Plan) -> Iterator[str]:
     if plan.joined and plan.settings.episodes.require_notification:
-        for notes in plan.files:
+        for notes in plan.main_files:
             if not file_has(notes, "patient_id"):
                 yield (
                     f"{notes.name} has no patient identifier, so the register and the laboratory "
                     "file cannot be joined. Name the column in `columns.patient_id`; or, if the "
                     "files hold different patients, set `episodes.require_notification: false`."
                 )
+
+
+def _resistant_register(plan: Plan) -> Iterator[str]:
+    if not plan.main_files:
+        yield (
+            "A `resistant_register` needs the register of all patients beside it. Give both, and "
+            "set the role for one alone: `files: {NAME: {role: resistant_register}}`."
+        )
+    elif plan.has_resistant_register and not (shares(plan, "patient_id") or matching_traits(plan)):
+        yield (
+            "The resistant register cannot be linked, so its patients might be counted twice. It "
+            "and the main register both need `patient_id`, or else `sex`, `age` and exact dates."
+        )
+
+
+def _design(plan: Plan) -> Iterator[str]:
+    for name in plan.keys(*DESIGN.values()):
+        if lacking := [notes.name for notes in plan.describing_files if name not in notes.factors]:
+            yield (
+                f"{', '.join(lacking)}: its `survey_design` is not that of the other files. Run a "
+                "survey's records on their own, and give the result under `surveys`."
+            )
+            return
 
 
 def _results(plan: Plan) -> Iterator[str]:
@@ -92,6 +117,8 @@ def _factors(plan: Plan) -> Iterator[str]:
     for name in plan.factors:
         if name in ["facility", *RESERVED]:
             yield f"`factors`: `{name}` cannot be a factor; it has a part of its own in the models."
+        elif name == TREATED:
+            yield f"`factors`: `{name}` cannot be a factor, since it follows from the result."
         elif name not in plan.available:
             yield _no_column(plan, "factors", name)
 

@@ -13,11 +13,13 @@ from tbprev.ingest.records import BUCKETS, NO_TB_COUNTED, TB_NOT_FOUND, Extract
 from tbprev.ingest.store import read_columns
 
 _REGISTER_COLUMNS = {"history", "confirmed"}
+_STRAYS = 0.02  # of the rows; a laboratory finds no TB in far more
 _TESTED_AGAIN = 0.25  # of the rows without TB; far fewer of a register's patients come twice
 
 
 def recognise_laboratories(extracts: list[Extract]) -> None:
     """Changes the notes of files whose `role` was only assumed."""
+    extracts = [one for one in extracts if one.notes.role != "resistant_register"]
     bare = [one for one in extracts if one.notes.role == "register" and not one.notes.results]
     unsure = [one for one in extracts if one.notes.role_assumed and one.notes.results]
     if not (unsure and all(file_has(one.notes, "patient_id") for one in [*bare, *unsure])):
@@ -62,10 +64,11 @@ def _hold_negative_tests(extracts: list[Extract]) -> bool:
     if others or columns & _REGISTER_COLUMNS:
         return False
     negative = repeated = 0
+    rows = sum(one.notes.rows for one in extracts)
     for patients, no_tb in _buckets(extracts):
         values, counts = patients.drop_null().value_counts().flatten()
         without_tb = patients.filter(no_tb)
         negative += len(without_tb)
         several = values.filter(pc.greater(counts, 1))
         repeated += len(without_tb.filter(pc.is_in(without_tb, several)))
-    return repeated >= _TESTED_AGAIN * negative
+    return negative > _STRAYS * rows and repeated >= _TESTED_AGAIN * negative

@@ -18,6 +18,7 @@ TESTING_SHIFT = 0.05  # in the share tested
 MANY_FLAWED = 0.01  # beside the tested
 COLUMNS = ["what", "cases", "tested", "resistant", "matters", "mend"]
 _NOT_CASES = [REPEATED_HEADER, SUBTOTAL, reasons.REPLACED, reasons.NO_TB, reasons.OTHER_SPECIES]
+_NOT_CASES += [reasons.LISTED_OTHER_TIME]
 _MEND_COUNTS = "Correct the counts, or set `blank_counts: zero` if a blank is none."
 _MEND_LINKS = "private/review.csv lists them; `episodes.require_notification: false` counts them."
 

@@ -23,15 +23,13 @@ def partitions_for(total_input_bytes: int) -> int:
 
 
 def validate_extracts(extract_folders: list[Path], settings: CohortConfig, out: Path) -> None:
-    """Writes the plan, and the records that later files replace."""
-    import numpy as np
-
+    """Writes the plan, and what ties records of different files."""
     from tbprev.cohort.validation import validate
 
     out.mkdir(parents=True, exist_ok=True)
     extracts = _load(extract_folders, settings)
-    plan, replaced = validate(extracts, settings, spill=out / "spill")
-    np.save(out / "replaced.npy", replaced)
+    plan, ties = validate(extracts, settings, spill=out / "spill")
+    ties.save(out)
     (out / "plan.json").write_text(plan.model_dump_json(), encoding="utf-8")
 
 
@@ -44,23 +42,14 @@ def count_partition(
     out: Path,
 ) -> None:
     """Writes the tallies of one partition of the patients, holding one bucket at a time."""
-    import numpy as np
-
-    from tbprev.cohort.cases import build_episodes
-    from tbprev.cohort.loading import load_records
-    from tbprev.cohort.tallies import Tallies, added_up, columns_needed, tally_up
+    from tbprev.cohort.loading import Ties
+    from tbprev.cohort.tallies import tally_buckets
     from tbprev.ingest.records import BUCKETS
 
     plan, extracts = _read_plan(validated), _load(extract_folders, settings)
-    replaced = np.load(validated / "replaced.npy", mmap_mode="r")
-
-    def tally(bucket: int) -> Tallies:
-        sources = [extract.partition(bucket, BUCKETS) for extract in extracts]
-        records = load_records(plan, sources, columns_needed(plan), replaced)
-        return tally_up(plan, records, build_episodes(plan, records))
-
+    tallies = tally_buckets(plan, extracts, Ties.load(validated), range(part, BUCKETS, parts))
     out.mkdir(parents=True, exist_ok=True)
-    for name, sums in added_up(list(map(tally, range(part, BUCKETS, parts)))).items():
+    for name, sums in tallies.items():
         sums.save(out / f"{name}.npz")
 
 

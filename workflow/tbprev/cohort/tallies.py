@@ -6,10 +6,13 @@ import numpy as np
 
 from tbprev.cohort import reasons
 from tbprev.cohort.arrays import BLANK, Columns, Tally, taken
-from tbprev.cohort.cases import Episodes, calls
-from tbprev.cohort.loading import Records
-from tbprev.cohort.plan import Plan
+from tbprev.cohort.cases import Episodes, build_episodes, calls
+from tbprev.cohort.loading import Records, Ties, load_records
+from tbprev.cohort.plan import TREATED, Plan
+from tbprev.cohort.signs import sign_tallies
 from tbprev.config.outcomes import Outcome
+from tbprev.counts import DESIGN
+from tbprev.ingest.records import Extract
 
 Tallies = dict[str, Tally]
 
@@ -27,6 +30,7 @@ TO_REVIEW = [
 def columns_needed(plan: Plan) -> list[str]:
     fixed = ["region", "facility", "history", "confirmed", "sector", "pulmonary", "sex"]
     wanted = {*fixed, "district", "sampled", *plan.factors, *plan.settings.cohort.only}
+    wanted |= {"age_group", TREATED, *DESIGN.values()}
     return [name for name in plan.available if name in wanted]
 
 
@@ -39,6 +43,8 @@ def count_keys(plan: Plan) -> dict[str, list[str]]:
         tables["facility_strata"] = ["region", "facility", "history", *plan.factors]
     if "district" in plan.available:
         tables["districts"] = ["region", "district"]
+    if plan.keys(*DESIGN.values()):
+        tables["survey"] = ["period", "history", *DESIGN.values()]
     return {name: plan.keys(*keys) for name, keys in tables.items()}
 
 
@@ -56,16 +62,19 @@ def tally_up(plan: Plan, records: Records, episodes: Episodes) -> Tallies:
     counted = episodes.counted
     cases = episodes.cases[counted].astype(np.float64)
     described, results = taken(episodes.described, counted), taken(episodes.results, counted)
-    sums = _outcome_sums(plan, cases, calls(plan, results))
+    call = calls(plan, results)
+    sums = _outcome_sums(plan, cases, call)
     tallies = {
         name: Tally.of({key: described[key] for key in keys}, sums)
         for name, keys in count_keys(plan).items()
     }
     kinds = {key: described[key] for key in pattern_keys(plan)}
-    if len(plan.results) > len(plan.drugs):
+    if len(plan.assays) > len({one.drug for one in plan.assays}):
         places = {key: described[key] for key in assay_keys(plan)}
         masks = {name: results[name] for name in ("resistant", "susceptible")}
         tallies["assays"] = Tally.of(places | masks, sums)
+    day = records.day[episodes.leader[counted]]
+    tallies |= sign_tallies(plan, described | {"day": day}, call[plan.main_drug], cases)
     rows = np.bincount(episodes.of_record)
     return tallies | {
         "patterns": Tally.of(kinds | results, {"cases": cases}),
@@ -77,7 +86,14 @@ def tally_up(plan: Plan, records: Records, episodes: Episodes) -> Tallies:
     }
 
 
-def added_up(parts: list[Tallies]) -> Tallies:
+def tally_buckets(plan: Plan, extracts: list[Extract], ties: Ties, buckets: range) -> Tallies:
+    """Holds one bucket's records at a time."""
+
+    def tally(bucket: int) -> Tallies:
+        records = load_records(plan, extracts, bucket, columns_needed(plan), ties)
+        return tally_up(plan, records, build_episodes(plan, records))
+
+    parts = list(map(tally, buckets))
     return {name: Tally.total([part[name] for part in parts]) for name in parts[0]}
 
 
@@ -163,8 +179,9 @@ def _rows(plan: Plan, records: Records, episodes: Episodes) -> Tally:
 
 
 def _episodes(episodes: Episodes, rows: np.ndarray) -> Tally:
+    keys = ("reason", "notified", "in_laboratory", "listed", "only_listed")
     return Tally.of(
-        {name: getattr(episodes, name) for name in ("reason", "notified", "in_laboratory")},
+        {name: getattr(episodes, name) for name in keys},
         {
             "cases": episodes.cases,
             "linked": rows > 1,

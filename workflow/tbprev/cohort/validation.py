@@ -3,10 +3,10 @@
 from collections import defaultdict
 from pathlib import Path
 
-import numpy as np
 import pyarrow as pa
 
-from tbprev.cohort.plan import Plan, file_rank, in_natural_order, last_day_covered
+from tbprev.cohort.loading import Ties
+from tbprev.cohort.plan import Plan, days_covered, file_rank, in_natural_order
 from tbprev.cohort.record_ids import (
     differ_in_zeros,
     overruled_files,
@@ -16,6 +16,7 @@ from tbprev.cohort.record_ids import (
 from tbprev.cohort.refusals import refusals
 from tbprev.cohort.regions import choose_regions
 from tbprev.cohort.replacements import doubt_of_replacements
+from tbprev.cohort.resistant_register import with_resistant_register
 from tbprev.cohort.roles import recognise_laboratories
 from tbprev.config.cohort import CohortConfig
 from tbprev.config.reading import IDENTIFIERS
@@ -30,14 +31,14 @@ def in_order(extracts: list[Extract], settings: CohortConfig) -> list[Extract]:
 
 def validate(
     extracts: list[Extract], settings: CohortConfig, spill: Path | None = None
-) -> tuple[Plan, np.ndarray]:
-    """For extracts that are `in_order`: the plan, and the records that later files replace."""
+) -> tuple[Plan, Ties]:
+    """For extracts that are `in_order`: the plan, and what ties records of different files."""
     recognise_laboratories(extracts)
     choose_regions([extract.notes for extract in extracts])
     own_settings = CohortConfig.part_of(settings.model_dump(mode="json"))
     plan = Plan(settings=own_settings, files=[extract.notes for extract in extracts])
-    ends = [last_day_covered(notes) for notes in plan.files if notes.results]
-    plan.results_until = max(filter(None, ends), default=None)
+    span = days_covered(*(notes for notes in plan.main_files if notes.results))
+    plan.results_until = span and span[1]
     texts = _distinct_texts(extracts)
     texts["history"] |= {"new", "previous"}
     texts["age_group"] |= set(plan.age_bands)
@@ -51,7 +52,7 @@ def validate(
     plan.replacement_doubt = doubt_of_replacements(extracts, pairs)
     plan.overruled = [] if plan.replacement_doubt else overruled_files(plan, replaced)
     plan.lost_zeros = [name for name in IDENTIFIERS if differ_in_zeros(extracts, name, spill)]
-    return plan, replaced
+    return plan, with_resistant_register(plan, extracts, Ties(replaced))
 
 
 def _distinct_texts(extracts: list[Extract]) -> dict[str, set[str]]:

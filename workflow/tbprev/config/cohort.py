@@ -91,10 +91,12 @@ class CohortConfig(FactorChoice, OutcomeChoice):
     episodes: EpisodeRules = EpisodeRules()
     """How the records of one `patient_id` become cases."""
     reporting_lag_days: Days = 60
-    """Periods that end within this many days of the extract's last date are provisional."""
+    """Periods that end within this many days of `extracted_on` are provisional."""
+    extracted_on: Annotated[date, _day_or_period(periods.last_day)] | None = None
+    """The day on which the records were exported. By default, their last date that is no stray."""
     file_order: list[str] = []
     """File names, oldest first: a `record_id` in a later file replaces an earlier one. Files that
-    are not listed follow, by their latest date and then by name."""
+    are not listed follow, by their latest date that is no stray, and then by name."""
 
     @field_validator("age_groups")
     @classmethod

@@ -4,7 +4,7 @@ from datetime import date
 from fnmatch import fnmatchcase
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, field_serializer, field_validator
+from pydantic import BeforeValidator, field_serializer, field_validator, model_validator
 
 from tbprev.config.base import Settings
 from tbprev.config.file_format import FileFormat
@@ -15,9 +15,8 @@ LEVELS = {
     "sector": ("public", "private"),
     "sex": ("male", "female"),
     "history": ("new", "previous"),
-    **dict.fromkeys(
-        ("hiv", "alcohol", "drug_use", "foreign_born", "pulmonary", "confirmed", "sampled"), YES_NO
-    ),
+    **dict.fromkeys(("hiv", "alcohol", "drug_use", "foreign_born", "pulmonary"), YES_NO),
+    **dict.fromkeys(("confirmed", "sampled", "treated_as_resistant"), YES_NO),
 }
 PLACES = ("facility", "district", "region")
 STANDARD_FACTORS = (*PLACES, "age_group", *LEVELS)
@@ -28,6 +27,7 @@ NOT_LEVELS = (*IDENTIFIERS, "date", "age", "cases", *TB_TESTS, *ONE_ROW_A_TEST)
 # These have a standard meaning unless `factors` lists them as the user's own.
 UNLESS_FACTORS = ("year", "quarter", "month", "birth_date", "species")
 STANDARD_NAMES = (*NOT_LEVELS, *STANDARD_FACTORS, *UNLESS_FACTORS)
+Role = Literal["register", "laboratory", "resistant_register"]
 Calendar = Literal["gregorian", "ethiopian", "buddhist", "persian", "nepali"]
 
 
@@ -74,6 +74,21 @@ class Totals(Settings):
     """The history of these cases, if the three columns are about one group."""
 
 
+class SurveyDesign(Settings):
+    cluster: str | None = None
+    """The header of the sampled units, such as clinics. Without it each patient is one."""
+    stratum: str | None = None
+    """The header of the strata within which they were drawn. Without it there is one."""
+    weight: str | None = None
+    """The header of each patient's sampling weight. Without it all weigh the same."""
+
+    @model_validator(mode="after")
+    def _names_a_column(self) -> Self:
+        if not (self.cluster or self.stratum or self.weight):
+            raise ValueError("name the header of at least one of `cluster`, `stratum` and `weight`")
+        return self
+
+
 class FileReading(FileFormat):
     columns: dict[str, Names] = {}
     """Standard name: the file's header. With a list of headers, results and yes/no columns are
@@ -101,10 +116,13 @@ class FileReading(FileFormat):
     """Headers named in the config that a file may lack."""
     ignore_columns: Names = []
     """Headers that are not what their names suggest, and are never read."""
-    role: Literal["register", "laboratory"] | None = None
-    """Every row of a `register` is a case; in a `laboratory` file only those that found TB. By
+    role: Role | None = None
+    """Every row of a `register` is a case; in a `laboratory` file only those that found TB. A
+    `resistant_register` lists rifampicin-resistant patients, and is linked to the other files. By
     default a file is a laboratory's if it has one row a test, a `tb` column, or rows that look
     like a laboratory's (see Your data)."""
+    survey_design: SurveyDesign | None = None
+    """If the records are a survey's, the headers of its design. This gives the method `survey`."""
     date_order: Literal["day_first", "month_first", "year_first"] | None = None
     """How to read dates like 01/02/03. By default the column's own dates must settle it."""
     swapped_dates: bool | None = None

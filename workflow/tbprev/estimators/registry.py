@@ -36,6 +36,7 @@ class Method:
     job: EstimationJob
     label: str = ""  # blank if it gives tables only, and no row of estimates.csv
     assumption: str = ""
+    optional: bool = False  # skipped for most users, so a report leaves it out when it is
 
 
 HEADLINE = EstimationJob("headline", HeadlineConfig)
@@ -97,6 +98,14 @@ _ALL = [
         SELECTION,
         label="Selection model, GMM",
         assumption="The same, fitted in another way",
+    ),
+    Method(
+        "survey",
+        "tbprev.estimators.survey",
+        WEIGHTED,
+        label="Survey",
+        assumption="The records are a sample, drawn by the design",
+        optional=True,
     ),
     Method(
         "joint",

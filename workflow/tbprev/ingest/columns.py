@@ -5,13 +5,23 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 
-from tbprev.config.reading import NOT_LEVELS, STANDARD_NAMES, UNLESS_FACTORS, ReadingConfig, Totals
+from tbprev.config.reading import (
+    NOT_LEVELS,
+    STANDARD_NAMES,
+    UNLESS_FACTORS,
+    ReadingConfig,
+    Role,
+    Totals,
+)
+from tbprev.counts import DESIGN
 from tbprev.errors import InputError
-from tbprev.ingest.records import FIXED_COLUMNS, Role
+from tbprev.ingest.records import FIXED_COLUMNS
 from tbprev.ingest.words import drug_named, fold, header_key, vocabulary
 
 _PLAIN_TOTALS = Totals(cases="cases", tested="tested", resistant="resistant")
-_RESERVED = {*FIXED_COLUMNS.names, "period", "tested", "outcome"} - set(STANDARD_NAMES)
+_RESERVED = {*FIXED_COLUMNS.names, "period", "tested", "outcome", *DESIGN.values()} - set(
+    STANDARD_NAMES
+)
 _ALIASES = {"dateofbirth": "birth_date", "dob": "birth_date", "organism": "species"}
 
 
@@ -28,6 +38,7 @@ class Layout:
     own_factors: list[str] = field(default_factory=list)
     # A year or a species that the config names is also kept as text, for `cohort.only`.
     also_text: dict[str, list[int]] = field(default_factory=dict)
+    design: dict[str, int] = field(default_factory=dict)  # a survey's `cluster`, ... -> its column
 
     def has(self, name: str) -> bool:
         """Whether a column gives the standard meaning of this name."""
@@ -41,7 +52,8 @@ class Layout:
 
     @property
     def has_results(self) -> bool:
-        return bool(self.drugs or self.totals or {"result", "xpert"} & set(self.fields))
+        listed = self.role == "resistant_register"
+        return bool(listed or self.drugs or self.totals or {"result", "xpert"} & set(self.fields))
 
     @property
     def of_counts(self) -> bool:
@@ -51,7 +63,7 @@ class Layout:
     def positions(self) -> list[int]:
         groups = [*self.fields.values(), *(trio for _, trio in self.totals), self.untested]
         groups += [list(self.exclusions), list(self.remarks), *self.also_text.values()]
-        return sorted({at for group in groups for at in group})
+        return sorted({at for group in groups for at in group} | set(self.design.values()))
 
 
 def matches(named: str, header: str) -> bool:
@@ -147,14 +159,17 @@ def find_layout(headers: list[str], finder: Finder, inferred: list[str]) -> Layo
     if untested and not trios:
         search.problems.append("`untested_totals` needs `totals`, and the file has none of those.")
     search.problems += _unused_codes(headers, fields, finder, search)
-    if search.problems:
-        raise InputError(*dict.fromkeys(search.problems))
     by_default: Role = "laboratory" if {"result", "tb"} & set(fields) else "register"
     role = settings.role or by_default
+    design = search.design(required=role == "register")
+    if search.problems:
+        raise InputError(*dict.fromkeys(search.problems))
     factors = settings.own_factors
     kept = {*UNLESS_FACTORS} & {*settings.columns} & {*fields} - {"birth_date"}
     text = {name: fields[name] for name in kept}
-    return Layout(headers, fields, drugs, exclusions, trios, role, untested, remarks, factors, text)
+    return Layout(
+        headers, fields, drugs, exclusions, trios, role, untested, remarks, factors, text, design
+    )
 
 
 class _Search:
@@ -191,6 +206,14 @@ class _Search:
                 "`optional_columns`."
             )
         return found
+
+    def design(self, required: bool) -> dict[str, int]:
+        """A laboratory's file may leave the design to the register that it is joined to."""
+        named = {part: header for part, header in self.settings.survey_design or () if header}
+        if not (required or any(matches(one, h) for one in named.values() for h in self.headers)):
+            return {}
+        found = {part: self.find(header, f"survey_design.{part}") for part, header in named.items()}
+        return {part: positions[0] for part, positions in found.items() if positions}
 
     def trio(self, totals: Totals) -> list[int]:
         named = (totals.cases, totals.tested, totals.resistant)

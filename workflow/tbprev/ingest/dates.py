@@ -85,6 +85,7 @@ class DateReader:
         self.spreadsheet_numbers = False
         self._assumed_day_first = False
         self._readings: dict[str, Reading] = {}
+        self._rows_by_orders: Counter[int] = Counter()  # by how many orders fit, where they differ
         self._proof: dict[str, int] = {}  # order -> a line that fits it alone
 
     def read(self, column: Distinct, lines: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -104,6 +105,8 @@ class DateReader:
         earliest, latest = earliest_day(), latest_day()
         for text, rows in zip(column.values, column.rows, strict=True):
             day_first, month_first, grain = self._readings[text]
+            if day_first != month_first:
+                self._rows_by_orders[bool(day_first) + bool(month_first)] += rows
             day = month_first if self.order == "month_first" else day_first
             if day is None:
                 faults.append(BLANK if means_missing(fold(text)) else UNREADABLE)
@@ -190,6 +193,16 @@ class DateReader:
             )
         return None
 
+    def warning_of_order(self) -> str | None:
+        """Among dates such as 01/MM/YYYY, one slip can look like proof of the other order."""
+        proving = self._rows_by_orders[1]
+        if self.given_order or proving >= limits.REJECTED_SHARE * self._rows_by_orders.total():
+            return None
+        return (
+            f"Only a few dates in `{self.header}` show whether the day or the month comes first, "
+            f"and they may be slips. Set `date_order: {self.order}` to confirm, or give the other."
+        )
+
     def _year_may_be_first(self) -> bool:
         """In 18-07-20 the part that takes few values is the year."""
         short = [re.fullmatch(r"(\d\d)\W\w+\W(\d\d)", text.strip()) for text in self._readings]
@@ -206,9 +219,10 @@ class DateReader:
         return (
             self._settings.swapped_dates is None
             and len(real) >= (5 if len(left) >= 5 else 10)
-            and 1 < max(day.day for day in real) <= 12
+            and any(1 < day.day <= 12 for day in real)
+            and _few([day.day > 12 for day in real])
             and bool(left)
-            and not any(one.day_first and one.month_first for one in left)
+            and _few([bool(one.day_first and one.month_first) for one in left])
         )
 
     def other_calendar(self) -> str | None:
@@ -232,6 +246,10 @@ class DateReader:
         calendar = max(fitting, key=fitting.__getitem__)
         gained, left_out = fitting[calendar] - fitting["gregorian"], len(texts) - fitting[calendar]
         return calendar if gained >= several and gained > 3 * left_out else None
+
+
+def _few(exceptions: list[bool]) -> bool:
+    return sum(exceptions) <= limits.REJECTED_SHARE * len(exceptions)
 
 
 def _fitting(calendar: str, texts: list[str]) -> int:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -15,19 +16,21 @@ if TYPE_CHECKING:
     from tbprev.config.reading import ReadingConfig
 
 
-def read_extract(source: Path | pd.DataFrame, settings: ReadingConfig) -> Extract:
+def read_extract(
+    source: Path | pd.DataFrame, settings: ReadingConfig, most_rows: float = math.inf
+) -> Extract:
     """The records in memory. Nothing is written."""
     from tbprev.ingest.passes import read_into
 
-    return read_into(store.InMemory(), source, settings)
+    return read_into(store.InMemory(most_rows), source, settings)
 
 
-def ingest_file(path: Path, settings: ReadingConfig, out: Path) -> None:
+def ingest_file(path: Path, settings: ReadingConfig, out: Path) -> Extract:
     """Streams the records into a folder, in memory that does not grow with the file."""
     from tbprev.ingest.passes import read_into
 
     with closing(store.InFolder(out)) as folder:
-        read_into(folder, path, settings)
+        return read_into(folder, path, settings)
 
 
 def load_extract(folder: Path) -> Extract:

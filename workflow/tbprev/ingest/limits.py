@@ -11,6 +11,7 @@ SHEET_CELLS = 50_000_000
 LEVELS = {"facility": 200_000, "district": 200_000, "region": 6_000, "species": 6_000}
 OTHER_LEVELS = 200
 CODED_VALUES = 20_000  # distinct values in a column of codes, results or ages
+DESIGN_VALUES = 200_000  # a survey's clusters, strata or different weights
 DATE_VALUES = 200_000  # distinct values in a date column, times of day aside
 RESULT_SOURCES = 63  # the bits of an int64
 CASES_A_ROW = 100_000_000

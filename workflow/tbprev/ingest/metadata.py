@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from datetime import date
 
 from tbprev.config.reading import ReadingConfig
+from tbprev.counts import DESIGN
 from tbprev.ingest.reader import OVERRULED, Reader
 from tbprev.ingest.records import NO_TB_COUNTED, FileMetadata
 
@@ -28,6 +29,7 @@ def describe_file(
     columns, read = layout.fields | layout.also_text, set(layout.positions)
     if layout.totals:
         columns["cases"] = [trio[0] for _, trio in layout.totals] + layout.untested
+    columns |= {DESIGN[part]: [at] for part, at in layout.design.items()}
     if reader.birth:
         columns["age"] = columns.pop("birth_date")
     identifiers = reader.identifiers.items()
@@ -45,8 +47,7 @@ def describe_file(
         factors=reader.factor_names,
         results=reader.bits.sources,
         grain=reader.dates.grain if reader.dates else None,
-        first_date=min(reader.days, default=None),
-        last_date=max(reader.days, default=None),
+        rows_by_day=dict(sorted(reader.rows_by_day.items())),
         inferred=sorted({*inferred, *_inferences(reader, settings)}),
         warnings=list(dict.fromkeys(filter(None, [*_warnings(reader, settings), *doubts]))),
         unmapped=[value for one in reader.unmapped for value in one.listed()],
@@ -104,5 +105,6 @@ def _warnings(reader: Reader, settings: ReadingConfig) -> Iterator[str | None]:
         )
     if reader.rows + 1 in _FULL_SHEETS:
         yield "It exactly fills a spreadsheet, so further rows were probably cut off."
-    if reader.days and max(reader.days) > date.today():
+    if max(reader.rows_by_day, default=date.min) > date.today():
         yield "Some dates lie in the future."
+    yield reader.dates.warning_of_order() if reader.dates else None

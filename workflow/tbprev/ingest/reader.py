@@ -8,9 +8,12 @@ import numpy as np
 import pyarrow as pa
 
 from tbprev.config.reading import IDENTIFIERS, ReadingConfig
+from tbprev.counts import DESIGN
 from tbprev.ingest import dates
 from tbprev.ingest.columns import Layout, matches
 from tbprev.ingest.date_columns import AgeFromBirth, date_texts
+from tbprev.ingest.date_span import count_days
+from tbprev.ingest.design import DesignColumn
 from tbprev.ingest.disposition import Exclusions, Rejections, rows_with_codes
 from tbprev.ingest.factors import NONE, Age, Factor
 from tbprev.ingest.formats.table import Batch, Rows, Table
@@ -58,12 +61,13 @@ class Reader:
         self.result_rows = ResultRows(layout, settings, self.bits) if "result" in fields else None
         self.totals = TotalsReader(layout, settings, self.bits) if layout.totals else None
         history = ["history"] * any(totals.history for totals, _ in layout.totals)
-        self.factor_names = sorted({*layout.factors, *history})
-        own = [(name, TEXT) for name in sorted({*stored, *history})]
+        self._design = {DESIGN[part]: DesignColumn(part, layout) for part in layout.design}
+        self.factor_names = sorted({*layout.factors, *history, *self._design})
+        own = [(name, TEXT) for name in sorted({*stored, *history, *self._design})]
         age = [("age", pa.int16())] * bool(self._age or self.birth)
         self.schema = pa.schema([*FIXED_COLUMNS, *age, *own])
         self.rows = self.silent_rows = 0
-        self.days: list[date] = []  # the first and last of each batch
+        self.rows_by_day: Counter[date] = Counter()
         self.some_found_no_tb = False
         self.remarks: Counter[str] = Counter()
         self.set_aside: dict[str, np.ndarray] = {}  # why -> rows, tested and resistant
@@ -106,6 +110,7 @@ class Reader:
         columns["date"] = self._read_dates(rows)
         columns["cases"] = self._read_cases(rows)
         columns |= {key: factor.read(rows) for key, factor in self.factors.items()}
+        columns |= {name: one.read(rows) for name, one in self._design.items()}
         columns |= {name: one.read(rows, columns) for name, one in self.identifiers.items()}
         if self._age:
             columns["age"] = self._age.read(rows)
@@ -125,6 +130,8 @@ class Reader:
         cells = self.result_columns.read(rows)
         cells += self.result_rows.read(rows) if self.result_rows else []
         results = RowResults(rows, cells, self.result_columns.unless_tested)
+        if self.layout.role == "resistant_register":
+            results.add_listing(self.bits)
         self.some_found_no_tb |= bool((results.negative & rows.live).any())
         self.silent_rows += int(((results.tb == SILENT) & rows.live).sum())
         self._weigh(REJECTED, rejected, results.resistant, results.susceptible)
@@ -154,9 +161,7 @@ class Reader:
                     f"column `{header}` {reason}",
                     mend.replace("HEADER", yaml_word(header)),
                 )
-        live = days if rows.all_live else days[rows.live]
-        if live.size:
-            self.days += [np.datetime64(int(day), "D").item() for day in (live.min(), live.max())]
+        self.rows_by_day.update(count_days(days if rows.all_live else days[rows.live]))
         return pa.array(days, mask=unread).view(pa.date32())
 
     def _read_cases(self, rows: Rows) -> pa.Array:

@@ -8,6 +8,8 @@ from typing import Literal
 import pyarrow as pa
 from pydantic import BaseModel
 
+from tbprev.config.reading import Role
+
 TEXT = pa.dictionary(pa.int32(), pa.string())
 
 # Records always have these columns; those that the file lacks are null, and `cases` is then 1.
@@ -46,10 +48,12 @@ NO_TB_COUNTED = (
     "`role: laboratory` to leave them out, or `role: register` to confirm."
 )
 
+# The result that a row of a `resistant_register` has by being there.
+LISTED_DRUG, LISTED = "rifampicin", "the resistant register"
+
 UNREAD_RESULTS = "Columns that seem to be about drugs were not read"
 
 Grain = Literal["day", "month", "quarter", "half", "year"]
-Role = Literal["register", "laboratory"]
 
 
 class ResultSource(BaseModel, frozen=True):
@@ -57,6 +61,7 @@ class ResultSource(BaseModel, frozen=True):
 
     drug: str
     source: str
+    is_assay: bool = True  # or else a verdict on the case, from results that are not given
 
 
 class Unmapped(BaseModel, frozen=True):
@@ -92,8 +97,7 @@ class FileMetadata(BaseModel):
     factors: list[str] = []  # the TEXT columns: facility, region, sex, age_group, history, ...
     results: list[ResultSource] = []
     grain: Grain | None = None  # of the coarsest date; None without dates
-    first_date: date | None = None
-    last_date: date | None = None
+    rows_by_day: dict[date, int] = {}
     inferred: list[str] = []
     warnings: list[str] = []
     unmapped: list[Unmapped] = []
@@ -103,6 +107,14 @@ class FileMetadata(BaseModel):
     remarks: dict[str, int] = {}  # rows, by the config's remark on them
     padded: list[str] = []  # the identifiers of which some begin with a zero
     widths: dict[str, tuple[int, int]] = {}  # the least and most bytes, while zeros are in doubt
+
+    @property
+    def first_date(self) -> date | None:
+        return min(self.rows_by_day, default=None)
+
+    @property
+    def last_date(self) -> date | None:
+        return max(self.rows_by_day, default=None)
 
     @property
     def drugs(self) -> list[str]:

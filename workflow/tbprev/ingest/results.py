@@ -14,7 +14,14 @@ from tbprev.ingest.columns import Layout
 from tbprev.ingest.formats.table import Distinct, Rows
 from tbprev.ingest.parsed_results import ParsedResult, result_reader
 from tbprev.ingest.precedence import Objection
-from tbprev.ingest.records import TB_FOUND, TB_IMPLIED, TB_NOT_FOUND, ResultSource
+from tbprev.ingest.records import (
+    LISTED,
+    LISTED_DRUG,
+    TB_FOUND,
+    TB_IMPLIED,
+    TB_NOT_FOUND,
+    ResultSource,
+)
 from tbprev.ingest.unmapped import UnmappedValues
 from tbprev.ingest.values import choices
 from tbprev.ingest.words import fold, method_named, with_class
@@ -89,6 +96,12 @@ class RowResults:
             self.susceptible |= table[2].take(index)
         # A row yields to an objection only if all its findings do.
         self.standing = (self.standing | standing & ~_YIELDS) & (standing | ~_YIELDS)
+
+    def add_listing(self, bits: "Bits") -> None:
+        """A row of a register of resistant patients is R, unless it gives a result of its own."""
+        listed = bits.mask(LISTED_DRUG, LISTED)
+        own = sum(1 << bit for bit, one in enumerate(bits.sources) if one.drug == LISTED_DRUG)
+        self.resistant[(self.resistant | self.susceptible) & own == 0] |= listed
 
     def columns(self) -> dict[str, pa.Array]:
         return {

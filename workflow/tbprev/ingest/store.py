@@ -1,5 +1,6 @@
 """Where records go as they are read: into memory, or into one Arrow stream for each bucket."""
 
+import math
 import os
 from contextlib import ExitStack
 from pathlib import Path
@@ -17,12 +18,21 @@ def _bucket_files(folder: Path) -> list[Path]:
     return [folder / f"records-{bucket:02}.arrows" for bucket in range(BUCKETS)]
 
 
+class TooLarge(Exception):
+    """The records need a folder."""
+
+
 class InMemory:
+    def __init__(self, most_rows: float = math.inf) -> None:
+        self._most_rows = most_rows
+
     def start(self, schema: pa.Schema) -> None:
         self._tables = [schema.empty_table()]
 
     def add(self, records: pa.Table) -> None:
         self._tables.append(records)
+        if sum(map(len, self._tables)) > self._most_rows:
+            raise TooLarge
 
     def finish(self, notes: FileMetadata, rejected: pa.Table) -> Extract:
         return Extract(notes, pa.concat_tables(self._tables[1:] or self._tables), rejected)

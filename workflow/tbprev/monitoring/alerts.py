@@ -9,7 +9,7 @@ from scipy import special
 
 from tbprev import periods
 from tbprev.config.monitoring import MonitoringConfig
-from tbprev.counts import MISSING, TALLIES, Counts, total
+from tbprev.counts import MISSING, STRAY, TALLIES, Counts, total
 from tbprev.findings import Findings
 
 # A large place can differ surely yet slightly, so a change must also be big enough to act on.
@@ -56,8 +56,11 @@ def find_alerts(counts: Counts, settings: MonitoringConfig | None = None) -> Fin
 def _settled_periods(counts: Counts) -> list[str]:
     if not counts.has("period"):
         return []
-    seen = sorted(set(counts.cells["period"].unique()) - {MISSING})
-    every = periods.span(seen[0], seen[-1]) if seen else []
+    cases = counts.by("period").astype({"period": str}).set_index("period")["cases"]
+    cases = cases.drop(MISSING, errors="ignore").sort_index()
+    # Empty periods after a mistyped early date are no baseline.
+    usual = cases.index[cases >= STRAY * cases.median()]
+    every = periods.span(usual[0], cases.index[-1]) if len(cases) else []
     return [period for period in every if period not in counts.provisional]
 
 

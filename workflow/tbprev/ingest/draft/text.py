@@ -15,6 +15,26 @@ from tbprev.ingest.unmapped import HIDDEN, choice_of, yaml_word
 from tbprev.ingest.values import choices
 
 _REWRITTEN = ("preset", "columns", "codes")
+# Under `programme`: each setting's question, and what to write for each answer.
+_QUESTIONS = {
+    "testing": (
+        "Who gets a test for resistance? Write `targeted` if clinicians choose the patients whom "
+        "they suspect, or `by_access` if it depends mostly on where a machine or cartridge is."
+    ),
+    "resistant_cases": (
+        "Is every resistant patient in these files once? Write `once`; or `some_missing` if some "
+        "are only in a separate register; or `some_twice` if some are entered again under a new "
+        "number."
+    ),
+    "susceptible_results_recorded": (
+        "Is a susceptible result entered as surely as a resistant one? Write `always` or "
+        "`not_always`."
+    ),
+    "testing_followed_outbreaks": (
+        "Was more testing sent to places or years because resistance had been found there? Write "
+        "`yes` or `no`."
+    ),
+}
 
 
 def draft_config(surveys: list[Survey], paths: list[str], given: dict[str, Any]) -> str:
@@ -27,7 +47,7 @@ def draft_config(surveys: list[Survey], paths: list[str], given: dict[str, Any])
     shared = {key: one for key, one in advice_on_identifiers(surveys).items() if key not in given}
     parts: list[Iterable[str]] = [_opening(preset, paths), _dumped(rest), _advice(shared)]
     if not apart:
-        parts += _parts(groups[0][1], given)
+        parts += [*_parts(groups[0][1], given), _programme(given)]
         return "\n\n".join(filter(None, map("\n".join, parts)))
     names = [survey.name for survey in surveys]
     lines = ["# The files differ, so each has settings of its own. A name may hold `*`.", "files:"]
@@ -35,7 +55,7 @@ def draft_config(surveys: list[Survey], paths: list[str], given: dict[str, Any])
     for place, ((first, *others), survey) in enumerate(groups, start=1):
         lines += _entry(first, survey, given, f" &group{place}" * bool(others))
         lines += [f"  {yaml_word(name)}: *group{place}" for name in others]
-    return "\n\n".join(filter(None, map("\n".join, [*parts, lines])))
+    return "\n\n".join(filter(None, map("\n".join, [*parts, lines, _programme(given)])))
 
 
 def _entry(name: str, survey: Survey, given: dict[str, Any], anchor: str) -> list[str]:
@@ -70,10 +90,10 @@ def _dumped(settings: dict[str, Any]) -> list[str]:
     return text.splitlines() if settings else []
 
 
-def _comment(text: str, indent: str = "") -> list[str]:
+def _comment(text: str, indent: str = "", width: int = 100) -> list[str]:
     mark = f"{indent}# "
     return textwrap.wrap(
-        _one_line(text), 100, initial_indent=mark, subsequent_indent=mark, break_long_words=False
+        _one_line(text), width, initial_indent=mark, subsequent_indent=mark, break_long_words=False
     )
 
 
@@ -96,6 +116,17 @@ def _opening(preset: str | None, paths: list[str]) -> Iterator[str]:
     yield f"#   tbprev check {_one_line(shlex.join(paths))} --config config.yaml"
     if preset:
         yield f"preset: {preset} # knows these headers and codes"
+
+
+def _programme(given: dict[str, Any]) -> Iterator[str]:
+    if "programme" in given:
+        return
+    yield "# Four things that the records cannot show, and that can move the answer by a third."
+    yield "# Ask the programme, then remove the `# ` before `programme:` and before each answer."
+    yield "# programme:"
+    for setting, question in _QUESTIONS.items():
+        yield from (f"# {line}" for line in _comment(question, "  ", width=98))
+        yield f"#   {setting}: unknown"
 
 
 def _columns(survey: Survey, given: dict[str, Any]) -> Iterator[str]:

@@ -1,0 +1,69 @@
+"""The census for `tbprev check`, in bounded memory. Only large files need scratch space."""
+
+import signal
+import sys
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from itertools import count
+from pathlib import Path
+from tempfile import TemporaryDirectory, gettempdir
+
+from tbprev.cohort import validation
+from tbprev.cohort.assembly import assemble
+from tbprev.cohort.census import Census
+from tbprev.cohort.in_memory import read_each
+from tbprev.cohort.tallies import tally_buckets
+from tbprev.config.model import Config
+from tbprev.errors import InputError
+from tbprev.ingest.extract import ingest_file, read_extract
+from tbprev.ingest.records import BUCKETS, Extract
+from tbprev.ingest.store import TooLarge
+
+ROWS_IN_MEMORY = 1_000_000
+
+
+def check_files(paths: Sequence[Path], config: Config) -> tuple[Census, list[Extract]]:
+    """Of the extracts, only the metadata and the rejected rows may still be read."""
+    room = ROWS_IN_MEMORY
+
+    def into_memory(path: Path) -> Extract:
+        nonlocal room
+        extract = read_extract(path, config, room)
+        room -= extract.notes.rows
+        return extract
+
+    with suppress(TooLarge):
+        return _counted(read_each(paths, into_memory), config, 1, None)
+    with _scratch() as scratch:
+        folders = (scratch / str(number) for number in count())
+        extracts = read_each(paths, lambda path: ingest_file(path, config, next(folders)))
+        return _counted(extracts, config, BUCKETS, scratch / "spill")
+
+
+def _counted(
+    extracts: list[Extract], config: Config, buckets: int, spill: Path | None
+) -> tuple[Census, list[Extract]]:
+    extracts = validation.in_order(extracts, config)
+    plan, ties = validation.validate(extracts, config, spill)
+    return assemble(plan, tally_buckets(plan, extracts, ties, range(buckets))), extracts
+
+
+@contextmanager
+def _scratch() -> Iterator[Path]:
+    """A folder that only its owner can open, and that goes even if the process is told to stop."""
+    stops = [signal.SIGTERM, signal.SIGHUP] * (
+        threading.current_thread() is threading.main_thread()
+    )
+    before = {one: signal.signal(one, lambda number, _: sys.exit(128 + number)) for one in stops}
+    try:
+        with TemporaryDirectory(prefix="tbprev-") as folder:
+            yield Path(folder)
+    except OSError as error:
+        raise InputError(
+            f"Files this large are checked through scratch space in {gettempdir()}, which failed: "
+            f"{error}. Set the environment variable TMPDIR to a folder with more room."
+        ) from None
+    finally:
+        for one, handler in before.items():
+            signal.signal(one, handler)
