@@ -1,9 +1,13 @@
 import io
 
+import pandas as pd
 import pytest
+from support.cohorts import census_by_jobs
 from support.runs import write_register
 
 import tbprev
+from tbprev.config.load import load_config
+from tbprev.estimators.registry import REGISTRY, run_module
 
 
 @pytest.fixture(scope="module")
@@ -36,3 +40,12 @@ def test_what_is_neither_a_path_nor_a_frame_is_refused(given):
 def test_codes_written_backwards_are_explained():
     with pytest.raises(tbprev.InputError, match="give each code its meaning"):
         tbprev.read_cases("extract.csv", config={"codes": {"rifampicin": {"R": [1]}}})
+
+
+def test_the_joint_model_gives_the_jobs_numbers(tmp_path):
+    paths = [write_register(tmp_path / f"{year}.csv", year) for year in (2020, 2021)]
+    counts = census_by_jobs(paths, tmp_path, parts=2).counts["rr"]
+    by_jobs = run_module(REGISTRY["joint"].module, counts, load_config()).as_tables(counts)
+    expected = by_jobs["estimates"].query("method == 'joint'").reset_index(drop=True)
+    assert expected["estimate"].notna().sum() > 10
+    pd.testing.assert_frame_equal(tbprev.estimate(tbprev.read_cases(paths), "joint"), expected)

@@ -127,3 +127,14 @@ def test_a_file_without_headers_is_refused_without_showing_its_rows(files, cli):
     assert (done.returncode, done.stdout) == (2, "")
     assert "no row of headers" in done.stderr
     assert "zq" not in done.stderr.lower()
+
+
+def test_the_questions_for_the_programme_become_settings_once_uncommented(files, tmp_path):
+    draft = init(files.write("date,rifampicin\n2020-01-01,R\n"))
+    before, opening, questions = draft.partition("# programme:")
+    config = tmp_path / "config.yaml"
+    config.write_text(before + re.sub(r"(?m)^# ", "", opening + questions))
+    defaults = load_config().programme
+    assert set(read_yaml(config)["programme"]) == set(type(defaults).model_fields)
+    assert load_config(config).programme == defaults
+    assert init(tmp_path / "extract.csv", "--config", str(config)).count("programme:") == 1

@@ -1,7 +1,13 @@
-"""Synthetic registers of patients, clean or with a known fault in how they are kept."""
+"""Synthetic registers of patients, clean or with a known fault in how they are kept.
+
+Run as a script, it prints how often the signs of those faults are raised.
+"""
 
 import numpy as np
 import pandas as pd
+
+from tbprev.cohort import in_memory
+from tbprev.config.load import load_config
 
 
 def patients(seed, cases=4000, years=2, regions=3, prevalence=0.06, testing=0.6):
@@ -52,3 +58,29 @@ def moved_away(register, rows):
         rifampicin=register["rifampicin"].mask(gone, ""),
         treated_as_resistant=np.where(marked, "yes", "no"),
     )
+
+
+def signs_raised(seed):
+    """In one register drawn at random, and in its copies with each fault."""
+    rng = np.random.default_rng(seed)
+
+    def between(low, high):
+        return np.exp(rng.uniform(np.log(low), np.log(high)))
+
+    size = int(between(1000, 60_000)), int(rng.integers(1, 7)), int(rng.integers(1, 21))
+    register = patients(seed, *size, between(0.01, 0.12), rng.uniform(0.1, 0.75))
+    if seed % 3 == 0:
+        bands = np.searchsorted([15, 25, 35, 45, 55, 65], register.pop("age"), "right")
+        register["age_group"] = bands.astype(str)
+    raised = {"30 resistant": (register["rifampicin"] == "R").sum() >= 30}
+    for fault, spoil in {"some_twice": entered_again, "some_missing": moved_away}.items():
+        for share in (0, 0.15, 0.4):
+            spoilt = spoil(register, some_resistant(register, share))
+            signs = in_memory.count_cases(spoilt, "rr", load_config()).signs
+            raised[f"{fault} {share:.0%}"] = fault in signs
+    return raised
+
+
+if __name__ == "__main__":
+    found = pd.DataFrame(map(signs_raised, range(1000, 1300)))
+    print(found.mean(), found.groupby("30 resistant").mean().T, sep="\n\n")
