@@ -129,7 +129,9 @@ def _district_figures(
         own = first.shares(_scopes(first.counts, names))
         pattern = fit_pattern(tallies, region, own, *graph, rng)
         second = (np.median(shares, axis=1) / np.median(own, axis=1)).clip(1e-6, 0.99)[region, None]
-        second = expit(logit(second) + rng.normal(0, priors.DISTRICT_SECOND_STEP.sd, pattern.log_odds.shape))
+        second = expit(
+            logit(second) + rng.normal(0, priors.DISTRICT_SECOND_STEP.sd, pattern.log_odds.shape)
+        )
         log_odds = logit(expit(pattern.log_odds) * second)
     else:
         pattern = fit_pattern(table, region, shares, *graph, rng)

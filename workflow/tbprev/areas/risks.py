@@ -47,7 +47,12 @@ def fit_pattern(
     tests_more = ndtri(own) - ndtri(regional)
     districts = Districts(
         *(tested, resistant, region, node, pairs),
-        real=np.column_stack([np.full(len(own), priors.DISTRICT_LEVEL.sd), priors.DISTRICT_BY_TESTING.sd * tests_more]),
+        real=np.column_stack(
+            [
+                np.full(len(own), priors.DISTRICT_LEVEL.sd),
+                priors.DISTRICT_BY_TESTING.sd * tests_more,
+            ]
+        ),
         recorded=np.column_stack([strength_sd * gap, access_sd * by_access]),
         real_offset=np.full(len(own), np.median(of_all)),
         recorded_offset=strength * (gap + priors.DISTRICT_ACCESS.mean * by_access),
@@ -103,7 +108,10 @@ def _unit_gap(testing_share: np.ndarray) -> np.ndarray:
 def _selection_strength(gaps: np.ndarray, unit: float) -> tuple[float, float]:
     """The mean and SD of the multiple of the unit gap that the headline's draws imply."""
     variance = 1 / (unit**2 / gaps.var() + priors.DISTRICT_SELECTION.sd**-2)
-    mean = variance * (unit * gaps.mean() / gaps.var() + priors.DISTRICT_SELECTION.mean / priors.DISTRICT_SELECTION.sd**2)
+    mean = variance * (
+        unit * gaps.mean() / gaps.var()
+        + priors.DISTRICT_SELECTION.mean / priors.DISTRICT_SELECTION.sd**2
+    )
     return mean, np.sqrt(variance)
 
 

@@ -17,6 +17,7 @@ from scipy.sparse.linalg import SuperLU, splu
 from scipy.special import expit, softmax
 
 from tbprev import priors
+
 SPREADS = np.geomspace(0.04, 2, 15)  # σ
 NEGLIGIBLE = 3.0  # the grid is explored no further from points so far below the best log density
 SCALING_NODES = 60
