@@ -52,4 +52,9 @@ def _figures(estimates: pd.DataFrame) -> pd.DataFrame:
     finest = rows.loc[rows["period"] != ALL, "period"].str.len().max()
     rows = rows[(rows["period"] == ALL) | (rows["period"].str.len() == finest)]
     headlines = rows.loc[rows["method"] == "headline", [*_KEYS, *_ANSWER]]
+    # A rough headline has no `estimate`: its central figure is in the row `joint`. In version 0.1
+    # the two rows had different intervals then, and there was no such figure.
+    joint = rows.loc[rows["method"] == "joint", [*_KEYS, *_ANSWER]]
+    central = headlines.drop(columns="estimate").merge(joint, how="left")["estimate"]
+    headlines["estimate"] = headlines["estimate"].fillna(central.set_axis(headlines.index))
     return rows.drop_duplicates(_KEYS)[[*_KEYS, *TALLIES]].merge(headlines, on=_KEYS, how="left")

@@ -3,13 +3,20 @@
 import re
 import shutil
 from pathlib import Path
+from typing import TYPE_CHECKING
 
+from tbprev.config.report import ReportConfig
 from tbprev.errors import InputError
 from tbprev.pipeline import folder, layout
-from tbprev.results import Results
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from tbprev.results import Results
 
 RUN = "run.json"
-_KEPT = (RUN, layout.SUMMARY, layout.TABLES / "estimates.csv", "changes.csv")
+SHOWN = "shown.json"
+_KEPT = (RUN, layout.SUMMARY, layout.TABLES / "estimates.csv", "changes.csv", SHOWN)
 
 
 def keep(results: Path, history: Path) -> None:
@@ -32,8 +39,37 @@ def last_other_run(history: Path, fingerprint: str) -> Path | None:
     return next((run for run in reversed(_runs(history)) if _fingerprint(run) != fingerprint), None)
 
 
-def read_run(run: Path) -> Results:
+def shared_reports(history: Path, fingerprint: str, synthetic: bool) -> list["pd.DataFrame"]:
+    """The counts behind each earlier report that may have been passed on, the oldest first."""
+    runs, reports = _runs(history), []
+    if runs and _fingerprint(runs[-1]) == fingerprint:
+        runs.pop()
+    for run in reversed(runs):
+        try:
+            if folder.read_json(run / layout.SUMMARY)["synthetic"] != synthetic:
+                continue
+            settings = ReportConfig.part_of(folder.read_json(run / RUN)["settings"])
+            if settings.hide_counts_below > 1:  # or it was headed "Not for sharing"
+                reports.append(_counts_of(run).assign(hide_below=settings.hide_counts_below))
+        except (OSError, ValueError, KeyError):
+            raise _damaged(run) from None
+        if not settings.earlier_reports_shared:
+            break
+    return reports[::-1]
+
+
+def _counts_of(run: Path) -> "pd.DataFrame":
     import pandas as pd
+
+    if not (run / SHOWN).exists():  # version 0.1 wrote none
+        return read_run(run).tables["estimates"]
+    return pd.DataFrame(folder.read_json(run / SHOWN)).astype({"depth": int})
+
+
+def read_run(run: Path) -> "Results":
+    import pandas as pd
+
+    from tbprev.results import Results
 
     numbers = {name: [""] for name in ("estimate", "lower", "upper")}
     try:

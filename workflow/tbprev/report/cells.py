@@ -15,6 +15,7 @@ FORMATS = {
     "p_value": words.p_value,
 }
 MARK = "†"
+ROUGHLY = "≈"
 UNBROKEN = 22  # characters: shorter text stays on one line
 
 
@@ -29,7 +30,7 @@ class Cell:
 
 @dataclass(frozen=True)
 class Worded:
-    """Each row comes with whether it is doubted. Columns that are blank throughout are dropped."""
+    """Each row comes with whether it is doubted. Columns with no figure at all are dropped."""
 
     columns: list[Column]
     rows: list[tuple[bool, list[Cell]]]
@@ -43,11 +44,19 @@ def worded(table: Table) -> Worded:
     kept = {
         column: cells
         for column, cells in by_column.items()
-        if any(cell.text not in ("", words.BLANK) for cell in cells)
+        if any(cell.text not in ("", words.BLANK, HIDDEN) for cell in cells)
     }
     note = [table.note]
     if any(cell.text.endswith(MARK) for cells in kept.values() for cell in cells):
         note.append(f"{MARK} Fewer than {FEW_TESTED} tested: unstable.")
+    if any(cell.text.startswith(ROUGHLY) for cells in kept.values() for cell in cells):
+        note.append(f"{ROUGHLY} Coarsely rounded, since the count behind it is hidden.")
+    if dropped := [
+        f"“{column.heading}”"
+        for column, cells in by_column.items()
+        if column not in kept and any(cell.text == HIDDEN for cell in cells)
+    ]:
+        note.append(f"Hidden in every row, and so left out: {words.listed(dropped, len(dropped))}.")
     if len(table.rows) > len(rows):
         note.append(f"These are the first {len(rows)} rows; the workbook has all.")
     notes = [" ".join(note).strip(), *(f"[{number}] {text}" for text, number in remarks.items())]
@@ -78,14 +87,19 @@ def _cell(row: Row, column: Column, remarks: dict[str, int]) -> Cell:
 
 
 def _figure(row: Row, column: Column) -> tuple[str, str]:
-    say, value = FORMATS[column.kind], row[column.key]
-    text, beside = say(value), ""
+    coarse = column.kind == "estimate" and column.interval and row.get("widened")
+
+    def say(key: str) -> str:
+        return words.figure(row, key) if coarse else FORMATS[column.kind](row[key])
+
+    single = is_number(row[column.key])
+    text, beside = f"{ROUGHLY}{say(column.key)}" if coarse and single else say(column.key), ""
     if column.interval:
-        lower, upper = (row[key] for key in column.interval)
-        if is_number(lower) and is_number(upper):
+        lower, upper = column.interval
+        if is_number(row[lower]) and is_number(row[upper]):
             ends = f"{say(lower)} to {say(upper)}"
-            text, beside = (text, f"({ends})") if is_number(value) else (ends, "")
-        elif not is_number(value):
-            text = f"up to {say(upper)}" if is_number(upper) else say(upper)
+            text, beside = (text, f"({ends})") if single else (ends, "")
+        elif not single:
+            text = f"up to {say(upper)}" if is_number(row[upper]) else say(upper)
     marked = column.kind == "estimate" and row.get("few_tested")
     return (f"{text} {MARK}" if marked and text not in (HIDDEN, words.BLANK) else text), beside

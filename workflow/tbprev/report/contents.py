@@ -13,6 +13,8 @@ from tbprev.report.sections import (
     changes,
     estimates,
     methods,
+    methods_paragraph,
+    outcomes,
     over_time,
     predictors,
     provenance,
@@ -34,6 +36,7 @@ from tbprev.report.sections.planning import (
 PARTS: dict[str, list[Callable[[Published], Section | None]]] = {
     "Findings": [
         estimates.section,
+        outcomes.section,
         changes.section,
         alerts.section,
         quality.section,
@@ -55,6 +58,7 @@ PARTS: dict[str, list[Callable[[Published], Section | None]]] = {
         selection.section,
         sensitivity.section,
         methods.section,
+        methods_paragraph.section,
         provenance.section,
     ],
 }
@@ -91,6 +95,11 @@ def heading(report: Published, settings: ReportConfig) -> Heading:
         f"Counts of {words.small_counts(report.hide_below)} are hidden to protect patients, with "
         "whatever would give them back. So “hidden” can be any number; it is never shown as 0."
     )
+    if report.revisions_hidden:
+        hiding += (
+            " A number of resistant cases is also hidden where it differs by only a few from an "
+            "earlier report. If none was passed on, set earlier_reports_shared to false."
+        )
     return Heading(
         title=settings.title or "Drug resistance among all TB cases",
         dates=f"Cases of {span} · report made {made}" if span else f"Report made {made}",

@@ -26,7 +26,7 @@ def numbers(column: pd.Series) -> pd.Series:
 
 @dataclass(frozen=True, eq=False)
 class Published:
-    """`outcome` is the leading outcome, the only one that is broken down by group and period."""
+    """`outcome` is the leading outcome. The others have their headlines alone."""
 
     outcome: str
     labels: dict[str, str]  # each outcome as an adjective
@@ -36,6 +36,7 @@ class Published:
     synthetic: bool
     provisional: tuple[str, ...]
     provenance: dict[str, Any]
+    revisions_hidden: bool = False  # whether earlier reports cost this one any count
     # pandas takes far longer to list a small table's rows than Python does to filter them.
     _rows: dict[str, list[Row]] = field(default_factory=dict, init=False, repr=False)
 
@@ -74,9 +75,9 @@ class Published:
             return self.overall | {"period": years[0]["period"]}
         return years[0] if years and is_number(years[0]["upper"]) else self.overall
 
-    def headlines(self, by: str) -> list[Row]:
-        """The leading outcome by `history`, `confirmed`, `region`, `year` or `period`."""
-        rows = self.rows("headlines", outcome=self.outcome, by=by)
+    def headlines(self, by: str, outcome: str = "") -> list[Row]:
+        """By `history`, `region` or `year`; the leading outcome also by `confirmed` or `period`."""
+        rows = self.rows("headlines", outcome=outcome or self.outcome, by=by)
         return sorted(rows, key=lambda row: row["name"])
 
     @property

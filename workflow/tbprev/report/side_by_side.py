@@ -19,7 +19,7 @@ def methods_chart(report: Published) -> Chart | None:
     rows = [found[method] for method in words.HEADLINE_FIRST if method in found]
     rows = [row for row in rows if row["method"] != "joint"]  # it is the headline
     drawn = [row for row in rows if is_number(row["upper"])]
-    if not drawn or report.overall["verdict"] == "insufficient":
+    if len(drawn) < 2 or report.overall["verdict"] == "insufficient":
         return None
     truth = report.overall["truth"]
     sound = [row for row in drawn if row["status"] == "ok"] or drawn

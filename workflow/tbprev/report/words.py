@@ -83,14 +83,24 @@ def whole_percent(share: float) -> str:
     return f"{share:.0%}" if 0.1 <= share <= 0.99 else percent(share)
 
 
+def figure(row: Row, key: str) -> str:
+    """A headline's estimate or limit. One that was coarsened claims no digit that it lacks."""
+    cell = row[key]
+    return (
+        f"{cell * 100:.2g}%"
+        if row.get("widened") and is_number(cell) and cell < 0.995
+        else percent(cell)
+    )
+
+
 def answer(row: Row, to: str = "% to ") -> str:
     """An estimate, or a range where there is no single number, or why there is neither."""
     if is_number(row["estimate"]):
-        return percent(row["estimate"])
+        return figure(row, "estimate")
     if is_number(row["lower"]):
-        return f"{percent(row['lower']).removesuffix('%')}{to}{percent(row['upper'])}"
+        return f"{figure(row, 'lower').removesuffix('%')}{to}{figure(row, 'upper')}"
     if is_number(row["upper"]):
-        return f"up to {percent(row['upper'])}"
+        return f"up to {figure(row, 'upper')}"
     return _otherwise(row["upper"])
 
 

@@ -92,6 +92,8 @@ def _flat_columns(table: Table) -> list[Column]:
             columns.append(Column(key, f"{column.heading}, {end}", column.kind))
     if any(column.kind == "estimate" for column in columns) and "few_tested" in table.rows[0]:
         columns.append(Column("few_tested", "Few tested"))
+    if any(row.get("widened") for row in table.rows):
+        columns.append(Column("widened", "Coarsely rounded"))
     return columns
 
 

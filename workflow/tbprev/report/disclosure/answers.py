@@ -6,12 +6,13 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from tbprev.counts import ALL, TALLIES, Group
+from tbprev.counts import ALL, TALLIES, WHO, Group
 from tbprev.report.disclosure.cells import about, hide, rounded, with_tallies
-from tbprev.report.disclosure.coarsening import FIGURES, coarsened
+from tbprev.report.disclosure.coarsening import coarsened
 from tbprev.report.disclosure.exact import Exact
+from tbprev.report.disclosure.margins import who_cells
 from tbprev.report.disclosure.partitions import EVERYTHING, TESTED, protect
-from tbprev.report.disclosure.widening import widened_answers
+from tbprev.report.disclosure.widening import whole_or_leading_history, widened_answers
 from tbprev.report.published import HIDDEN
 from tbprev.storage import Tables
 
@@ -60,6 +61,7 @@ def _with_doubts_and_truth(scopes: pd.DataFrame, tables: Tables) -> pd.DataFrame
 
 
 def _headlines(scopes: pd.DataFrame, exact: Exact) -> pd.DataFrame:
+    scopes = scopes[scopes["named"]].reset_index(drop=True)
     below, depths = exact.below, scopes["depth"].to_numpy()
     withheld = depths < EVERYTHING
     table = rounded(scopes, [*INTERVAL, *INNER, *CORRECTED, "truth"])
@@ -68,21 +70,31 @@ def _headlines(scopes: pd.DataFrame, exact: Exact) -> pd.DataFrame:
     table = hide(table, [*INTERVAL, *INNER, *CORRECTED, *MISSED, "truth"], withheld)
     table.loc[(depths < TESTED) | (withheld & (table["by"] != ALL)), ["reason", "advice"]] = ""
     table["widened"] = False
-    for label, answer in widened_answers(scopes, exact.outcome, below):
-        table.loc[label, [*INTERVAL, "widened"]] = [*answer, True]
-    # A part borrows from the whole, so it tells nothing more where the whole is shown.
-    for row in scopes[
-        withheld & (scopes["by"] != ALL) & (exact.depth() == EVERYTHING)
-    ].itertuples():
+    if exact.depth() == exact.alone.depth():
+        for label, answer in widened_answers(scopes, exact.outcome, below):
+            table.loc[label, [*INTERVAL, "widened"]] = [*answer, True]
+    for row in scopes[withheld & _may_be_coarsened(scopes, exact)].itertuples():
         if not row.caveat and (figures := coarsened(row, below)):
-            table.loc[row.Index, [*FIGURES, "widened"]] = [*figures, True]
+            table.loc[row.Index, [*INTERVAL, "widened"]] = [*figures, True]
             if row.depth == TESTED:
                 ends = [about(getattr(row, name), below, MISSED[name], 1) for name in _MISSED_ENDS]
                 table.loc[row.Index, [*_MISSED_ENDS, *WORDS]] = [
                     *ends,
                     *(getattr(row, w) for w in WORDS),
                 ]
-    return with_tallies(table, depths).drop(columns="depth")
+    return with_tallies(table, depths).drop(columns=["depth", "depth_alone", "named"])
+
+
+def _may_be_coarsened(scopes: pd.DataFrame, exact: Exact) -> pd.Series:
+    """A part borrows from the whole, and many parts would average out to a hidden one.
+
+    A total may be coarsened where it is large, and hidden for being near another figure.
+    """
+    totals = exact.scopes[exact.scopes["by"] == ALL].set_index("outcome")
+    whole_shown = scopes["outcome"].map(totals["depth_alone"]) == EVERYTHING
+    fewer = np.minimum(scopes["resistant"], scopes["tested"] - scopes["resistant"])
+    near_another = (scopes["by"] == ALL) & (scopes["outcome"] != exact.outcome)
+    return whole_shown | (near_another & (fewer >= exact.below))
 
 
 def _by_year(exact: Exact) -> pd.DataFrame:
@@ -108,9 +120,17 @@ def _by_year(exact: Exact) -> pd.DataFrame:
         protect(results[[i]], wholes.loc["history", name].to_numpy(), exact.below)[0]
         for i, name in enumerate(scopes["name"])
     ]
-    depths = np.minimum(in_history, exact.depth(*by_year))
-    depths = protect(results, wholes.loc[by_year].to_numpy(), exact.below, depths)
-    table = _headlines(scopes.assign(depth=depths, by="history"), exact)
+
+    def depths(exact: Exact) -> np.ndarray:
+        most = np.minimum(in_history, exact.depth(*by_year))
+        if exact.earlier:
+            most = np.minimum(most, [exact.depth("history", name) for name in scopes["name"]])
+        if scopes["by"][0] == WHO and len(cells := who_cells(exact)):
+            most = np.minimum(most, min(cells["depth"][cells["name"] == year], default=EVERYTHING))
+        return protect(results, wholes.loc[by_year].to_numpy(), exact.below, most)
+
+    marked = scopes.assign(depth=depths(exact), depth_alone=depths(exact.alone), named=True)
+    table = _headlines(marked.assign(by="history"), exact)
     # Their counts stay out, for the table of WHO's counts has its own rule.
     return hide(table, [*TALLIES, "testing_share", "positivity"], True).assign(by=scopes["by"])
 
@@ -119,7 +139,7 @@ def _basis(exact: Exact) -> pd.DataFrame:
     table = exact.table("headline_basis").rename(columns={"latest_period": "period"})
     year, others = table["period"][0], ["if_no_signal", "if_strong_signal"]
     shown = rounded(table[["period", "trend", *others]], others)
-    if exact.depth() < EVERYTHING:
+    if exact.alone.depth() < EVERYTHING:
         shown["trend"] = ""
     return hide(
         shown, others, (exact.depth() if year == ALL else exact.period_depth(year)) < EVERYTHING
@@ -128,7 +148,7 @@ def _basis(exact: Exact) -> pd.DataFrame:
 
 def _estimates(exact: Exact) -> pd.DataFrame:
     """Every method, for each outcome's total and the leading outcome's history groups."""
-    scopes = exact.scopes[exact.scopes["by"].isin([ALL, "history"])]
+    scopes = exact.scopes[whole_or_leading_history(exact.scopes, exact.outcome)]
     estimates = exact.tables["estimates"][[*SCOPE, "method", *INTERVAL, "status", "note"]]
     scopes = scopes.rename(columns={"estimate": "central"})
     table = scopes[[*SCOPE, *TALLIES, "by", "name", "depth", "truth", "central"]].merge(estimates)

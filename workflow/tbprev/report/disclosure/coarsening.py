@@ -10,16 +10,16 @@ from typing import Any
 
 import numpy as np
 
+# The 80% interval is left out: each further figure would be one more clue to the count.
 FIGURES: dict[str, Callable[[float], int]] = {
     "estimate": round,
     "lower": math.floor,
     "upper": math.ceil,
-    "lower_80": math.floor,
-    "upper_80": math.ceil,
 }
 # Each is one decade of round numbers, the finest first.
 LADDERS = [
     tuple(np.arange(10, 100) / 10),
+    (1, 1.1, 1.2, 1.4, 1.6, 1.8, 2, 2.2, 2.5, 2.8, 3.2, 3.6, 4, 4.5, 5, 5.5, 6, 7, 8, 9),
     (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8),
     (1, 1.5, 2, 3, 5, 7),
     (1, 2, 5),
@@ -32,15 +32,15 @@ def coarsened(row: Any, below: int) -> list[float] | None:
         return None
     variance = (math.log(row.upper_80 / row.lower_80) / 2.563) ** 2
     fewer = min(row.resistant, row.tested - row.resistant)
-    # A count that is hidden only to cover another needs less room.
-    step = (below - 1) * variance if fewer < below else below / 2 * min(variance, 1 / fewer)
+    # A large count moves with the small one that it covers, so it needs as much room.
+    step = (below - 1) * variance if fewer < below else below * min(variance, 1 / fewer)
     for ladder in LADDERS:
-        if math.log(10) / len(ladder) >= step:
-            return [_on(ladder, getattr(row, name), towards) for name, towards in FIGURES.items()]
+        rungs = np.outer(10.0 ** np.arange(-7, 1), ladder).ravel()
+        shares = [getattr(row, name) for name in FIGURES]
+        places = np.interp(np.log(shares), np.log(rungs), np.arange(len(rungs)))
+        # The finest ladder's rungs are nine times nearer at 9.9 than at 1.1.
+        gaps = np.diff(np.log(rungs))
+        if (gaps[int(places[0])] if ladder is LADDERS[0] else gaps.mean()) >= step:
+            chosen = [towards(at) for towards, at in zip(FIGURES.values(), places, strict=True)]
+            return [min(float(f"{rung:.2g}"), 1) for rung in rungs[chosen]]
     return None
-
-
-def _on(ladder: tuple[float, ...], share: float, towards: Callable[[float], int]) -> float:
-    rungs = np.outer(10.0 ** np.arange(-7, 1), ladder).ravel()
-    place = np.interp(math.log(share), np.log(rungs), np.arange(len(rungs)))
-    return min(float(f"{rungs[towards(place)]:.2g}"), 1)

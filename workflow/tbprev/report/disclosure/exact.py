@@ -1,25 +1,39 @@
 """The exact results, with how much of each group may be shown: what every rule starts from."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import pandas as pd
 
 from tbprev import periods
 from tbprev.counts import ALL, Group
+from tbprev.report.disclosure.names import Vocabulary
 from tbprev.report.disclosure.partitions import NOTHING
 from tbprev.storage import Tables
 
 
 @dataclass(frozen=True, eq=False)
 class Exact:
-    """`scopes` has a row for each group or period that is published, with its `depth`."""
+    """`scopes` has a row for each group or period that is published, with its `depth`.
+
+    Its `depth_alone` is what that would be, but for the `earlier` reports. A region too rare to be
+    `named` has a row, but is published only in a pool.
+    """
 
     tables: Tables
     outcome: str
     below: int
     scopes: pd.DataFrame
+    vocabulary: Vocabulary
+    earlier: Sequence[pd.DataFrame] = ()
+
+    @cached_property
+    def alone(self) -> "Exact":
+        """As if there were no earlier report."""
+        return replace(
+            self, scopes=self.scopes.assign(depth=self.scopes["depth_alone"]), earlier=()
+        )
 
     def through(self, rules: Mapping[str, Callable[..., pd.DataFrame]]) -> Tables:
         """Each named table that has rows, as its `rule(table, exact)` lets it through."""

@@ -1,21 +1,15 @@
-"""The breakdowns that are published, and how much of each row.
-
-Only the leading outcome is broken down, and only one way at a time: by history, by confirmation,
-by region and then facility, by year and then period. These branches meet in the total alone, so
-none says anything of another, and the rule for one whole and its parts covers them all.
-"""
+"""Two more breakdowns of the leading outcome: by facility, and WHO's by year and history."""
 
 import numpy as np
 import pandas as pd
 
-from tbprev import periods
-from tbprev.counts import ALL, MISSING, TALLIES, Group, total
+from tbprev.counts import ALL, MISSING, TALLIES, total
 from tbprev.report.disclosure.cells import tallies_of, with_tallies
+from tbprev.report.disclosure.earlier import Revisions
 from tbprev.report.disclosure.exact import Exact
 from tbprev.report.disclosure.partitions import EVERYTHING, NOTHING, TESTED, protect
 from tbprev.storage import Tables
 
-BRANCHES = ("history", "confirmed", "region", "year")
 WHO_COLUMNS = {
     "new": ["pulm_labconf_new", "r_rlt_new", "rr_new"],
     "previous": ["pulm_labconf_ret", "r_rlt_ret", "rr_ret"],
@@ -26,45 +20,37 @@ def margin_tables(exact: Exact) -> Tables:
     tables = {}
     if len(shares := exact.table("facility_shares", period=ALL)):
         tables["facilities"] = _facility_rows(shares, exact.leading, exact.below)
-    if exact.outcome == "rr" and len(annual := exact.table("who_annual")):
-        tables["who_annual"] = _who_rows(annual, exact.leading, exact.below)
+    if len(cells := who_cells(exact)):
+        halves = dict(iter(cells.groupby("by")))
+        tables["who_annual"] = table = pd.DataFrame({"year": cells["name"].unique()})
+        for history, names in WHO_COLUMNS.items():
+            half = halves[f"who={history}"]
+            table[names] = with_tallies(half[TALLIES], half["depth"].to_numpy())[TALLIES].to_numpy()
     return tables
 
 
-def _branch(group: str, period: str) -> tuple[str, str]:
-    of = Group.parse(group)
-    if period == ALL:
-        return of.by, of.name
-    if of.by != ALL:
-        return "crossed", of.name
-    return ("period" if periods.is_part_of_year(period) else "year"), period
-
-
-def scope_depths(
-    scopes: pd.DataFrame, lead: str, totals: dict[str, int], below: int
-) -> pd.DataFrame:
-    """The scopes that may be published, with their branch `by`, `name` and `depth`."""
-    branches = [_branch(*scope) for scope in zip(scopes["group"], scopes["period"], strict=True)]
-    scopes = scopes.assign(by=[by for by, _ in branches], name=[name for _, name in branches])
-    broken_down = (scopes["outcome"] == lead) & scopes["by"].isin([*BRANCHES, "period"])
-    scopes = scopes[(scopes["by"] == ALL) | broken_down].reset_index(drop=True)
-    by, tallies = scopes["by"].to_numpy(), tallies_of(scopes)
-    depths = np.where(by == ALL, scopes["outcome"].map(totals), NOTHING)
-
-    years = scopes["period"].map(periods.year_of)
-    fewest = (
-        years.map(years[by == "period"].value_counts()).where(by == "year").fillna(1).to_numpy()
+def who_cells(exact: Exact) -> pd.DataFrame:
+    """WHO's table as scopes with their depth: `by` is the group, and `name` the year."""
+    annual = exact.table("who_annual")
+    if exact.outcome != "rr" or annual.empty:
+        return pd.DataFrame()
+    years = annual["year"].astype(str).tolist()
+    halves = [
+        pd.DataFrame(annual[names].fillna(0).to_numpy(np.int64), columns=TALLIES).assign(
+            outcome=exact.outcome, by=f"who={history}", name=years
+        )
+        for history, names in WHO_COLUMNS.items()
+    ]
+    cells = np.stack([tallies_of(half) for half in halves], axis=1)
+    revisions = [Revisions.of(half, exact.earlier, exact.below) for half in halves]
+    everything = np.full(len(years), EVERYTHING)
+    most = np.min([one.limit(everything, exact.below) for one in revisions], axis=0)
+    alone, together = (
+        _who_depths(years, cells, most, one.leading, exact.below) for one in (exact.alone, exact)
     )
-
-    def split(whole: np.intp, parts: np.ndarray) -> None:
-        depths[parts] = protect(tallies[parts], tallies[whole], below, depths[whole], fewest[parts])
-
-    overall = np.flatnonzero((by == ALL) & (scopes["outcome"] == lead))[0]
-    for branch in BRANCHES:
-        split(overall, by == branch)
-    for year in np.flatnonzero(by == "year"):
-        split(year, (by == "period") & (years == years[year]).to_numpy())
-    return scopes.assign(depth=depths)
+    repeated = np.all([one.repeated for one in revisions], axis=0)
+    depths = np.where(repeated, alone, np.minimum(alone, together))
+    return pd.concat([half.assign(depth=depths) for half in halves], ignore_index=True)
 
 
 def _facility_rows(shares: pd.DataFrame, scopes: pd.DataFrame, below: int) -> pd.DataFrame:
@@ -86,7 +72,9 @@ def _facility_rows(shares: pd.DataFrame, scopes: pd.DataFrame, below: int) -> pd
     return shown.assign(testing_share=shown["tested"] / shown["cases"])
 
 
-def _who_rows(annual: pd.DataFrame, scopes: pd.DataFrame, below: int) -> pd.DataFrame:
+def _who_depths(
+    years: list[str], cells: np.ndarray, at_most: np.ndarray, scopes: pd.DataFrame, below: int
+) -> np.ndarray:
     """The one table that crosses two branches, year and history.
 
     A year's new and previously treated cases are hidden together. The hidden cells then fill a
@@ -98,11 +86,7 @@ def _who_rows(annual: pd.DataFrame, scopes: pd.DataFrame, below: int) -> pd.Data
             scopes["by"], scopes["name"], tallies_of(scopes), scopes["depth"], strict=True
         )
     }
-    years = annual["year"].astype(str).tolist()
-    cells = np.stack(
-        [annual[names].fillna(0).to_numpy(np.int64) for names in WHO_COLUMNS.values()], 1
-    )
-    depths, settled = np.full(len(years), EVERYTHING), np.full(len(years), -1)
+    depths, settled = at_most.copy(), np.full(len(years), -1)
     while (depths != settled).any():
         settled = depths.copy()
         for row, year in enumerate(years):
@@ -115,8 +99,4 @@ def _who_rows(annual: pd.DataFrame, scopes: pd.DataFrame, below: int) -> pd.Data
         if ("confirmed", "yes") in wholes:
             whole, depth = wholes["confirmed", "yes"]
             depths = protect(cells.sum(axis=1), whole, below, np.minimum(depths, depth))
-    table = pd.DataFrame({"year": years})
-    for column, names in enumerate(WHO_COLUMNS.values()):
-        half = pd.DataFrame(cells[:, column], columns=TALLIES)
-        table[names] = with_tallies(half, depths)[half.columns].to_numpy()
-    return table
+    return depths

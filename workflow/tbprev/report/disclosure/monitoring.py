@@ -8,8 +8,9 @@ import pandas as pd
 from tbprev.counts import ALL, TALLIES
 from tbprev.report.disclosure.answers import INTERVAL
 from tbprev.report.disclosure.cells import about, hide, rounded, tallies_of
+from tbprev.report.disclosure.differences import Difference
 from tbprev.report.disclosure.exact import Exact
-from tbprev.report.disclosure.partitions import CASES, EVERYTHING, TESTED, depth_alone
+from tbprev.report.disclosure.partitions import CASES, EVERYTHING, TESTED, depth_alone, is_small
 from tbprev.report.published import HIDDEN
 from tbprev.storage import Tables
 
@@ -25,12 +26,15 @@ def monitoring_tables(exact: Exact) -> Tables:
         tables["alerts"] = _alerts(alerts, exact)
     if len(changes := exact.table("changes", group=ALL)):
         tables["earlier_headline"] = _earlier_headline(changes, exact)
-        tables["changed_periods"] = _changed_periods(changes[changes["period"] != ALL], exact)
+        tables["changed_periods"] = _changed_periods(changes, exact)
     return tables
 
 
 def _alerts(alerts: pd.DataFrame, exact: Exact) -> pd.DataFrame:
-    """A place in one period crosses two branches, so its figures are round, and have no base."""
+    """A place in one period crosses two branches, so its figures are round, and have no base.
+
+    Its results are never given: an alert of high resistance names the place, and no figure.
+    """
     depths = depth_alone(tallies_of(alerts), exact.below)
     period_depths = alerts["period"].map(exact.period_depth)
     depths = np.where(alerts["level"] == ALL, np.minimum(depths, period_depths), depths)
@@ -46,27 +50,45 @@ def _alerts(alerts: pd.DataFrame, exact: Exact) -> pd.DataFrame:
     table = hide(table, ["observed"], depths < needs)
     # The usual share of a small place is a handful of patients too.
     few_expected = alerts["expected"] * alerts["cases"] < exact.below
-    return hide(table, ["expected"], (needs > CASES) & (depths < needs) & few_expected)
+    table = hide(table, ["expected"], (needs > CASES) & (depths < needs) & few_expected)
+    results = (needs == EVERYTHING) & ((alerts["level"] != ALL) | (depths < needs))
+    return hide(table, ["observed", "expected"], results)
 
 
 def _earlier_headline(changes: pd.DataFrame, exact: Exact) -> pd.DataFrame:
+    """It gives the earlier number resistant back, and with today's the revision."""
     rows = changes[(changes["period"] == ALL) & changes["cases_before"].notna()]
     names = {f"{name}_before": name for name in INTERVAL}
-    depths = depth_alone(rows[BEFORE].to_numpy(np.int64), exact.below)
+    depths = np.minimum(_depths_before(rows, exact), exact.depth())
+    revised = is_small((rows["resistant"] - rows["resistant_before"]).to_numpy(int), exact.below)
     table = rounded(rows[list(names)].rename(columns=names), INTERVAL)
-    return hide(table, INTERVAL, np.minimum(depths, exact.depth()) < EVERYTHING)
+    return hide(table, INTERVAL, (depths < EVERYTHING) | revised)
 
 
 def _changed_periods(changes: pd.DataFrame, exact: Exact) -> pd.DataFrame:
     """How far each period's tallies moved. Earlier totals are left out: they would add these up."""
+    changes = changes.sort_values("kind", key=lambda kind: kind != "overall", kind="stable")
     now, before = (changes[names].fillna(0).to_numpy(np.int64) for names in (TALLIES, BEFORE))
-    depths = np.minimum(depth_alone(now - before, exact.below), depth_alone(before, exact.below))
+    depths = np.minimum(depth_alone(now - before, exact.below), _depths_before(changes, exact))
     shown = np.where(
         changes["kind"] == "removed", EVERYTHING, changes["period"].map(exact.period_depth)
     )
     depths = np.minimum(depths, shown)
+    depths[0] = EVERYTHING  # the two headlines tell how far the total moved
+    revisions = Difference((now - before)[:, -1], EVERYTHING, np.ones(len(now), bool))
+    revisions.cover(depths, 0, np.arange(1, len(now)), now, exact.below)
     table = changes[["kind", "period"]].copy()
     for position, name in enumerate(TALLIES):
         moved = pd.Series((now - before)[:, position], table.index, dtype=object)
         table[name] = moved.mask(depths <= position, HIDDEN)
-    return table
+    return table[table["period"] != ALL]
+
+
+def _depths_before(changes: pd.DataFrame, exact: Exact) -> np.ndarray:
+    """Telling how a count changed tells what it was, which the last report may have hidden."""
+    depths = depth_alone(changes[BEFORE].fillna(0).to_numpy(np.int64), exact.below)
+    for last in exact.earlier[-1:]:
+        own = last[(last["outcome"] == exact.outcome) & last["by"].isin([ALL, "year", "period"])]
+        shown = changes["period"].map(own.set_index("name")["depth"]).fillna(EVERYTHING)
+        depths = np.minimum(depths, shown.to_numpy(int))
+    return depths

@@ -3,8 +3,15 @@
 If 21 cases resist rifampicin and 19 are multidrug-resistant, 2 are the one and not the other.
 """
 
-import numpy as np
+from collections.abc import Iterator
 
+import numpy as np
+import pandas as pd
+
+from tbprev.counts import ALL
+from tbprev.report.disclosure.cells import tallies_of
+from tbprev.report.disclosure.differences import Difference
+from tbprev.report.disclosure.earlier import aligned
 from tbprev.report.disclosure.partitions import (
     CASES,
     EVERYTHING,
@@ -32,6 +39,42 @@ def outcome_depths(outcomes: Tallies, below: int) -> dict[str, int]:
             if is_small(neither, below).any():
                 depths[name] = min(depths[name], TESTED)
     return depths
+
+
+def limit(scopes: pd.DataFrame, settled: dict[str, pd.DataFrame]) -> np.ndarray:
+    """The most of each scope that the outcomes already settled leave to show."""
+    depths = np.full(len(scopes), EVERYTHING)
+    for position, other in enumerate(settled.values()):
+        _, shown = aligned(other, scopes)
+        if _whole(other)["resistant"] == _whole(scopes)["cases"] != _whole(other)["cases"]:
+            depths[shown < EVERYTHING] = NOTHING  # its cases are the other's hidden positives
+        # Outcomes share their cases and often their tests; and the lead's positives bound theirs.
+        depths = np.where((shown < TESTED) | (position == 0), np.minimum(depths, shown), depths)
+    return depths
+
+
+def differences(scopes: pd.DataFrame, settled: dict[str, pd.DataFrame]) -> Iterator[Difference]:
+    """What one outcome's scopes would give, beside those of the outcomes already settled."""
+    name, own = scopes["outcome"].iloc[0], tallies_of(scopes)
+    others = {
+        key: aligned(other, scopes)
+        for key, other in settled.items()
+        if _whole(other)["cases"] == _whole(scopes)["cases"]
+    }
+    for key, (tallies, depths) in others.items():
+        for step in (TESTED,) if key in APART.get(name, ()) else (TESTED, EVERYTHING):
+            for counts in revealed_by(own - tallies, step).T:
+                yield Difference(counts, step, depths >= step)
+    every = others | {name: (own, np.full(len(own), EVERYTHING))}
+    for key in ("rr", "mdr"):
+        if name in (key, "hr") and {key, "hr"} <= every.keys():
+            (one, one_depths), (hr, hr_depths) = every[key], every["hr"]
+            known = np.minimum(one_depths, hr_depths) == EVERYTHING
+            yield Difference(one[:, 1] - one[:, 2] - hr[:, 2], EVERYTHING, known)  # with neither
+
+
+def _whole(scopes: pd.DataFrame) -> pd.Series:
+    return scopes[scopes["by"] == ALL].iloc[0]
 
 
 def drug_depth(

@@ -53,7 +53,7 @@ def protect(
         fewest[:-1] = fewest_cases if depth == CASES else 1
         while (depths >= depth).any():
             hidden = np.append(depths < depth, True)
-            exposed = _exposed(counts[hidden], fewest[hidden], below)
+            exposed = is_exposed(counts[hidden], fewest[hidden], below)
             if not exposed.any():
                 break
             cover = np.where(hidden, 0, counts[:, exposed.argmax()])[:-1]
@@ -64,7 +64,7 @@ def protect(
     return depths
 
 
-def _exposed(hidden: np.ndarray, fewest: np.ndarray, below: int) -> np.ndarray:
+def is_exposed(hidden: np.ndarray, fewest: np.ndarray, below: int) -> np.ndarray:
     """Whether each pool is small, or so thin that every count in it must be the fewest possible."""
     pool = hidden.sum(axis=0)
     return is_small(pool, below) | ((pool > 0) & (pool == fewest @ (hidden > 0)) & (below > 1))

@@ -1,4 +1,8 @@
-"""Tables on the data themselves, and on each drug."""
+"""Tables on the data themselves, and on each drug.
+
+`set_aside` has no rule: its counts add to those of the cohort, and so of another run's cohort. The
+warning that it gives rise to is published, with no count.
+"""
 
 import numpy as np
 import pandas as pd
@@ -40,14 +44,9 @@ def _missingness(table: pd.DataFrame, exact: Exact) -> pd.DataFrame:
 
 
 def _unmapped(table: pd.DataFrame, exact: Exact) -> pd.DataFrame:
-    """A rare value may be a name typed in the wrong column, so its text is hidden too."""
-    table = table.groupby(["column", "value"], as_index=False).agg(
-        rows=("rows", "sum"), mend=("mend", "first")
-    )
-    table = table.sort_values(["column", "rows"], ascending=[True, False], kind="stable")
-    rare = is_small(table["rows"].to_numpy(), exact.below)
-    table.loc[rare, "mend"] = ""
-    return hide(table, ["value", "rows"], rare).drop_duplicates()
+    """By column. The values stay out: any may be a name typed in the wrong place."""
+    table = table.groupby("column", as_index=False)["rows"].sum()
+    return hide(table, ["rows"], is_small(table["rows"].to_numpy(), exact.below))
 
 
 def _linkage(table: pd.DataFrame, exact: Exact) -> pd.DataFrame:

@@ -9,7 +9,7 @@ from tbprev import periods
 from tbprev.counts import ALL, MISSING, total
 from tbprev.report.disclosure.cells import about, hide, tallies_of
 from tbprev.report.disclosure.exact import Exact
-from tbprev.report.disclosure.partitions import CASES, TESTED, depth_alone, protect
+from tbprev.report.disclosure.partitions import CASES, NOTHING, TESTED, depth_alone, protect
 from tbprev.report.published import FEW_TESTED, HIDDEN
 from tbprev.storage import Tables
 
@@ -56,7 +56,8 @@ def _roll_out(exact: Exact) -> pd.DataFrame:
         region=shares["group"].str.removeprefix("region="),
         year=shares["period"].map(periods.year_of),
     )
-    table = total(shares, "region", "year")
+    named = exact.leading.loc[(exact.leading["by"] == "region") & exact.leading["named"], "name"]
+    table = total(shares[shares["region"].isin(named)], "region", "year")
     band = np.minimum(table["tested"] * BANDS // table["cases"], BANDS - 1) / BANDS
     few = table["cases"] < BANDS * exact.below
     return hide(table[["region", "year"]].assign(band=band), ["band"], few)
@@ -64,7 +65,8 @@ def _roll_out(exact: Exact) -> pd.DataFrame:
 
 def _predictors(rows: pd.DataFrame, exact: Exact) -> pd.DataFrame:
     """No counts. An odds ratio is hidden where it would give back those of a hidden level."""
-    small, covering = _hidden_levels(rows, exact)
+    rare = _rare_levels(rows, exact)
+    small, covering = _hidden_levels(rows, rare, exact)
 
     def touches(levels: set[tuple[str, str]]) -> np.ndarray:
         pairs = zip(rows["factor"], rows["level"], rows["reference"], strict=True)
@@ -81,10 +83,21 @@ def _predictors(rows: pd.DataFrame, exact: Exact) -> pd.DataFrame:
     table.loc[withheld, "note"] = ""  # it may say that all of a level were tested, or none
     table = hide(table, RATIOS, withheld)
     shares = ["testing_share", "reference_share"]
-    return hide(table, shares, withheld | touches(covering))
+    return hide(table, shares, withheld | touches(covering))[~touches(rare)]
 
 
-def _hidden_levels(rows: pd.DataFrame, exact: Exact) -> tuple[set, set]:
+def _rare_levels(rows: pd.DataFrame, exact: Exact) -> set[tuple[str, str]]:
+    """Those whose text may not be printed."""
+    crude = rows[rows["model"] == "crude"]
+    return {
+        (factor, level)
+        for names in (["level", "cases"], ["reference", "reference_cases"])
+        for factor, level, cases in crude[["factor", *names]].itertuples(index=False)
+        if not exact.vocabulary.may_print(level, cases)
+    }
+
+
+def _hidden_levels(rows: pd.DataFrame, rare: set, exact: Exact) -> tuple[set, set]:
     """Levels with a small count, and those that must be hidden to cover them."""
     small, covering = set(), set()
     whole = tallies_of(exact.leading[exact.leading["by"] == ALL])[0] * [1, 1, 0]
@@ -95,7 +108,8 @@ def _hidden_levels(rows: pd.DataFrame, exact: Exact) -> tuple[set, set]:
         tested = [first["reference_tested"], *own["tested"]]
         tallies = np.column_stack([cases, tested, np.zeros(len(names), int)])
         alone = depth_alone(tallies, exact.below)
-        depths = protect(tallies, whole, exact.below, TESTED)
+        most = np.array([NOTHING if (factor, name) in rare else TESTED for name in names])
+        depths = protect(tallies, whole, exact.below, most)
         is_branch = (exact.leading["by"] == factor).any()
         for name, size, own_depth, depth in zip(names, cases, alone, depths, strict=True):
             if is_branch:

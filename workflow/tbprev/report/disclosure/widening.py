@@ -20,9 +20,13 @@ NEAR_ENOUGH = 0.1
 Answer = tuple[float, float, float]
 
 
+def whole_or_leading_history(scopes: pd.DataFrame, lead: str) -> pd.Series:
+    return (scopes["by"] == ALL) | ((scopes["by"] == "history") & (scopes["outcome"] == lead))
+
+
 def widened_answers(scopes: pd.DataFrame, lead: str, below: int) -> Iterator[tuple[Any, Answer]]:
     """By row label: the estimate, lower and upper end of overall and history groups."""
-    withheld = scopes[(scopes["depth"] < EVERYTHING) & scopes["by"].isin([ALL, "history"])]
+    withheld = scopes[(scopes["depth"] < EVERYTHING) & whole_or_leading_history(scopes, lead)]
     for _, groups in withheld.groupby(["outcome", "by"]):
         bands = _bands(groups["resistant"].tolist(), below)
         for row, (fewest, most) in zip(groups.itertuples(), bands, strict=True):

@@ -15,11 +15,9 @@ COLUMNS = [
 
 def section(report: Published) -> Section | None:
     checks = report.rows("alert_checks")
-    if not checks:
+    if not checks or not checks[0]["period"]:
         return None
     check = checks[0]
-    if not check["period"]:
-        return Section("alerts", "Alerts", f"No check was made. {check['note']}")
     rows = [_worded(row) for row in report.rows("alerts")]
     found = f"{words.plural(len(rows), 'alert')} for" if rows else "There is no alert for"
     lead = (
@@ -28,6 +26,8 @@ def section(report: Published) -> Section | None:
         f"If nothing has changed, at most {check['false_alarm_rate'] * 100:g}% of runs raise one."
     )
     note = f"{check['note']} Figures are rounded, and the surest alerts come first."
+    if any(row["kind"] == "resistance_high" and row["level"] != ALL for row in rows):
+        note += " A place's results in one period are never printed: see tables/alerts.csv."
     return Section(
         "alerts",
         "Alerts",

@@ -47,7 +47,8 @@ def _headline(report: Published, verdict_before: str | None) -> str:
     now, earlier = report.overall, report.rows("earlier_headline")
     said = ""
     if earlier and is_number(earlier[0]["upper"]) and is_number(now["upper"]):
-        said = f"Its headline was {words.answer(earlier[0])}, and is now {words.answer(now)}."
+        before, after = words.answer(earlier[0]), words.answer(now)
+        said = f"For all years together, the headline was {before}, and is now {after}."
     if verdict_before not in (None, now["verdict"]):
         before, after = (words.VERDICTS[name].lower() for name in (verdict_before, now["verdict"]))
         said += f" The verdict went from “{before}” to “{after}”."

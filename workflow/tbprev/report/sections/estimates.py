@@ -2,8 +2,8 @@
 
 from tbprev.counts import ALL, WHO
 from tbprev.report import columns, words
-from tbprev.report.blocks import Block, Bullets, Column, Section, Table
-from tbprev.report.published import Published, Row, is_number
+from tbprev.report.blocks import Block, Column, Section, Table
+from tbprev.report.published import HIDDEN, Published, Row, is_number
 from tbprev.report.side_by_side import methods_chart
 from tbprev.report.years_chart import years_chart
 
@@ -19,8 +19,6 @@ def section(report: Published) -> Section:
         *(MISSED, columns.CASES, columns.TESTED, columns.RESISTANT),
     ]
     note = f"Brackets hold the {report.interval_name}."
-    if any(row["widened"] for row in rows):
-        note += " Where the number resistant is hidden, the answer is blurred."
     blocks: list[Block] = [
         Table(
             "Headlines",
@@ -33,14 +31,13 @@ def section(report: Published) -> Section:
         *filter(None, [years_chart(report) and methods_chart(report)]),
         _methods(report),
         _methods_by_history(report),
-        *_other_outcomes(report),
     ]
     return Section("estimates", "The estimates", _lead(report.overall), blocks)
 
 
 def _lead(overall: Row) -> str:
     if not is_number(overall["positivity"]):
-        return "Each group has its own headline and verdict. Every method's answer follows."
+        return "Each group has its own headline and verdict."
     crude = words.percent(overall["positivity"])
     lead = f"Of the cases that were tested, {crude} were resistant."
     if overall["tested"] == overall["cases"]:
@@ -58,11 +55,13 @@ def _by_year(report: Published) -> Table:
     shown = [Column("name", "Group"), Column("period", "Year"), *columns.estimate(report)]
     shown.append(Column("verdict", "Verdict"))
     title = "The latest year by treatment history, with WHO's figure"
+    rows = rows if any(is_number(row["upper"]) for row in rows) else []
     return Table("Latest year", title, shown, columns.headline_rows(rows), place="folded")
 
 
 def _method_rows(report: Published, by: str) -> list[Row]:
     rows = report.rows("estimates", outcome=report.outcome, by=by)
+    rows = [row for row in rows if row["method"] != "joint"]  # it is the headline
     rows.sort(key=lambda row: (row["group"], words.HEADLINE_FIRST.index(row["method"])))
     return [
         row
@@ -74,7 +73,7 @@ def _method_rows(report: Published, by: str) -> list[Row]:
 
 def _methods(report: Published) -> Table:
     shown = [Column("method", "Method"), *columns.estimate(report), REMARK]
-    rows = _method_rows(report, ALL)
+    rows = _method_rows(report, ALL) if report.overall["resistant"] != HIDDEN else []
     note = "Grey rows are not to be quoted." * any(row["status"] != "ok" for row in rows)
     if bounds := report.rows("no_assumption_bounds"):
         lower, upper = (words.percent(bounds[0][end]) for end in ("lower", "upper"))
@@ -93,17 +92,3 @@ def _methods_by_history(report: Published) -> Table:
     rows = _method_rows(report, "history")
     rows = [row for row in rows if is_number(row["resistant"]) and row["name"] != "unknown"]
     return Table("Methods by history", title, shown, rows, place="folded")
-
-
-def _other_outcomes(report: Published) -> list[Block]:
-    totals = {row["outcome"]: row for row in report.rows("headlines", by=ALL)}
-    rows = [totals[name] | {"name": words.capital(label)} for name, label in report.labels.items()]
-    if len(rows) < 2:
-        return []
-    shown = [Column("name", "Outcome"), *columns.headline(report)]
-    note = "Pre-XDR and XDR are shares of rifampicin-resistant cases."
-    note = note if {"pre_xdr", "xdr"} & set(totals) else ""
-    return [
-        Table("Outcomes", "Other kinds of resistance", shown, columns.headline_rows(rows), note),
-        Bullets([f"{r['name']}: {r['caveat']}" for r in rows[1:] if r["caveat"]], tone="warning"),
-    ]

@@ -15,21 +15,74 @@ MOST_HIDDEN = 0.25  # of a chart's periods; with more, years are drawn instead
 
 
 def section(report: Published) -> Section | None:
-    if not report.periods:
+    if len(report.periods) < 2 or not any(
+        is_number(row["cases"]) for row in report.periods + report.headlines("year")
+    ):
         return None
-    years = report.headlines("year")
-    charts = [_counts(report), _testing_share(report), _positivity(report)]
-    by_year = [Column("name", "Year"), *columns.headline(report)]
+    positivity = _pooled_positivity(report) or _positivity(report)
+    charts = [_counts(report), _testing_share(report), positivity]
     blocks: list[Block] = [
         *filter(None, charts),
-        Table("Years", "By year", by_year, columns.headline_rows(years), place="folded"),
+        _by_year(report),
+        _pooled(report),
         _by_period(report),
     ]
-    if len(report.periods) > 1 and not charts[2] and report.overall["resistant"] != 0:
+    if not positivity and report.overall["resistant"] != 0:
         blocks.insert(
             0, Text("Resistance is not drawn over time: too many of its counts are small.")
         )
     return Section("time", "Over time", _lead(report), blocks)
+
+
+def _by_year(report: Published) -> Table:
+    years = report.headlines("year")
+    shown = [Column("name", "Year"), *columns.headline(report)]
+    rows = columns.headline_rows(years)
+    return Table("Years", "By year", shown, rows, place="open" if len(rows) > 1 else "workbook")
+
+
+def _spans(report: Published) -> list[Row]:
+    return [
+        row | {"name": " to ".join(dict.fromkeys([row["first"], row["last"]]))}
+        for row in report.rows("pooled_periods")
+    ]
+
+
+def _pooled(report: Published) -> Table:
+    title = "Neighbouring periods, added up until their counts can be shown"
+    shown = [Column("name", "Periods"), *columns.COUNTS]
+    return Table("Pooled periods", title, shown, _spans(report), place="folded")
+
+
+def _pooled_positivity(report: Published) -> Chart | None:
+    """In place of a line that would be full of gaps."""
+    rows = drawable_periods(report, "positivity")
+    spans = [row for row in _spans(report) if is_number(row["positivity"])]
+    if len(spans) < 2 or (rows and len(_hidden(rows, "positivity")) <= MOST_HIDDEN * len(rows)):
+        return None
+
+    def draw(axes: "Axes") -> None:
+        half = 0.5 / periods.PERIODS_A_YEAR[periods.length_of(spans[0]["first"])]
+        for row in spans:
+            ends = [periods.midpoint(row["first"]) - half, periods.midpoint(row["last"]) + half]
+            style = ":" if row["few_tested"] else "-"
+            axes.plot(
+                ends,
+                [row["positivity"]] * 2,
+                style,
+                c=plots.BLUE,
+                lw=3,
+                clip_on=False,
+                solid_capstyle="butt",
+            )
+        plots.percent_axis(axes, "y")
+        plots.time_axis(axes, [spans[0]["first"], spans[-1]["last"]])
+
+    caption = "Each line is a span of periods, pooled until its few resistant cases can be shown."
+    if any(row["few_tested"] for row in spans):
+        caption += " A dotted one rests on under 30 tests."
+    alt = "; ".join(f"{row['name']}: {words.percent(row['positivity'])}" for row in spans)
+    return Chart("positivity", "Resistant among the tested", caption, alt, draw)
 
 
 def _lead(report: Published) -> str:
@@ -145,4 +198,7 @@ def _by_period(report: Published) -> Table:
         notes = ["Provisional" if row["name"] in report.provisional else "", flags.get(row["name"])]
         rows.append(row | {"note": ". ".join(filter(None, notes))})
     shown = [Column("name", "Period"), *columns.COUNTS, Column("note", "Note")]
-    return Table("Periods", "By period", shown, rows, place="folded")
+    mostly_hidden = len(_hidden(rows, "tested")) > len(rows) / 2
+    return Table(
+        "Periods", "By period", shown, rows, place="workbook" if mostly_hidden else "folded"
+    )

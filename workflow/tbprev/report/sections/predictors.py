@@ -16,10 +16,10 @@ LEVEL_WIDTH, RIGHT = 17, 46
 WIDEST = 20  # odds ratios beyond this, either way, run off the plot
 
 
-def section(report: Published) -> Section:
+def section(report: Published) -> Section | None:
     rows = _levels(report)
-    if not rows:
-        return Section("predictors", TITLE, f"No model was fitted: {_why_none(report.overall)}.")
+    if not any(is_number(row["odds_ratio"]) for row in rows):
+        return None
     clustered = ("clustered_lower", "clustered_upper")
     shown = [
         *(Column("factor", "Factor"), Column("level", "Level"), Column("reference", "Against")),
@@ -34,14 +34,6 @@ def section(report: Published) -> Section:
         Table("Who is tested", "Odds ratios of being tested", shown, rows, place="folded"),
     ]
     return Section("predictors", TITLE, _lead(rows), blocks)
-
-
-def _why_none(overall: Row) -> str:
-    if overall["tested"] == 0:
-        return "no case was tested"
-    if overall["testing_share"] == 1:
-        return "every case was tested"
-    return "the data have no patient factor, such as sex or history, that varies"
 
 
 def _levels(report: Published) -> list[Row]:
@@ -67,8 +59,6 @@ def _interval(row: Row) -> tuple[float, float]:
 
 def _lead(rows: list[Row]) -> str:
     known = [row for row in rows if is_number(row["odds_ratio"])]
-    if not known:
-        return "The odds ratios are hidden, since they would give back small counts."
     clear = [row for row in known if not _interval(row)[0] <= 1 <= _interval(row)[1]]
     if not clear:
         return "No recorded factor clearly changes the chance of being tested."

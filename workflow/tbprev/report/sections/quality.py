@@ -72,12 +72,12 @@ def _linkage(report: Published) -> Table:
 
 
 def _unmapped(report: Published) -> Table:
-    shown = [Column("column", "Column"), Column("value", "Value"), ROWS]
     return Table(
         "Unmapped values",
         "Values that were not understood",
-        [*shown, Column("mend", "How to mend it", "prose")],
+        [Column("column", "Column"), ROWS],
         report.rows("unmapped"),
-        "They were read as missing. Rare values are hidden; tbprev check lists them all.",
+        "They were read as missing. They are not printed, since one could be a patient's name; "
+        "tbprev check lists them, each with its mend.",
         "folded",
     )

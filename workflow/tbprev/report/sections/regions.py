@@ -15,11 +15,18 @@ if TYPE_CHECKING:
 
 MOST_DRAWN = 20
 NAME_WIDTH = 19
+POOLS = {
+    "unnamed": "Regions too small to name, together",
+    "hidden": "All regions whose results are hidden, together",
+}
 
 
 def section(report: Published) -> Section | None:
     regions, facilities = report.headlines("region"), facility_table(report)
-    if not regions and not facilities.rows:
+    pools = [row | {"name": POOLS[row["pool"]]} for row in report.rows("pooled_regions")]
+    if len(regions) + len(pools) < 2:
+        regions, pools = [], []
+    if not regions and not pools and len(facilities.rows) < 2:
         return None
     sized = [row for row in regions if is_number(row["cases"])]
     largest = sorted(sized, key=lambda row: -row["cases"])[:MOST_DRAWN]
@@ -31,14 +38,15 @@ def section(report: Published) -> Section | None:
         funnel_chart(report),
     ]
     shown = [Column("name", "Region"), *columns.headline(report)]
-    rows = columns.headline_rows(regions)
+    blank = dict.fromkeys(["estimate", "lower", "upper", "truth", "verdict", "widened"])
+    rows = columns.headline_rows(regions) + [blank | row for row in pools]
     blocks: list[Block] = [
         *filter(None, charts),
         Table("Regions", "By region", shown, rows, place="open" if len(rows) <= 12 else "folded"),
         facilities,
     ]
-    title = " and ".join(["regions"] * bool(regions) + ["facilities"] * bool(facilities.rows))
-    return Section("regions", words.capital(title), _lead(regions), blocks)
+    title = "Regions and facilities" if facilities.rows else "Regions"
+    return Section("regions", title if rows else "Facilities", _lead(regions), blocks)
 
 
 def _lead(regions: list[Row]) -> str:

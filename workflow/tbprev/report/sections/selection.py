@@ -21,12 +21,14 @@ CHECKS = {
 }
 
 
-def section(report: Published) -> Section:
+def section(report: Published) -> Section | None:
     by_ml, by_gmm = (
         report.rows("estimates", outcome=report.outcome, by=ALL, method=method)[0]
         for method in ("selection_ml", "selection_gmm")
     )
     fits = [row for row in report.rows("selection_fits") if row["status"] != "skipped"]
+    if not fits and not report.rows("outside_surveys"):
+        return None  # the table of methods says why
     blocks: list[Block] = [
         *selection_charts(report),
         _fits(
@@ -113,4 +115,11 @@ def _surveys(report: Published) -> Table:
         *(Column("name", "Survey"), Column("group", "Group"), Column("period", "Period")),
         Column("estimate", "Resistant", "share", ("lower", "upper")),
     ]
-    return Table("Surveys", "Outside surveys", shown, rows, "No estimate uses them.", "folded")
+    return Table(
+        "Surveys",
+        "Outside surveys",
+        shown,
+        rows,
+        "The selection model does not use them.",
+        "folded",
+    )

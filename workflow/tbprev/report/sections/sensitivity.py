@@ -4,7 +4,6 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from tbprev.counts import ALL
 from tbprev.report import columns, plots, words
 from tbprev.report.blocks import Block, Chart, Column, Section, Table
 from tbprev.report.published import Published, is_number
@@ -21,14 +20,12 @@ TIMES = Column("times_as_likely", "Times as likely to be tested", "number")
 FEWEST_TIMES, MOST_TIMES = 0.3, 30
 
 
-def section(report: Published) -> Section:
+def section(report: Published) -> Section | None:
     curve = report.table("sensitivity_curve")
     if len(curve):
         curve = curve[curve["times_as_likely"].between(FEWEST_TIMES, MOST_TIMES)]
     if curve.empty:
-        joint = report.rows("estimates", outcome=report.outcome, by=ALL, method="joint")[0]
-        why = joint["note"] if joint["status"] == "skipped" else "It would give back a small count."
-        return Section("sensitivity", TITLE, f"There is no sensitivity curve. {why}")
+        return None
     lead = (
         "The more likely a resistant case is to be tested than a susceptible one who looks the "
         "same on paper, the fewer resistant cases are left among the untested."

@@ -18,11 +18,11 @@ COLUMNS = [
 ]
 
 
-def section(report: Published) -> Section:
+def section(report: Published) -> Section | None:
     method = report.rows("estimates", outcome=report.outcome, by=ALL, method="strata")[0]
     rows = [_worded(row) for row in report.rows("strata_corrections")]
-    if not rows:
-        return Section("strata", TITLE, words.remark(method))
+    if not any(is_number(row["estimate"]) for row in rows if row["preferred"]) or len(rows) < 2:
+        return None
     note = (
         "In each stratum the untested are taken to be as resistant as the tested, so the two "
         "columns after Untested are estimates, and rounded. A case that lacks a factor is left out "
@@ -37,7 +37,9 @@ def section(report: Published) -> Section:
         )
     if is_number(truth := report.overall["truth"]):
         note += f" The true value is {words.percent(truth)}."
-    table = Table("Strata", "Stratum corrections, for each set of factors", COLUMNS, rows, note)
+    table = Table(
+        "Strata", "Stratum corrections, for each set of factors", COLUMNS, rows, note, "folded"
+    )
     return Section("strata", TITLE, _lead(report, method), [table, *_weighting(report)])
 
 
