@@ -25,3 +25,13 @@ def test_revisions_stand_apart_from_the_new_period():
     }
     assert list(changes.loc["2020Q2", ["tested_before", "tested"]]) == [30, 35]
     assert list(changes.loc["all", ["estimate_before", "estimate"]]) == [0.04, 0.05]
+
+
+def test_a_rough_headline_takes_the_joint_rows_figure_only_if_it_has_the_same_interval():
+    def rough(upper):
+        rows = estimates({}, float("nan"))
+        return pd.concat([rows, rows.assign(method="joint", estimate=0.05, upper=upper)])
+
+    (row,) = compare_estimates(rough(upper=0.5), rough(upper=1)).itertuples()
+    assert row.estimate == 0.05
+    assert pd.isna(row.estimate_before)

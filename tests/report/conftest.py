@@ -16,7 +16,12 @@ def full_report(tmp_path_factory):
     records = register(1, 40_000, ODD_NAMES, facilities=60, years=4)
     records = records[(records["region"] != "=1+1") | (records["date"] < "2022-07")]
     truth = pd.DataFrame(
-        {"outcome": ["rr"], "group": "all", "period": "all", "true_prevalence": 0.0862}
+        {
+            "outcome": "rr",
+            "group": "all",
+            "period": ["all", "2022"],
+            "true_prevalence": [0.0862, 0.0881],
+        }
     )
     results = results_of(records, truth, detection_gap=0.13)
     return written(results, tmp_path_factory.mktemp("full"), title="<i>Our</i> programme")

@@ -1,113 +1,35 @@
-"""Tries to get small counts back from the workbook, knowing only what it publishes.
+"""Tries to get small counts back by subtraction, knowing only what the workbooks publish.
 
-Every published count and percentage is a linear equation in the unknown numbers of patients by
-facility, quarter, history, confirmation and result. A count is recovered when its least and
-greatest value under those equations are the same. That covers every chain of subtractions.
+test_inversion.py tries the figures that are not sums.
 """
 
-import math
 from functools import cache
 
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import optimize, sparse
-from support.reports import register, results_of, sheets_of
+from support.equations import MEASURES, Reader, cells_of
+from support.reports import register, results_of, sheets_for, with_isoniazid
 
-from tbprev.config.report import ReportConfig
-from tbprev.report.disclosure import margins, partitions
-from tbprev.report.workbook import write_workbook
+from tbprev.report.disclosure import depths, margins, overlaps, partitions
 
 REGISTERS = [(0, 250), (1, 400), (2, 700)]
-MEASURES = {
-    "Cases": ["", "S", "R"],
-    "Tested": ["S", "R"],
-    "Resistant": ["R"],
-    "Untested": [""],
-    "Susceptible": ["S"],
-}
-SHARES = {"Share tested": ("Tested", "Cases"), "Resistant among tested": ("Resistant", "Tested")}
-GROUPS = {
-    "All cases": {},
-    "New": {"history": "new"},
-    "Previously treated": {"history": "previous"},
-    "History unknown": {"history": ""},
-    "Confirmed cases": {"confirmed": "yes"},
-}
-WHO = {"pulm_labconf": "Cases", "r_rlt": "Tested", "rr": "Resistant"}
+KEYS = ["period", "history", "confirmed", "rifampicin"]
 
 
 @cache
-def case(seed, size):
-    """The results, and the true number of patients in every cell, the empty ones too."""
-    records = register(seed, size, facilities=8)
-    keys = ["facility", "period", "history", "confirmed", "rifampicin"]
-    dated = records.assign(period=pd.PeriodIndex(records["date"], freq="Q").astype(str))
-    every = pd.MultiIndex.from_product([dated[key].unique() for key in keys], names=keys)
-    cells = dated.groupby(keys).size().reindex(every, fill_value=0).reset_index(name="patients")
-    cells["region"] = cells["facility"].map(records.groupby("facility")["region"].first())
-    return results_of(records), cells.assign(year=cells["period"].str[:4])
-
-
-def published_rows(sheets):
-    """Which patients each row speaks of, and its cells."""
-    for row in sheets["Headlines"]:
-        yield GROUPS[row["Group"]], row
-    for sheet, key in {"Regions": "Region", "Years": "Year", "Periods": "Period"}.items():
-        yield from (({key.lower(): row[key]}, row) for row in sheets[sheet])
-    yield from (({"facility": row["Facility"]}, row) for row in sheets.get("Facilities", []))
-    yield from (({}, row) for row in sheets["Drugs"])
-    for row in sheets["Cascade"]:
-        if row["Step"] == "Confirmed":
-            yield {"confirmed": "yes"}, row
-    for row in sheets["WHO annual"]:
-        for history, end in {"new": "new", "previous": "ret"}.items():
-            group = {"year": row["year"], "history": history, "confirmed": "yes"}
-            yield group, {measure: row[f"{name}_{end}"] for name, measure in WHO.items()}
-
-
-def recovered(cells, sheets):
-    """The small counts that the equations fix, and how many were tried."""
-
-    def chosen(group, measure):
-        rows = cells["rifampicin"].isin(MEASURES[measure]).to_numpy()
-        for key, value in group.items():
-            rows = rows & (cells[key] == value).to_numpy()
-        return rows.astype(float)
-
-    terms, least, most = [], [], []
-
-    def know(term, low, high):
-        terms.append(term), least.append(low), most.append(high)
-
-    rows = list(published_rows(sheets))
-    for group, row in rows:
-        if "year" not in group or "history" not in group:
-            know(chosen(group, "Cases"), 1, np.inf)  # it would not be listed otherwise
-        for heading, value in row.items():
-            if isinstance(value, int | float) and heading in MEASURES:
-                know(chosen(group, heading), value, value)
-            elif isinstance(value, int | float) and heading in SHARES:
-                part, whole = (chosen(group, measure) for measure in SHARES[heading])
-                know(part - value * whole, -1e-7, 1e-7)
-    known = optimize.LinearConstraint(sparse.csr_array(np.array(terms)), least, most)
-
-    groups = [group for group, _ in rows] + [{"confirmed": "no"}]
-    groups += [{"facility": name} for name in cells["facility"].unique()]
-    targets = {(str(g), m): chosen(g, m) for g in groups for m in MEASURES}
-    small = {name: term for name, term in targets.items() if 1 <= term @ cells["patients"] <= 4}
-
-    def is_fixed(term):
-        low, high = (way * optimize.milp(way * term, constraints=known).fun for way in (1, -1))
-        return math.ceil(low - 1e-4) == math.floor(high + 1e-4)
-
-    return [name for name, term in small.items() if is_fixed(term)], len(small)
+def one_outcome(seed, size):
+    records = register(seed, size, facilities=8, years=3 if size == 400 else 2)
+    return results_of(records), cells_of(records, ["facility", *KEYS])
 
 
 def attack(seed, size, folder, **settings):
-    results, cells = case(seed, size)
-    write_workbook(results, ReportConfig(**settings), folder / "report.xlsx")
-    return recovered(cells, sheets_of(folder / "report.xlsx"))
+    results, cells = one_outcome(seed, size)
+    reader = Reader(cells)
+    reader.read(sheets_for(results, folder, **settings))
+    groups = [*reader.groups, {"confirmed": "no"}]
+    groups += [{key: name} for key in ("facility", "region") for name in cells[key].unique()]
+    return reader.recovers({(str(g), m): reader.patients(g, m) for g in groups for m in MEASURES})
 
 
 @pytest.mark.parametrize(("seed", "size"), REGISTERS)
@@ -126,6 +48,90 @@ def test_the_attack_succeeds_by_subtraction_when_only_small_cells_are_hidden(tmp
     def small_cells_only(groups, whole, below, *_):
         return partitions.depth_alone(groups, below)
 
-    monkeypatch.setattr(margins, "protect", small_cells_only)
+    for module in (margins, depths):
+        monkeypatch.setattr(module, "protect", small_cells_only)
     found, _ = attack(*REGISTERS[2], tmp_path)
     assert found
+
+
+@cache
+def three_outcomes(seed, size):
+    records = with_isoniazid(register(seed, size, years=3).drop(columns="facility"), seed)
+    return results_of(records), cells_of(records, ["region", *KEYS, "isoniazid"])
+
+
+def attack_outcomes(seed, size, folder):
+    results, cells = three_outcomes(seed, size)
+    reader, targets = Reader(cells), {}
+    reader.read(sheets := sheets_for(results, folder))
+    keys = ("year", "history", "region")
+    for group in [{}, *({key: name} for key in keys for name in cells[key].unique())]:
+        rr, mdr, hr = (
+            {measure: reader.patients(group | {"outcome": name}, measure) for measure in MEASURES}
+            for name in ("rr", "mdr", "hr")
+        )
+        for measure in MEASURES:
+            targets[f"{group} {measure} mdr"] = mdr[measure]
+            targets[f"{group} {measure} hr"] = hr[measure]
+        for measure in ("Tested", "Resistant"):
+            targets[f"{group} {measure} rr and not mdr"] = rr[measure] - mdr[measure]
+    broken_down = [row["Resistant"] for row in sheets["Outcome 2, mdr"]]
+    return *reader.recovers(targets), sum(isinstance(count, int) for count in broken_down)
+
+
+@pytest.mark.parametrize(("seed", "size"), [(3, 1500), (4, 2000), (5, 2500)])
+def test_no_outcome_can_be_subtracted_from_another_in_any_group(seed, size, tmp_path):
+    found, tried, shown = attack_outcomes(seed, size, tmp_path)
+    assert tried >= 2
+    assert shown >= 3
+    assert found == []
+
+
+def test_outcomes_can_be_subtracted_when_each_is_protected_alone(tmp_path, monkeypatch):
+    monkeypatch.setattr(overlaps, "differences", lambda *_: [])
+    assert any(attack_outcomes(*register, tmp_path)[0] for register in [(3, 1500), (4, 2000)])
+
+
+def attack_quarters(seed, size, folder, **settings):
+    """Three quarterly reports. A tenth of each quarter's records come a report late."""
+    records = register(seed, size, years=3).drop(columns="facility")
+    quarters_left = (pd.Period("2021Q4") - pd.PeriodIndex(records["date"], freq="Q")).map(
+        lambda offset: offset.n
+    )
+    late = np.random.default_rng(seed).random(size) < 0.1
+    records["arrival"] = np.clip(2 - quarters_left + late, 0, 2)
+    cells = cells_of(records, ["region", *KEYS, "arrival"])
+    # The reader even knows which reports each period's records can have come in.
+    cells = cells[cells.groupby(["period", "arrival"])["patients"].transform("any")]
+    reader = Reader(cells)
+    for run in range(3):
+        extract = records[records["arrival"] <= run].drop(columns="arrival")
+        sheets = sheets_for(results_of(extract, history=folder / "history", **settings), folder)
+        reader.read(sheets, arrival=list(range(run + 1)))
+        for row in sheets.get("New periods", []) + sheets.get("Revisions", []):
+            for measure in MEASURES[:3]:
+                moved = row.get(measure, row.get(f"Change in {measure.lower()}"))
+                if moved != "hidden":
+                    group = {"period": row["Period"], "arrival": run}
+                    reader.know(reader.patients(group, measure), moved, moved)
+    keys = ("year", "period", "history", "region")
+    groups = [{}, *({key: name} for key in keys for name in cells[key].unique())]
+    return reader.recovers(
+        {
+            f"{group} in reports {runs}": reader.patients(group | {"arrival": runs}, "Resistant")
+            for group in groups
+            for runs in ([1], [2], [1, 2], [0], [0, 1], [0, 1, 2])
+        }
+    )
+
+
+@pytest.mark.parametrize(("seed", "size"), [(6, 700), (7, 1500), (8, 3000)])
+def test_no_report_can_be_subtracted_from_a_later_one(seed, size, tmp_path):
+    found, tried = attack_quarters(seed, size, tmp_path)
+    assert tried >= 10
+    assert found == []
+
+
+def test_reports_can_be_subtracted_when_each_is_protected_alone(tmp_path):
+    found, _ = attack_quarters(7, 1500, tmp_path, earlier_reports_shared=False)
+    assert len(found) >= 3

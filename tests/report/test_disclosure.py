@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from support.reports import counted, register, results_of, written
+from support.reports import counted, register, results_of, sheets_of, written
 
 import tbprev.report
 from tbprev.monitoring.changes import compare_estimates
@@ -18,6 +18,7 @@ from tbprev.report.published import HIDDEN
 
 REGIONS = [("A", 900, 300, 2), ("B", 800, 300, 9), ("C", 700, 300, 40), ("D", 600, 20, 0)]
 REGIONS += [("E", 500, 200, 30)]
+ROUND = {float(f"{n}e-{power}") for n in (1, 1.5, 2, 3, 5, 7) for power in (1, 2, 3)}
 
 
 @pytest.fixture(scope="module")
@@ -54,8 +55,11 @@ def test_the_threshold_is_a_setting():
 
 def test_percentages_and_estimates_go_with_their_count(regional):
     rows = {row["name"]: row for row in publish(regional, 5).headlines("region")}
-    for key in ("resistant", "positivity", "lower", "upper", "missed_upper"):
+    for key in ("resistant", "positivity", "lower_80", "upper_80", "missed"):
         assert rows["A"][key] == rows["B"][key] == HIDDEN
+    assert rows["A"]["estimate"] == rows["A"]["upper"] == rows["A"]["missed_upper"] == HIDDEN
+    assert rows["B"]["widened"]
+    assert {rows["B"][key] for key in ("estimate", "lower", "upper")} <= ROUND
     assert (rows["A"]["tested"], rows["C"]["resistant"], rows["D"]["resistant"]) == (300, 40, 0)
     assert [row["few_tested"] for row in rows.values()] == [False, False, False, True, False]
 
@@ -65,14 +69,14 @@ def test_no_output_depends_on_a_hidden_count_or_an_unknown_column(regional, tmp_
     tables = {"surprise": pd.DataFrame({"outcome": ["rr"], "patient": ["SECRET"]})}
     for name, table in regional.tables.items():
         tables[name] = table = table.assign(patient="SECRET")
-        for group, moved in (("region=A", 1), ("region=B", -1)):
+        # B is published in round figures, which a slight change does not reach.
+        for group, moved, times in (("region=A", 1, 1.5), ("region=B", -1, 1.01)):
             if {"group", "resistant"} <= set(table):
                 rows = table["group"] == group
                 table.loc[rows, "resistant"] += moved
-                shares = [
-                    key for key in ("positivity", "estimate", "lower", "upper") if key in table
-                ]
-                table.loc[rows, shares] *= 1.5
+                shares = ["positivity", "estimate", "central", "lower", "upper"]
+                shares = [key for key in (*shares, "lower_80", "upper_80") if key in table]
+                table.loc[rows, shares] *= times
 
     def outputs(results, folder):
         files = sorted(path for path in written(results, folder).rglob("*.*"))
@@ -137,7 +141,8 @@ def test_a_second_outcome_cannot_be_subtracted_from_the_first():
     )
     resistant = {row["outcome"]: row["resistant"] for row in report.rows("headlines")}
     assert (resistant["rr"], resistant["mdr"]) == (21, HIDDEN)
-    assert report.rows("headlines", outcome="mdr")[0]["upper"] == HIDDEN
+    (mdr,) = report.rows("headlines", outcome="mdr")
+    assert (mdr["widened"], mdr["positivity"], mdr["upper_80"]) == (True, HIDDEN, HIDDEN)
     assert report.rows("drugs", drug="isoniazid")[0]["resistant"] == HIDDEN
 
 
@@ -149,7 +154,57 @@ def test_rare_values_and_rare_fates_of_rows_are_hidden(regional):
     tables = regional.tables | {"flow": flow, "unmapped": unmapped}
     report = publish(dataclasses.replace(regional, tables=tables), 5)
     assert [row["rows"] for row in report.rows("flow")] == [HIDDEN, 3000, HIDDEN]
-    assert [row["value"] for row in report.rows("unmapped")] == ["9", HIDDEN]
+    assert report.rows("unmapped") == [{"column": "sex", "rows": 61}]
+
+
+@pytest.mark.parametrize("column", ["hiv", "history", "age_group", "prison", "region"])
+def test_a_name_typed_in_the_wrong_column_is_in_no_output(column, tmp_path):
+    records = register(5, 1500).assign(age_group="15-34", prison="at liberty")
+    records.loc[::3, ["age_group", "prison"]] = "35+", "on remand"
+    records.loc[:5, ["rifampicin", column]] = "", "Ottoline Zyx"
+    results = results_of(records, factors=["hiv", "history", "age_group", "prison"])
+    assert any("Zyx" in table.to_csv() for table in results.tables.values())
+    report = publish(results, 5)
+    assert not any("Zyx" in table.to_csv() for table in report.tables.values())
+    page = (written(results, tmp_path) / "report.html").read_text()
+    sheets = str(sheets_of(tmp_path / "report.xlsx"))
+    assert "Zyx" not in page + sheets
+    assert "on remand" in page
+
+
+def test_a_rare_label_is_printed_if_the_config_gives_it():
+    records = counted(("1", 900, 300, 30), ("2", 20, 10, 0), keys=["prison"])
+    codes = {"prison": {"1": "at liberty", "2": "on remand"}}
+    report = publish(results_of(records, factors=["prison"], codes=codes), 5)
+    assert {row["level"] for row in report.rows("testing_predictors")} == {"on remand"}
+
+
+def test_cases_that_were_set_aside_are_not_counted_in_the_report():
+    records = counted(("new", 900, 300, 30), ("previous", 137, 113, 61))
+    results = results_of(records, exclude={"history": {"previous": "treated elsewhere"}})
+    assert 61 in results.tables["set_aside"]["resistant"].tolist()
+    report = publish(results, 5)
+    assert "set_aside" not in report.tables
+    assert "set aside" in {row["topic"] for row in report.rows("findings")}
+
+
+def test_years_with_few_resistant_cases_are_pooled():
+    counts = [2, 1, 3, 9, 2, 4, 1]
+    years = [(str(2010 + n), 200, 100, count) for n, count in enumerate(counts)]
+    rows = publish(results_of(counted(*years, keys=["date"])), 5).rows("pooled_periods")
+    assert [(row["first"], row["last"], row["resistant"]) for row in rows] == [
+        ("2010", "2012", 6),
+        ("2013", "2013", 9),
+        ("2014", "2016", 7),
+    ]
+
+
+def test_regions_too_small_to_name_are_pooled():
+    regions = [("A", 900, 300, 30), *((f"Village {n}", 12, 6, n % 3) for n in range(9))]
+    report = publish(results_of(counted(*regions, keys=["region"])), 5)
+    assert [row["name"] for row in report.headlines("region")] == ["A"]
+    (pool,) = report.rows("pooled_regions")
+    assert (pool["cases"], pool["tested"], pool["resistant"]) == (108, 54, 9)
 
 
 def test_a_small_revision_is_hidden():

@@ -1,6 +1,5 @@
 """What the page says, for each verdict and for data that lack things."""
 
-import dataclasses
 import html
 import re
 from xml.etree import ElementTree
@@ -10,7 +9,7 @@ import pandas as pd
 import pytest
 from PIL import Image
 from scipy import stats
-from support.reports import counted, register, results_of, sheets_of, written
+from support.reports import counted, register, results_of, sheets_of, with_isoniazid, written
 
 from tbprev.config.report import ReportConfig
 from tbprev.monitoring.changes import compare_estimates, compare_runs
@@ -19,6 +18,8 @@ from tbprev.report.blocks import Chart, unfolded
 from tbprev.report.disclosure.publish import publish
 from tbprev.report.first_screen import first_screen
 from tbprev.report.page import write_page
+from tbprev.report.side_by_side import methods_chart
+from tbprev.results import Results
 
 
 def text_of(folder, section=None):
@@ -40,13 +41,17 @@ def flat():
 @pytest.mark.parametrize(
     ("counts", "verdict", "answer"),
     [
-        ((1000, 900, 90), "direct", r"About 10\.0% of all cases are rifampicin-resistant"),
-        ((1000, 300, 30), "range", r"Between 2\.\d% and 1\d\.\d% of all cases"),
-        ((1000, 300, 0), "range", r"No rifampicin-resistant case was found, but up to 1\.\d%"),
+        (
+            (1000, 900, 90),
+            "direct",
+            r"About 9\.\d% of all cases are rifampicin-resistant",
+        ),
+        ((1000, 300, 30), "range", r"Roughly [3-9]\.\d% of all cases"),
+        ((1000, 300, 0), "range", r"No rifampicin-resistant case was found, but up to [01]\.\d+%"),
         ((1000, 300, 2), "range", r"At most 3\.\d% of all cases"),
         ((1000, 20, 5), "insufficient", "Too few cases were tested"),
         ((3, 2, 1), "insufficient", "Too few cases were tested"),
-        ((1000, 998, 100), "direct", r"About 10\.0% of all cases"),
+        ((1000, 998, 100), "direct", r"About 10% of all cases"),
         ((100, 100, 98), "direct", "The share that is rifampicin-resistant is hidden"),
     ],
 )
@@ -59,16 +64,100 @@ def test_the_answer_follows_from_the_verdict(counts, verdict, answer, tmp_path):
     assert not re.search(r"\b(nan|inf)\b", text_of(tmp_path))
 
 
-def test_a_range_is_never_one_number_even_if_a_table_holds_one(flat):
-    tables = {
-        name: flat.tables[name].fillna({"estimate": 0.0444}) for name in ("headlines", "estimates")
-    }
-    report = publish(dataclasses.replace(flat, tables=flat.tables | tables), 5)
-    first = first_screen(report)
-    assert first.verdict == "range"
+def test_a_rough_figure_is_called_so_and_never_stands_without_its_interval(flat):
+    first = first_screen(publish(flat, 5))
+    assert (first.verdict_name, first.answer.split()[0]) == ("Rough", "Roughly")
     assert [card.label for card in first.cards] == ["All cases", "New", "Previously treated"]
-    assert all("–" in card.value for card in first.cards)
-    assert re.match(r"Headline: [\d.]+% to [\d.]+%;", first.chart.alt)
+    exact = flat.tables["headlines"].itertuples()
+    for card, row in zip(first.cards, exact, strict=True):
+        assert card.value == f"{row.central:.1%}"
+        assert card.lines[0] == f"Likely {row.lower:.1%} to {row.upper:.1%}"
+
+
+@pytest.fixture(scope="module", params=["rising", "falling", "no clear rise or fall"])
+def years(request):
+    """Five years with 90% tested, and the words that their trend calls for."""
+    step = {"rising": 20, "falling": -20}.get(request.param, 0)
+    rows = [
+        (str(2020 + n), history, "yes", "yes", cases, cases * 9 // 10, (80 + step * n) // part)
+        for n in range(-2, 3)
+        for history, cases, part in (("new", 2000, 1), ("previous", 300, 2))
+    ]
+    keys = ["date", "history", "confirmed", "pulmonary"]
+    return results_of(counted(*rows, keys=keys), reporting_lag_days=0), request.param, 80 + 2 * step
+
+
+def test_the_first_screen_leads_with_the_latest_year_whos_groups_and_the_trend(years):
+    results, trend, new = years
+    first = first_screen(publish(results, 5))
+    assert re.fullmatch(
+        r"About [\d.]+% of all cases in 2022 were rifampicin-resistant", first.answer
+    )
+    crude = {"All cases": 1.5 * new / 2070, "New": new / 1800, "Previously treated": new / 2 / 270}
+    shown = {card.label: float(card.value.removesuffix("%")) / 100 for card in first.cards}
+    assert shown == pytest.approx(crude, rel=0.15)
+    assert ["By WHO's definition" in card.lines for card in first.cards] == [False, True, True]
+    assert trend in first.trend
+    assert "rests on the programme's own tests" in first.sureness
+
+
+def test_the_first_screen_says_how_much_comes_from_other_countries(flat, full_report):
+    assert "other countries' experience" in first_screen(publish(flat, 5)).sureness
+    said = text_of(full_report, "answer")
+    assert re.search("How sure is that.*other countries' experience.*Is it rising", said)
+
+
+def test_every_outcome_is_given_by_year_history_and_region():
+    records = with_isoniazid(register(6, 20_000).query("history != ''"))
+    (table,) = section_of(results_of(records, outcomes=["rr", "mdr"]), "outcomes").blocks[2:]
+    mdr = records.query("rifampicin == 'R' and isoniazid == 'R'")
+    keys = [mdr["date"].str[:4], mdr["history"], mdr["region"]]
+    expected = [count for key in keys for count in mdr.groupby(key).size()]
+    assert [row["resistant"] for row in table.rows] == expected
+    assert all(row["lower"] < row["estimate"] < row["upper"] for row in table.rows)
+
+
+def test_sections_with_nothing_to_say_are_left_out():
+    report = publish(results_of(counted((300, 20, 5), keys=[])), 5)
+    names = {section.name for section in contents.sections(report)}
+    assert names == {
+        "estimates",
+        "quality",
+        "cascade",
+        "methods",
+        "methods-paragraph",
+        "provenance",
+    }
+
+
+def paragraph_of(results, **settings):
+    provenance = results.provenance | {"settings": results.provenance["settings"] | settings}
+    section = section_of(Results(results.summary, results.tables, provenance), "methods-paragraph")
+    return section.blocks[0].text, section.blocks[1].items
+
+
+def test_the_methods_paragraph_says_what_this_run_did(flat):
+    text, references = paragraph_of(flat)
+    assert "Of 3,500 cases, 1,100 (31.4%) had a drug susceptibility result for rifampicin." in text
+    assert "(mean 0.7, SD 0.5)" in text
+    assert [reference.split()[0] for reference in references] == ["Areias", "Burger"]
+    assert not re.search("entered the model|trend|Regional|sensitivity", text)
+
+    surveys = [{"name": "Used", "period": "2019", "use": True}, {"name": "Drawn", "period": "2015"}]
+    text, _ = paragraph_of(
+        flat,
+        surveys=surveys,
+        random_sample={"result": {"tested": 100, "resistant": 2}},
+        programme={"testing": "by_access"},
+        test_accuracy={"rr": {}},
+        confidence=0.9,
+    )
+    for said in ("“Used” (2019)", "random sample", "access decides", "specificity", "90% credible"):
+        assert said in text
+    assert not re.search("Drawn|mean 0.7", text)
+
+    text, references = paragraph_of(results_of(counted((300, 2, 1), keys=[])))
+    assert ("Bayesian" in text, "300" in text, references) == (False, False, [])
 
 
 def test_skipped_methods_say_why(flat, tmp_path):
@@ -87,14 +176,14 @@ def test_an_unreliable_fit_is_named_so_and_has_no_curve():
             results.tables[name]["status"] = status
         section = section_of(results, "selection")
         charts = [block.name for block in unfolded(section.blocks) if isinstance(block, Chart)]
-        alt = first_screen(publish(results, 5)).chart.alt
+        alt = methods_chart(publish(results, 5)).alt
         assert charts == (["efficiency", "fitted", "trends"] if status == "ok" else [])
         assert ("unreliable" in section.lead) == ("ML: unreliable" in alt) == (status != "ok")
 
 
 def test_synthetic_data_say_so_and_show_the_truth(full_report):
     assert "Synthetic data." in text_of(full_report)
-    assert "True value: 8.6%" in text_of(full_report, "answer")
+    assert "True value: 8.8%" in text_of(full_report, "answer")
     assert {row["True value"] for row in sheets_of(full_report / "report.xlsx")["Methods"]} == {
         0.086
     }
@@ -168,4 +257,6 @@ def test_an_outcome_among_resistant_cases_is_not_said_of_all_cases():
     lines = [("R", "R", 20), ("R", "S", 80), ("S", "", 900)]
     records = pd.DataFrame(lines, columns=["rifampicin", "fluoroquinolone", "cases"])
     first = first_screen(publish(results_of(records, outcomes=["pre_xdr"]), 5))
-    assert first.answer.startswith("About 20.0% of rifampicin-resistant cases are pre-extensively")
+    assert re.match(
+        r"About (19\.[7-9]|20\.[0-3])% of rifampicin-resistant cases are pre-", first.answer
+    )

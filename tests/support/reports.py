@@ -11,14 +11,17 @@ import pandas as pd
 from tbprev.cohort.in_memory import take_census
 from tbprev.config.load import load_config
 from tbprev.config.report import ReportConfig
-from tbprev.pipeline import jobs
-from tbprev.pipeline.collect import collect_results
+from tbprev.pipeline import jobs, layout
+from tbprev.pipeline.collect import collect_results, write_results
+from tbprev.pipeline.history import keep
 from tbprev.pipeline.stages import ESTIMATORS
 from tbprev.report.page import write_page
 from tbprev.report.workbook import write_workbook
+from tbprev.results import Results
 
 
-def results_of(records, truth=None, **settings):
+def results_of(records, truth=None, history=None, **settings):
+    """Given a folder for the `history`, the run is compared with those in it, and joins them."""
     config = load_config(settings)
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         take_census([records], config).save(Path("counts"))
@@ -29,7 +32,20 @@ def results_of(records, truth=None, **settings):
         if truth is not None:
             truth.to_csv("truth.csv", index=False)
         truths = [] if truth is None else [Path("truth.csv")]
-        return collect_results(Path("counts"), list(map(Path, bodies)), truths, config)
+        if history:
+            history.mkdir(exist_ok=True)
+            layout.HISTORY.symlink_to(history)
+        results = collect_results(Path("counts"), list(map(Path, bodies)), truths, config)
+        if not history:
+            return results
+        write_results(results, Path("results"))
+        keep(Path("results"), history)
+        return Results.load(Path("results"))
+
+
+def sheets_for(results, folder, **settings):
+    write_workbook(results, ReportConfig(**settings), folder / "report.xlsx")
+    return sheets_of(folder / "report.xlsx")
 
 
 def written(results, folder, **settings):
@@ -76,6 +92,14 @@ def register(seed, size, regions=("North", "South", "East", "West"), facilities=
             "rifampicin": np.where(tested, np.where(resistant, "R", "S"), ""),
         }
     )
+
+
+def with_isoniazid(records, seed=0):
+    """Most of the tested get a second result, which mostly agrees with a resistant first."""
+    rng = np.random.default_rng(seed)
+    tested = (records["rifampicin"] != "") & (rng.random(len(records)) < 0.75)
+    resistant = rng.random(len(records)) < np.where(records["rifampicin"] == "R", 0.8, 0.1)
+    return records.assign(isoniazid=np.where(tested, np.where(resistant, "R", "S"), ""))
 
 
 def counted(*rows, keys=("history",)):

@@ -13,7 +13,7 @@ from tbprev.report.disclosure.exact import Exact
 from tbprev.report.disclosure.margins import who_cells
 from tbprev.report.disclosure.partitions import EVERYTHING, TESTED, protect
 from tbprev.report.disclosure.widening import whole_or_leading_history, widened_answers
-from tbprev.report.published import HIDDEN
+from tbprev.report.published import HIDDEN, is_number
 from tbprev.storage import Tables
 
 SCOPE = ["outcome", "group", "period"]
@@ -75,7 +75,8 @@ def _headlines(scopes: pd.DataFrame, exact: Exact) -> pd.DataFrame:
             table.loc[label, [*INTERVAL, "widened"]] = [*answer, True]
     for row in scopes[withheld & _may_be_coarsened(scopes, exact)].itertuples():
         if not row.caveat and (figures := coarsened(row, below)):
-            table.loc[row.Index, [*INTERVAL, "widened"]] = [*figures, True]
+            if not is_number(table.at[row.Index, "estimate"]):  # a widened one tells less
+                table.loc[row.Index, [*INTERVAL, "widened"]] = [*figures, True]
             if row.depth == TESTED:
                 ends = [about(getattr(row, name), below, MISSED[name], 1) for name in _MISSED_ENDS]
                 table.loc[row.Index, [*_MISSED_ENDS, *WORDS]] = [

@@ -40,7 +40,7 @@ def coarsened(row: Any, below: int) -> list[float] | None:
         places = np.interp(np.log(shares), np.log(rungs), np.arange(len(rungs)))
         # The finest ladder's rungs are nine times nearer at 9.9 than at 1.1.
         gaps = np.diff(np.log(rungs))
-        if (gaps[int(places[0])] if ladder is LADDERS[0] else gaps.mean()) >= step:
+        if (gaps[places.astype(int)].min() if ladder is LADDERS[0] else gaps.mean()) >= step:
             chosen = [towards(at) for towards, at in zip(FIGURES.values(), places, strict=True)]
             return [min(float(f"{rung:.2g}"), 1) for rung in rungs[chosen]]
     return None

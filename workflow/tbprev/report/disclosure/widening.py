@@ -58,9 +58,12 @@ def _stretched(row: Any, fewest: int, most: int) -> Answer:
     from tbprev.stats.intervals import binomial_interval
 
     lowers, uppers = binomial_interval([row.resistant, fewest, most], row.tested, 0.95)
-    upper = min(_two_digits(row.upper * uppers[2] / uppers[0], math.ceil), 1)
     if not fewest:
-        return math.nan, math.nan, upper
+        # A posterior follows a small count too loosely to be scaled, so the limit is that of the
+        # largest count that it could be, doubled until it holds the exact one.
+        doublings = max(math.ceil(math.log2(row.upper / uppers[2])), 0)
+        return math.nan, math.nan, min(_two_digits(uppers[2] * 2**doublings, math.ceil), 1)
+    upper = min(_two_digits(row.upper * uppers[2] / uppers[0], math.ceil), 1)
     lower = _two_digits(row.lower * lowers[1] / lowers[0], math.floor)
     if math.isnan(row.estimate) or most - fewest > NEAR_ENOUGH * most:
         return math.nan, lower, upper
