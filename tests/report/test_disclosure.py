@@ -230,3 +230,22 @@ def test_stray_dates_do_not_show_one_case_in_each_of_their_periods():
         counted(*strays, ("2019Q1", 40, 20, 5), ("2020Q1", 900, 300, 30), keys=["date"])
     )
     assert [row["cases"] for row in publish(results, 5).headlines("year")] == [*[HIDDEN] * 3, 900]
+
+
+def test_an_outcome_among_resistant_cases_hides_its_cases_where_those_are_hidden():
+    lines = [
+        (region, *results, cases)
+        for region, resistant in (("A", 2), ("B", 9), ("C", 80), ("D", 0))
+        for *results, cases in (
+            ("R", "R", resistant // 2),
+            ("R", "S", resistant - resistant // 2),
+            ("S", "", 300),
+        )
+    ]
+    records = pd.DataFrame(lines, columns=["region", "rifampicin", "fluoroquinolone", "cases"])
+    rows = publish(results_of(records), 5).headlines("region", "pre_xdr")
+    assert [(row["name"], row["cases"]) for row in rows] == [
+        ("A", HIDDEN),
+        ("B", HIDDEN),
+        ("C", 80),
+    ]

@@ -71,8 +71,8 @@ def _settle(
         # The parts of a hidden whole would add up to it, unless they say nothing new.
         again = repeated[parts] & (depths[whole] == EVERYTHING - 1)
         depths[parts] = np.minimum(depths[parts], np.where(again, EVERYTHING, depths[whole]))
-        before = None
-        while not np.array_equal(before, depths[parts]):
+        before = np.full(len(parts), -1)
+        while (before != depths[parts]).any():
             before = depths[parts]
             for difference in differences:
                 difference.cover(depths, whole, parts, tallies, below)
@@ -83,10 +83,10 @@ def _settle(
 
 def _splits(by: np.ndarray, years: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
     """The position of each whole, with those of its parts; a year comes before its periods."""
-    overall = np.flatnonzero(by == ALL)[0]
+    overall = int(np.flatnonzero(by == ALL)[0])
     for branch in ("history", "confirmed", "region", "year"):
         yield overall, np.flatnonzero(by == branch)
-    for year in np.flatnonzero(by == "year"):
+    for year in np.flatnonzero(by == "year").tolist():
         yield year, np.flatnonzero((by == "period") & (years == years[year]))
 
 
