@@ -69,6 +69,13 @@ class Text:
 
 
 @dataclass(frozen=True)
+class Code:
+    """Lines to copy as they are."""
+
+    text: str
+
+
+@dataclass(frozen=True)
 class Bullets:
     items: Sequence[str]
     title: str = ""
@@ -83,7 +90,7 @@ class Fold:
     blocks: Sequence["Block"]
 
 
-Block = Table | Chart | Text | Bullets | Fold
+Block = Table | Chart | Text | Code | Bullets | Fold
 
 
 @dataclass(frozen=True)

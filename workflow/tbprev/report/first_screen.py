@@ -114,7 +114,7 @@ def _gaps(report: Published, lead: Row, groups: list[Row]) -> Iterator[str]:
 
 
 def _answer(row: Row, label: str, cases: str) -> str:
-    lower, upper = words.percent(row["lower"]), words.percent(row["upper"])
+    lower, upper = words.figure(row, "lower"), words.figure(row, "upper")
     verb = "are" if row["period"] == ALL else "were"
     if row["verdict"] == "insufficient":
         return f"Too few cases were tested to say how many are {label}"
@@ -122,7 +122,7 @@ def _answer(row: Row, label: str, cases: str) -> str:
         return f"No {label} case was found, but up to {upper} of {cases} could be"
     if is_number(row["estimate"]) and not row["caveat"]:
         about = "Roughly" if row["verdict"] == "range" else "About"
-        return f"{about} {words.percent(row['estimate'])} of {cases} {verb} {label}"
+        return f"{about} {words.figure(row, 'estimate')} of {cases} {verb} {label}"
     if is_number(row["lower"]):
         return f"Between {lower} and {upper} of {cases} {verb} {label}"
     if is_number(row["upper"]):
@@ -135,7 +135,7 @@ def _card(row: Row, report: Published) -> Card:
     if row["verdict"] == "insufficient":
         value, lines = "Unknown", ["Too few were tested"]
     elif is_number(row["estimate"]):
-        lines = [f"Likely {words.percent(row['lower'])} to {words.percent(row['upper'])}"]
+        lines = [f"Likely {words.figure(row, 'lower')} to {words.figure(row, 'upper')}"]
     elif row["upper"] == HIDDEN:
         lines = ["It would point to a few patients"]
     if row["caveat"]:

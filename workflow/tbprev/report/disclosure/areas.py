@@ -27,9 +27,18 @@ def area_tables(exact: Exact) -> Tables:
     if len(districts):
         tables["districts"] = _districts(districts, exact)
     if len(matches := exact.table("map_matches")):
-        tables["map_matches"] = _matches(matches, districts, exact.below)
+        tables["map_matches"] = _matches(matches, districts, exact)
         tables["map_outlines"] = exact.table("map_outlines")[["outline", "wkt"]]
     return tables
+
+
+def _printable(areas: pd.DataFrame, exact: Exact) -> pd.Series:
+    """A rare word may be a person's name, unless it is a number or the map has it too."""
+    matches = exact.table("map_matches")
+    mapped = matches.loc[matches["found_in"] != "records", "area"] if len(matches) else []
+    known = areas["area"].isin(mapped) | areas["area"].astype(str).str.fullmatch(r"\d{1,7}")
+    common = list(map(exact.vocabulary.may_print, areas["area"].astype(str), areas["cases"]))
+    return (known | np.array(common, dtype=bool)) & (areas["cases"] >= exact.below)
 
 
 def _districts(areas: pd.DataFrame, exact: Exact) -> pd.DataFrame:
@@ -37,7 +46,11 @@ def _districts(areas: pd.DataFrame, exact: Exact) -> pd.DataFrame:
     below, overall = exact.below, exact.leading[exact.leading["by"] == ALL].iloc[0]
     band = np.minimum(areas["tested"] * BANDS // areas["cases"], BANDS - 1)
     table = areas[["area", "region"]].assign(
-        named=areas["cases"] >= below, tested_from=band / BANDS, tested_to=(band + 1) / BANDS
+        named=_printable(areas, exact), tested_from=band / BANDS, tested_to=(band + 1) / BANDS
+    )
+    regions = exact.leading[exact.leading["by"] == "region"]
+    table["region"] = table["region"].mask(
+        table["region"].isin(regions["name"][~regions["named"]]), ""
     )
     table["size"] = np.log2((areas["cases"] / (BANDS * max(below, 1))).clip(lower=0.5)) // 1
     table = hide(
@@ -112,12 +125,13 @@ def _variance(headline: Any) -> Any:
     return (np.log(headline["upper_80"] / headline["lower_80"]) / 2.563) ** 2
 
 
-def _matches(matches: pd.DataFrame, districts: pd.DataFrame, below: int) -> pd.DataFrame:
+def _matches(matches: pd.DataFrame, districts: pd.DataFrame, exact: Exact) -> pd.DataFrame:
     """A rare name that the map lacks may be a person's, typed in the wrong column."""
     table = matches[["area", "region", "level", "found_in", "hint", "near"]]
     table = table.assign(outline=matches["outline"].astype(float), named=True)
     if len(districts) and table["level"][0] == "district":
         cases = table.merge(districts[["area", "region", "cases"]], how="left")["cases"]
-        table["named"] = (table["found_in"] != "records") | (cases >= below)
+        printable = _printable(table.assign(cases=cases.fillna(0)), exact)
+        table["named"] = (table["found_in"] != "records") | printable
         table.loc[~table["named"], ["area", "region", "near"]] = ""
     return table

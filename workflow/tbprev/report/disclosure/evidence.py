@@ -1,6 +1,5 @@
 """Doubts, surveys, samples and the agreement of assays."""
 
-import math
 
 import pandas as pd
 
@@ -14,7 +13,7 @@ _FOUND = ["estimate", "lower", "upper"]
 _EFFECT = [
     f"{name}{end}" for name in ("expected", "without", "with") for end in ("", "_lower", "_upper")
 ]
-FEWEST_RETESTED = 4  # times the threshold for hiding
+FEWEST_RETESTED = 8  # times the threshold for hiding, so that a tenth spans several counts
 
 
 def evidence_tables(exact: Exact) -> Tables:
@@ -23,6 +22,7 @@ def evidence_tables(exact: Exact) -> Tables:
             "headline_doubts": lambda table, _: table[["kind", "message"]],
             "headline_evidence": _evidence,
             "assay_agreement": _agreement,
+            "survey_design": _own_survey,
         }
     )
 
@@ -51,17 +51,24 @@ def _evidence(table: pd.DataFrame, exact: Exact) -> pd.DataFrame:
     )
 
 
+def _own_survey(table: pd.DataFrame, exact: Exact) -> pd.DataFrame:
+    shown = rounded(table[["group", "period", "clusters", "strata", *_FOUND]], _FOUND)
+    shown["design_effect"] = table["design_effect"].round(1)
+    withheld = (table["group"].map(exact.group_depth) < EVERYTHING).to_numpy()
+    shown = hide(shown, [*_FOUND, "design_effect"], withheld)
+    return shown[table["group"] != "history=unknown"]
+
+
 def _agreement(table: pd.DataFrame, exact: Exact) -> pd.DataFrame:
     """Rounded throughout, and only for pairs with enough resistant results to blur."""
     retested = table["both_resistant"] + table["first_only"]
     table = table[retested >= max(FEWEST_RETESTED * exact.below, 1)]
-    steps = 1 / retested[table.index].clip(upper=20 * max(exact.below, 1)) * max(exact.below, 1)
+    step = 0.1 if exact.below > 1 else 0.01
     shown = table[["first", "second"]].assign(
         retested=retested.map(lambda number: about(number, exact.below)),
-        confirmed=(table["confirmed"] / steps).round() * steps,
-        confirmed_lower=(table["confirmed_lower"] * 10).map(math.floor) / 10,
-        confirmed_upper=(table["confirmed_upper"] * 10).map(math.ceil) / 10,
+        confirmed=(table["confirmed"] / step).round() * step,
+        confirmed_lower=table["confirmed_lower"] // step * step,
+        confirmed_upper=-(-table["confirmed_upper"] // step) * step,
         headline_if_second=table["headline_if_second"].map(lambda share: float(f"{share:.2g}")),
     )
-    shown["confirmed"] = ((shown["confirmed"] * 20).round() / 20).clip(upper=1)
     return hide(shown.reset_index(drop=True), ["headline_if_second"], _latest_is_hidden(exact))
