@@ -73,7 +73,10 @@ rule publish:
         page=rules.page.output,
         workbook=rules.workbook.output,
     output:
-        layout.DECLARED,
+        # Only these two hide small counts, so only they go into `snakemake --report`.
+        report(str(layout.PAGE), category="Results", labels={"result": "Report"}),
+        report(str(layout.WORKBOOK), category="Results", labels={"result": "Workbook"}),
+        [name for name in layout.DECLARED if name not in (layout.PAGE, layout.WORKBOOK)],
     log:
         "logs/publish.log",
     localrule: True

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import pandas as pd
+import pyarrow.parquet as pq
 
 Tables = dict[str, pd.DataFrame]
 
@@ -14,7 +15,13 @@ def save_tables(tables: Tables, folder: Path) -> None:
 
 
 def load_tables(folder: Path) -> Tables:
-    return {path.stem: pd.read_parquet(path) for path in sorted(folder.glob("*.parquet"))}
+    return {path.stem: _read(path) for path in sorted(folder.glob("*.parquet"))}
+
+
+def _read(path: Path) -> pd.DataFrame:
+    """`pd.read_parquet` starts threads and a dataset scanner, which cost more than the reading."""
+    with path.open("rb") as file:
+        return pq.ParquetFile(file).read(use_threads=False).to_pandas(use_threads=False)
 
 
 def stack_tables(parts: list[Tables]) -> Tables:

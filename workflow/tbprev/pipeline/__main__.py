@@ -4,21 +4,21 @@ import gc
 import os
 import sys
 
-# Threaded linear algebra sums in an order that depends on the cores; results must not.
-_THREAD_LIMITS = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+from tbprev.pipeline.warm import ONE_THREAD
 
 
-def main() -> None:
-    os.environ.update(dict.fromkeys(_THREAD_LIMITS, "1"))
+def work(arguments: list[str]) -> int:
+    os.environ.update(ONE_THREAD)
     # A quarter of a short job's time would go on scanning and tearing down imported modules.
+    gc.enable()
     gc.set_threshold(200_000)
     from tbprev.pipeline.worker import run_job
 
-    status = run_job(*sys.argv[1:])
+    status = run_job(*arguments)
     sys.stdout.flush()
     sys.stderr.flush()
-    os._exit(status)
+    return status
 
 
 if __name__ == "__main__":
-    main()
+    os._exit(work(sys.argv[1:]))

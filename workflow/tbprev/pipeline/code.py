@@ -31,9 +31,14 @@ def digest_of_modules(modules: list[str], *data_files: Path) -> str:
 def _digest(files: set[Path], libraries: set[str], source: str = "") -> str:
     versions = {name: version_of(name) for name in sorted(libraries)}
     digest = hashlib.sha256(f"{versions} {source}".encode())
-    for path in sorted(files):
-        digest.update(path.read_bytes())
+    for path in sorted(files, key=str):
+        digest.update(_read(path))
     return digest.hexdigest()
+
+
+@cache
+def _read(path: Path) -> bytes:
+    return path.read_bytes()
 
 
 def libraries_behind(stage: str) -> set[str]:
@@ -49,9 +54,10 @@ def _libraries_of(files: set[Path], source: str = "") -> set[str]:
 
 @cache
 def _modules_in(path: Path) -> set[str]:
-    return set(_ANY_IMPORT.findall(path.read_text("utf-8")))
+    return set(_ANY_IMPORT.findall(_read(path).decode()))
 
 
+@cache
 def files_behind(name: str) -> set[Path]:
     """All that the stage's job imports, however indirectly, and the data files that it reads."""
     stage = STAGES[name]
@@ -61,6 +67,12 @@ def files_behind(name: str) -> set[Path]:
         *(RESOURCES.glob(pattern) for pattern in stage.resources),
         *(path.parent.glob("templates/*") for path in files if path.name == "__init__.py"),
     )
+
+
+def modules_behind(name: str) -> list[str]:
+    """Those that the stage's job names. What they import late may never be needed."""
+    named = [module for module, _ in _IMPORT.findall(inspect.getsource(BODIES[name]))]
+    return [*named, *STAGES[name].estimators]
 
 
 def _with_imports(waiting: set[Path]) -> set[Path]:
@@ -74,7 +86,7 @@ def _with_imports(waiting: set[Path]) -> set[Path]:
 @cache
 def _imported_by_file(path: Path) -> set[Path]:
     # The top package names the whole public interface, but imports it only on demand.
-    return set() if path == PACKAGE / "__init__.py" else _imported_by(path.read_text("utf-8"))
+    return set() if path == PACKAGE / "__init__.py" else _imported_by(_read(path).decode())
 
 
 def _imported_by(source: str) -> set[Path]:

@@ -1,6 +1,6 @@
 """The body of each rule: files in, a call to the library, files out.
 
-A job pays for its imports, so each imports only its own stage, and late.
+On a cluster a job pays for its imports, so each imports only its own stage, and late.
 """
 
 from collections.abc import Callable

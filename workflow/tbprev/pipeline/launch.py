@@ -8,12 +8,13 @@ import signal
 import subprocess
 import sys
 from collections.abc import Iterable
+from contextlib import nullcontext
 from pathlib import Path
 
 from tbprev.bundled import SLURM_PROFILE, SNAKEFILE
 from tbprev.config.model import Config
 from tbprev.errors import InputError, RunError
-from tbprev.pipeline import folder, layout, lifecycle, lock, problems
+from tbprev.pipeline import folder, layout, lifecycle, lock, problems, warm
 
 _ROOM_TO_WORK = 5 * 2**20
 # `python -m snakemake`, with rarer garbage collection: it starts a third sooner.
@@ -33,7 +34,9 @@ def launch(config: Config, out: Path, cores: int | None, slurm: bool, extra: lis
     try:
         folder.write_json(config.model_dump(mode="json"), out / layout.REQUEST)
         (out / layout.REQUEST).chmod(0o600)
-        status = _snakemake([*_arguments(out, cores, slurm), *extra], out, verbatim=bool(extra))
+        # Started first, it does its imports while Snakemake does its own.
+        with nullcontext() if slurm else warm.serving(out):
+            status = _snakemake([*_arguments(out, cores, slurm), *extra], out, bool(extra))
         if status:
             raise problems.collect(out) or RunError(
                 f"Snakemake stopped. Its messages are in {out / layout.SNAKEMAKE_LOG}"

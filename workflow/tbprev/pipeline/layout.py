@@ -32,6 +32,7 @@ PRIVATE_LOGS = PRIVATE / "logs"
 WORK = PRIVATE / "work"
 REQUEST = WORK / "request.json"
 SETTINGS = WORK / "settings.json"
+LENT_CODE = WORK / "code"
 # Empty folders kept ready, because a full disk allows renaming one but not making one.
 SPARE = WORK / "spare"
 

@@ -4,7 +4,6 @@ import hashlib
 import json
 import os
 import re
-import shlex
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -13,14 +12,10 @@ from typing import Any
 from tbprev.cohort.stages import partitions_for
 from tbprev.config.load import load_config
 from tbprev.config.model import Config
-from tbprev.errors import InputError, RunError
 from tbprev.pipeline import folder, layout, lifecycle, lock, logs, problems, request
 from tbprev.pipeline.code import code_digest
 from tbprev.pipeline.stages import STAGES
 
-# As a param, the interpreter's path would rerun every rule when it is spelt another way.
-_JOB = f'job() {{ exec {shlex.quote(sys.executable)} -P -m tbprev.pipeline "$@"; }}; '
-DEFINE_JOB = _JOB.replace("{", "{{").replace("}", "}}")  # Snakemake formats it once more
 _JOB_FOLDER = re.compile(r"(\.partial-)?(demo|\d+|.*-[0-9a-f]{8})")
 DEMO_EXTRACT = layout.WORK / "demo" / "extract.csv"
 DEMO_TRUTH = layout.WORK / "demo" / "truth.csv"
@@ -82,34 +77,11 @@ class Plan:
             print(f"Error: {failure}", file=sys.stderr)
 
 
-def plan_for(workflow: Any) -> Plan:
-    """Read the config from Snakemake's command line, as `tbprev run` would read it."""
-    files = [Path(path) for path in workflow.overwrite_configfiles]
-    if len(files) > 1:
-        sys.exit("Error: give one --configfile. To build on a preset, name it under `preset`.")
-    named = [argument.partition("=")[0] for argument in workflow.config_settings.config_args or ()]
-    overrides = {key: workflow.config[key] for key in named}
-    if "out" in overrides:
-        overrides["out"] = Path(str(overrides["out"])).absolute()
-    if "inputs" in overrides:
-        inputs = overrides["inputs"]
-        inputs = inputs if isinstance(inputs, list) else [inputs]
-        overrides["inputs"] = [Path(str(path)).absolute() for path in inputs]
-    try:
-        plan = _plan(files[0] if files else None, overrides, workflow.is_main_process)
-    except (InputError, RunError) as error:
-        print(f"Error: {error}", file=sys.stderr)
-        sys.exit(2 if isinstance(error, InputError) else 1)
-    if workflow.overwrite_workdir:  # --directory makes Snakemake ignore the `workdir` directive
-        os.chdir(plan.out)
-    return plan
-
-
-def _plan(path: Path | None, overrides: dict[str, Any], controlling: bool) -> Plan:
+def make_plan(source: request.Source, overrides: dict[str, Any], controlling: bool) -> Plan:
     if controlling and lock.CLAIMED not in os.environ:
-        config, out = request.accept(path, overrides)
+        config, out = request.accept(source, overrides)
     else:
-        config, out = request.resolve(path, overrides)
+        config, out = request.resolve(source, overrides)
     if controlling:
         lock.join(out)
     else:

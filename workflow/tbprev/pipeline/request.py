@@ -12,13 +12,15 @@ from tbprev.errors import InputError, RunError
 from tbprev.ingest.files import find_files
 from tbprev.pipeline import layout, lifecycle, lock
 
+Source = Path | dict[str, Any] | None  # a config file, or a section of one
 
-def accept(path: Path | None, overrides: dict[str, Any]) -> tuple[Config, Path]:
+
+def accept(source: Source, overrides: dict[str, Any]) -> tuple[Config, Path]:
     """Claim the results folder for a sound request. An unsound one is a failed run."""
     try:
-        config, out = resolve(path, overrides)
+        config, out = resolve(source, overrides)
     except InputError:
-        out = _folder_meant(path, overrides)
+        out = _folder_meant(source, overrides)
         if (out / layout.SUMMARY).exists():
             with suppress(InputError, RunError):
                 lock.claim(out)
@@ -28,10 +30,10 @@ def accept(path: Path | None, overrides: dict[str, Any]) -> tuple[Config, Path]:
     return config, out
 
 
-def resolve(path: Path | None, overrides: dict[str, Any]) -> tuple[Config, Path]:
-    if path is None and not overrides.keys() & {"inputs", "preset"}:
-        path = DEMO_CONFIG
-    config = load_config(path, **overrides)
+def resolve(source: Source, overrides: dict[str, Any]) -> tuple[Config, Path]:
+    if source is None and not overrides.keys() & {"inputs", "preset"}:
+        source = DEMO_CONFIG
+    config = load_config(source, **overrides)
     out = (config.out or layout.DEFAULT_FOLDER).absolute()
     if config.demo is not None and config.inputs:
         raise InputError(
@@ -62,10 +64,12 @@ def _files_outside(inputs: list[Path], out: Path) -> list[Path]:
     raise InputError(f"{inputs[0]} holds results but no extract. Put the extracts there.")
 
 
-def _folder_meant(path: Path | None, overrides: dict[str, Any]) -> Path:
+def _folder_meant(source: Source, overrides: dict[str, Any]) -> Path:
     if "out" in overrides:
         return Path(overrides["out"])
+    if isinstance(source, dict):
+        return Path(str(source.get("out") or layout.DEFAULT_FOLDER))
     with suppress(InputError):
-        if path and (named := read_yaml(path).get("out")):
-            return path.parent / str(named)
+        if source and (named := read_yaml(source).get("out")):
+            return source.parent / str(named)
     return layout.DEFAULT_FOLDER
