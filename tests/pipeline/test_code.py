@@ -17,7 +17,8 @@ def stages_using(path):
 
 def test_a_file_belongs_to_the_stages_that_use_it():
     assert stages_using("descriptive/predictors.py") == {"predictors"}
-    assert stages_using("estimators/weighted/weights.py") == {"weighted"}
+    assert stages_using("estimators/strata.py") == {"description"}
+    assert stages_using("estimators/weighted/balance.py") >= {"weighted"}
     assert stages_using("priors.py") >= {"weighted", "headline", "decisions"}
     assert stages_using("report/templates/page.html") >= {"page"}
     assert not stages_using("report/page.py") & {"ingest", "cases", "headline", "collect"}

@@ -14,6 +14,13 @@ def run(cli, real_data, tmp_path):
         assert process.stdout.splitlines()[-1] == f"Report: {tmp_path / 'out' / 'report.html'}"
         summary = summary_of(tmp_path / "out")
         rr = summary["outcomes"]["rr"]
+        latest = rr["latest"]
+        for answer in (rr, latest):
+            assert answer["lower"] < answer["lower_80"] < answer["central"]
+            assert answer["central"] < answer["upper_80"] < answer["upper"]
+        lead = process.stdout.split("Resistant among all cases")[1].splitlines()
+        assert lead[0] == f" of {latest['period']}:"
+        assert f"{latest['central']:.2%} ({latest['lower']:.2%} to" in lead[1]
         counts = (summary["records"], summary["excluded"], rr["cases"], rr["tested"])
         return (*counts, rr["resistant"]), rr
 
@@ -25,6 +32,7 @@ def test_parana(run, tmp_path):
     config.write_text("factors: [sex, history]")
     counts, rr = run("sinan_parana_2016.csv", "--preset", "sinan", "--config", config)
     assert counts == (2537, 100, 2437, 704, 21)
+    assert 21 / 2437 < rr["central"] < 2 * 21 / 704
     assert (rr["verdict"], rr["estimate"]) == ("range", None)
     estimates = pd.read_csv(tmp_path / "out/tables/estimates.csv", index_col=[0, 1, 2, 3])
     assert estimates["estimate"]["rr", "all", "all", "strata"] == pytest.approx(0.03015639)
@@ -39,10 +47,13 @@ def test_parana(run, tmp_path):
 def test_a_sample_with_nobody_resistant(run):
     counts, rr = run("sinan_2025_sample.csv", "--preset", "sinan")
     assert counts == (631, 0, 631, 361, 0)
-    assert rr["lower"] == 0 < rr["upper"] < 0.05
+    assert 0 <= rr["lower"] < 1e-4 < rr["upper"] < 0.05
 
 
 def test_goias_with_the_config_in_the_docs(run):
     counts, rr = run("goias_2010_2024.csv", "--config", ROOT / "docs/examples/goias.yaml")
     assert counts == (12060, 0, 12060, 4297, 68)
+    assert rr["latest"]["period"] == "2024"
+    # Between no untested case being resistant, and twice the share among the tested.
+    assert 68 / 12060 < rr["central"] < 2 * 68 / 4297
     assert (rr["verdict"], rr["estimate"]) == ("range", None)

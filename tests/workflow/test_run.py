@@ -34,8 +34,10 @@ def test_every_method_has_one_row_for_all_cases(reference):
 def test_python_gives_the_workflows_numbers(extracts, reference):
     answer = tbprev.best_estimate(tbprev.read_cases(extracts))
     published = summary_of(reference)["outcomes"]["rr"]
-    for name in ("verdict", "estimate", "lower", "upper", "reason"):
+    assert published["latest"]["period"] == answer.latest.period == "2021"
+    for name in ("verdict", "estimate", "central", "lower", "upper", "lower_80", "reason"):
         assert getattr(answer, name) == pytest.approx(published[name])
+        assert getattr(answer.latest, name) == pytest.approx(published["latest"][name])
 
 
 @pytest.mark.parametrize("method", METHODS)
