@@ -85,3 +85,18 @@ def test_the_server_does_not_outlive_a_killed_run(out):
         run.send_signal(signal.SIGKILL)
         # The server shares this pipe, which ends only when both have gone.
         assert run.communicate(timeout=120)[0] == b""
+
+
+def test_the_server_imports_the_costly_libraries_and_starts_no_thread():
+    script = """if True:
+        import os, sys
+        from tbprev.pipeline import code, stages, warm
+        warm._import(*code.modules_behind("ingest"))
+        assert {"pandas", "pandera"} <= set(sys.modules)
+        for stage in stages.STAGES:
+            warm._import(*code.modules_behind(stage))
+        assert {"scipy.special", "matplotlib.figure"} <= set(sys.modules)
+        assert len(os.listdir("/proc/self/task")) == 1
+    """
+    env = os.environ | warm.ONE_THREAD | warm._ALLOCATORS
+    succeeded(subprocess.run([sys.executable, "-c", script], capture_output=True, env=env))

@@ -70,9 +70,11 @@ def files_behind(name: str) -> set[Path]:
 
 
 def modules_behind(name: str) -> list[str]:
-    """Those that the stage's job names. What they import late may never be needed."""
+    """Those that the job names, and those that these name. Deeper late imports are rarely used."""
     named = [module for module, _ in _IMPORT.findall(inspect.getsource(BODIES[name]))]
-    return [*named, *STAGES[name].estimators]
+    named += STAGES[name].estimators
+    files = filter(None, (_file_at(tuple(module.split(".")[1:])) for module in named))
+    return named + [module for path in files for module, _ in _IMPORT.findall(_read(path).decode())]
 
 
 def _with_imports(waiting: set[Path]) -> set[Path]:

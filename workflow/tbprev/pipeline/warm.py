@@ -25,8 +25,12 @@ from tbprev.pipeline.client import SOCKET
 ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
-# By default glibc returns each large array to the kernel, and a fit pays to get it back.
-_KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**26), "MALLOC_TRIM_THRESHOLD_": str(2**28)}
+_ALLOCATORS = {
+    # By default glibc returns each large array to the kernel, and a fit pays to get it back.
+    "MALLOC_MMAP_THRESHOLD_": str(2**26),
+    "MALLOC_TRIM_THRESHOLD_": str(2**28),
+    "JE_ARROW_MALLOC_CONF": "background_thread:false",  # A process that forks must have no threads.
+}
 
 
 @contextmanager
@@ -56,7 +60,7 @@ def _start(out: Path) -> subprocess.Popen[bytes]:
             [sys.executable, "-P", "-m", __name__, str(listener.fileno())],
             stdin=subprocess.PIPE,
             pass_fds=[listener.fileno()],
-            env=_KEEP_MEMORY | os.environ | ONE_THREAD,
+            env=_ALLOCATORS | os.environ | ONE_THREAD,
             umask=0o077,
         )
 
