@@ -1,165 +1,195 @@
-"""Times tbprev beside an analyst's script and a bare DuckDB query, on synthetic extracts."""
+"""Times tbprev beside its release, an analyst's script and a bare query, on synthetic extracts."""
 
-import hashlib
 import json
 import os
 import platform
-import shutil
-import subprocess
+import re
 import sys
 import tempfile
-import time
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
+from datetime import date
 from importlib.metadata import version
 from pathlib import Path
+from statistics import median
 from typing import Any
 
 import click
+import runs
+from runs import HERE, ROOT, Run, Usage, extracts, measure
 
-HERE = Path(__file__).parent
-LARGE_FACTOR, LARGE_FILES = 10, 40
+from tbprev import markdown
+
+PARTS = ("small", "run", "analyst", "bare", "quarter", "large")
+SMALL_RECORDS, LARGE_FACTOR, QUARTERS = 20_000, 10, 40
 LIBRARIES = ("tbprev", "duckdb", "pandas", "pyarrow", "snakemake", "statsmodels")
-
-
-@dataclass(frozen=True)
-class Usage:
-    started: float
-    seconds: float
-    cpu_seconds: float
-    peak_gib: float  # of the largest single process
-    output: str
-
-
-@dataclass(frozen=True)
-class Run:
-    usage: Usage
-    jobs: list[dict[str, Any]]
-    tallies: list[int]
-
-    @property
-    def seconds_to_counts(self) -> float:
-        """From the command's start, so Snakemake's own start-up is included."""
-        return (
-            next(job["ended"] for job in self.jobs if job["job"] == "counts") - self.usage.started
-        )
+PAGE = ROOT / "docs" / "performance.md"
+HEADER = ("measure", "from", "result", "target")
+Row = tuple[str, str, str, str]
 
 
 @click.command()
-@click.argument("folder", type=click.Path(file_okay=False, path_type=Path))
+@click.argument("folder", type=click.Path(file_okay=False, resolve_path=True, path_type=Path))
 @click.option("--records", type=click.IntRange(4000, 10**8), default=10**7, show_default=True)
 @click.option("--cores", type=click.IntRange(min=1), default=2, show_default=True)
+@click.option("--only", type=click.Choice(PARTS), multiple=True, help="May be repeated.")
+@click.option("--skip", type=click.Choice(PARTS), multiple=True, help="May be repeated.")
 @click.option(
-    "--skip",
-    type=click.Choice(["analyst", "bare", "large"]),
-    multiple=True,
-    help="Leave a part out; may be repeated. `large` is ten times the records in 40 files.",
+    "--repeats", type=click.IntRange(min=1), default=3, show_default=True, help="Of `small`."
 )
-def main(folder: Path, records: int, cores: int, skip: tuple[str, ...]) -> None:
-    """Time tbprev beside an analyst's script and a bare DuckDB query.
+@click.option("--write", is_flag=True, help="Put the results in docs/performance.md.")
+def main(
+    folder: Path,
+    records: int,
+    cores: int,
+    only: tuple[str, ...],
+    skip: tuple[str, ...],
+    repeats: int,
+    write: bool,
+) -> None:
+    """Time tbprev beside its release, an analyst's script and a bare DuckDB query.
 
     Synthetic extracts are kept in FOLDER for the next time; the default size needs 12 GB there.
+    docs/performance.md describes the parts.
     """
     if hasattr(os, "sched_setaffinity"):
         os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:cores])
-    small = extracts(folder, records, files=1)
-    large = None if "large" in skip else extracts(folder, LARGE_FACTOR * records, LARGE_FILES)
-    (file,) = small.iterdir()
-    print(f"{records:,} synthetic records, {file.stat().st_size / 1e6:,.0f} MB, on {cores} cores")
-    print(f"{platform.platform()}, Python {platform.python_version()}")
-    print(", ".join(f"{name} {version(name)}" for name in LIBRARIES))
-    print(f"\n{'':34}{'seconds':>9}{'CPU seconds':>13}{'peak GiB':>10}", flush=True)
+    parts, bench = set(only or PARTS) - set(skip), Benchmark(folder, records, cores)
+    folder.mkdir(parents=True, exist_ok=True)
+    runs.make_ready(ROOT)
+    machine = f"Measured on {date.today()}: {cores} cores of {processor()}, {platform.system()}"
+    machine += f", Python {platform.python_version()}."
+    print(machine, ", ".join(f"{name} {version(name)}" for name in LIBRARIES), sep="\n")
+    print(f"\n{'':40}{'seconds':>9}{'CPU seconds':>13}{'peak GiB':>10}", flush=True)
 
-    analysts, bare, large_run = {}, None, None
-    for style in () if "analyst" in skip else ("formula", "dummies"):
-        analysts[style] = measure(HERE / "analyst.py", file, style)
-        show(f"analyst's script, with {style}", analysts[style])
-    if "bare" not in skip:
-        bare = measure(HERE / "bare_query.py", file, cores)
-        show("bare DuckDB query", bare)
-    run = run_tbprev("tbprev run", small, cores)
-    if bare and json.loads(bare.output) != run.tallies:
-        sys.exit(f"The counts differ: {bare.output.strip()} by the query, {run.tallies} by tbprev.")
-    if large:
-        large_run = run_tbprev(f"tbprev run, {LARGE_FACTOR}x in {LARGE_FILES} files", large, cores)
+    sections = {
+        "small": bench.small(repeats) if "small" in parts else (),
+        "millions": bench.millions(parts),
+        "large": bench.large() if "large" in parts else (),
+    }
+    tables = {}
+    for name, section in sections.items():
+        if rows := list(section):
+            tables[name] = f"{markdown.table(HEADER, rows)}\n\n{machine}"
+            if write:  # At once, so that a later part's failure loses nothing.
+                markdown.publish({name: tables[name]}, PAGE)
     print()
-    for name, value, target, met in targets(run, analysts, bare, large_run):
-        print(f"{name:44}{value:6.2f}  {target:12} {'met' if met else 'MISSED'}")
+    markdown.publish(tables, None)
 
 
-def extracts(folder: Path, records: int, files: int) -> Path:
-    """Named after the generator's code too, so that a change to it makes new data."""
-    generator = HERE / "extracts.py"
-    made = folder / f"{records}-in-{files}-{hashlib.sha256(generator.read_bytes()).hexdigest()[:8]}"
-    if not made.exists():
-        print(f"Writing {records:,} synthetic records to {made}", file=sys.stderr)
-        partial = made.with_suffix(".partial")
-        shutil.rmtree(partial, ignore_errors=True)
-        measure(generator, partial, records, files)
-        partial.rename(made)
-    return made
+@dataclass(frozen=True)
+class Benchmark:
+    folder: Path
+    records: int
+    cores: int
+
+    @contextmanager
+    def empty_folder(self) -> Iterator[Path]:
+        with tempfile.TemporaryDirectory(dir=self.folder) as scratch:
+            yield Path(scratch) / "results"
+
+    def fresh_run(self, title: str, inputs: list[Path], checkout: Path = ROOT) -> Run:
+        with self.empty_folder() as out:
+            return show_run(title, runs.run_tbprev(inputs, out, self.cores, checkout))
+
+    def small(self, repeats: int) -> Iterator[Row]:
+        runs.make_ready(release := runs.released_checkout(self.folder))
+        few = extracts(self.folder, SMALL_RECORDS, files=1)
+        for name, inputs in ((f"{SMALL_RECORDS:,} records", few), ("The demo", [])):
+            # In turns, so that a slow spell of the machine falls on both.
+            pairs = [
+                [
+                    self.fresh_run(f"{name}, {which}", inputs, checkout).usage.seconds
+                    for which, checkout in (("released", release), ("now", ROOT))
+                ]
+                for _ in range(repeats)
+            ]
+            before, now = map(median, zip(*pairs, strict=True))
+            yield faster(f"{name}, against the release", now, before, 1.5)
+
+    def millions(self, parts: set[str]) -> Iterator[Row]:
+        size = f"{self.records:,} records"
+        if parts & {"run", "analyst", "bare"}:
+            (file,) = extracts(self.folder, self.records, files=1)
+            run = self.fresh_run(size, [file])
+            yield memory(size, run)
+        for style, target in (("formula", 7), ("dummies", 2.5)) if "analyst" in parts else ():
+            analyst = show(f"analyst's script, {style}", measure(HERE / "analyst.py", file, style))
+            name = f"The run, against the analyst's script with {style}"
+            yield faster(name, run.usage.seconds, analyst.seconds, target)
+        if "bare" in parts:
+            bare = show("bare DuckDB query", measure(HERE / "bare_query.py", file, self.cores))
+            if (counted := json.loads(bare.output)) != run.tallies:
+                sys.exit(f"The counts differ: {counted} by the query, {run.tallies} by tbprev.")
+            name = "The time to counts, against the bare query"
+            yield as_long(name, run.seconds_to_counts, bare.seconds, 1.5)
+        if "quarter" in parts:
+            files = extracts(self.folder, self.records, QUARTERS)
+            with self.empty_folder() as out:
+                first, added = (
+                    show_run(title, runs.run_tbprev(inputs, out, self.cores)).usage.seconds
+                    for title, inputs in (("39 quarters", files[:-1]), ("the fortieth", files))
+                )
+            yield as_long("Adding a fortieth quarter, against the first run", added, first, 1 / 3)
+
+    def large(self) -> Iterator[Row]:
+        size = f"{LARGE_FACTOR * self.records:,} records in {QUARTERS} files"
+        files = extracts(self.folder, LARGE_FACTOR * self.records, QUARTERS)
+        yield memory(size, self.fresh_run(size, files))
 
 
-def measure(*arguments: object) -> Usage:
-    """Runs Python in a process of its own, so that imports count and memory is its own."""
-    command = [sys.executable, *map(str, arguments)]
-    with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
-        started = time.time()
-        process = subprocess.Popen(command, stdout=output, stderr=errors)
-        _, process.returncode, used = os.wait4(process.pid, 0)
-        seconds = time.time() - started
-        output.seek(0)
-        errors.seek(0)
-        if process.returncode:
-            sys.exit(f"{' '.join(command)} failed:\n{errors.read()}")
-        peak = used.ru_maxrss / (2**30 if sys.platform == "darwin" else 2**20)
-        return Usage(started, seconds, used.ru_utime + used.ru_stime, peak, output.read())
+def faster(name: str, seconds: float, other: float, least: float) -> Row:
+    target = judged(f"at least {least}", other / seconds >= least)
+    return name, f"{seconds:.1f} s and {other:.1f} s", f"{other / seconds:.2f} times faster", target
 
 
-def run_tbprev(title: str, inputs: Path, cores: int) -> Run:
-    with tempfile.TemporaryDirectory(dir=inputs.parent) as scratch:
-        out = Path(scratch) / "results"
-        usage = measure("-m", "tbprev", "run", inputs, "--out", out, "--cores", cores)
-        jobs = [json.loads(path.read_text()) for path in (out / "logs/jobs").glob("*.json")]
-        counted = json.loads((out / "summary.json").read_text())["outcomes"]["rr"]
-    run = Run(usage, jobs, [counted[name] for name in ("cases", "tested", "resistant")])
-    show(title, usage)
-    print(f"{'  from the command to counts':34}{run.seconds_to_counts:9.1f}")
-    by_rule: dict[str, list[dict[str, Any]]] = {}
-    for job in sorted(jobs, key=lambda job: job["started"]):
-        by_rule.setdefault(job["job"].partition("-")[0], []).append(job)
-    for rule, own in by_rule.items():
-        name = f"  {rule}" + (f" ({len(own)} jobs)" if len(own) > 1 else "")
+def as_long(name: str, seconds: float, other: float, most: float) -> Row:
+    target = judged(f"at most {most:.2g}", seconds / other <= most)
+    return (
+        name,
+        f"{seconds:.1f} s and {other:.1f} s",
+        f"{seconds / other:.2f} times as long",
+        target,
+    )
+
+
+def memory(size: str, run: Run) -> Row:
+    job, gib = run.largest_job
+    source = f"`{job}`, in a run of {run.usage.seconds:.0f} s"
+    return f"The largest job on {size}", source, f"{gib:.2f} GiB", judged("at most 1", gib <= 1)
+
+
+def judged(target: str, met: bool) -> str:
+    return target if met else f"{target}: **missed**"
+
+
+def show(title: str, usage: Usage) -> Usage:
+    figures = f"{usage.seconds:9.1f}{usage.cpu_seconds:13.1f}{usage.peak_gib:10.2f}"
+    print(f"{title:40}{figures}", flush=True)
+    return usage
+
+
+def show_run(title: str, run: Run) -> Run:
+    show(title, run.usage)
+    print(f"{'  from the command to counts':40}{run.seconds_to_counts:9.1f}")
+    by_stage: dict[str, list[dict[str, Any]]] = {}
+    for job in sorted(run.jobs, key=lambda job: job["started"]):
+        stage = job["job"].removeprefix("estimate-").partition("-")[0]
+        by_stage.setdefault(stage, []).append(job)
+    for stage, own in by_stage.items():
+        name = f"  {stage}" + (f" ({len(own)} jobs)" if len(own) > 1 else "")
         seconds = sum(job["ended"] - job["started"] for job in own)
         peak = max(job["peak_mb"] for job in own) / 1024
         cpu_seconds = sum(job["cpu_seconds"] for job in own)
-        print(f"{name:34}{seconds:9.1f}{cpu_seconds:13.1f}{peak:10.2f}", flush=True)
+        print(f"{name:40}{seconds:9.1f}{cpu_seconds:13.1f}{peak:10.2f}", flush=True)
     return run
 
 
-def show(title: str, usage: Usage) -> None:
-    figures = f"{usage.seconds:9.1f}{usage.cpu_seconds:13.1f}{usage.peak_gib:10.2f}"
-    print(f"{title:34}{figures}", flush=True)
-
-
-def targets(
-    run: Run, analysts: dict[str, Usage], bare: Usage | None, large: Run | None
-) -> Iterator[tuple[str, float, str, bool]]:
-    def at_most(name: str, value: float, limit: float) -> tuple[str, float, str, bool]:
-        return name, value, f"at most {limit}", value <= limit
-
-    for style, analyst in analysts.items():
-        speed = analyst.seconds / run.usage.seconds
-        yield f"times faster than the script with {style}", speed, "at least 3", speed >= 3
-    if bare:
-        yield at_most(
-            "time to counts, over the bare query's", run.seconds_to_counts / bare.seconds, 1.5
-        )
-    yield at_most("largest job, GiB", run.usage.peak_gib, 2)
-    if large:
-        slower = large.usage.seconds / run.usage.seconds
-        yield at_most("time of the large run, over the first's", slower, 12)
-        yield at_most("largest job of the large run, GiB", large.usage.peak_gib, 4)
+def processor() -> str:
+    facts = Path("/proc/cpuinfo")
+    named = facts.exists() and re.search(r"model name\s*: (.*)", facts.read_text())
+    return named[1] if named else platform.machine()
 
 
 if __name__ == "__main__":
