@@ -3,16 +3,43 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 
 
-def pytest_collection_modifyitems(items):
+def pytest_addoption(parser):
+    parser.addoption(
+        "--quick", action="store_true", help="One case a test, and no program or simulation."
+    )
+
+
+def pytest_collection_modifyitems(config, items):
     """Whole runs are the longest tests, and Slurm's is mostly waiting, so they start first."""
     items.sort(
         key=lambda item: ("slurm" not in item.path.name, item.path.parent.name != "workflow")
     )
+    if config.getoption("quick"):
+        first_cases = {}
+        for item in items:
+            if not hasattr(item.function, "hypothesis"):  # which draws its own random numbers
+                first_cases.setdefault(item.nodeid.partition("[")[0], item)
+        items[:] = first_cases.values()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def quick(request):
+    """Slow tests start a program or draw random numbers, so no list of them need be kept."""
+
+    def skip(*args, **options):
+        pytest.skip("not a quick test")
+
+    with pytest.MonkeyPatch.context() as patch:
+        if request.config.getoption("quick"):
+            patch.setattr(subprocess.Popen, "__init__", skip)
+            patch.setattr(np.random, "default_rng", skip)
+        yield
 
 
 @pytest.fixture(scope="session")
