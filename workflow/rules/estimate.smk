@@ -8,7 +8,7 @@ rule estimate:
         directory(WORK / "estimates" / "{estimator}"),
     log:
         "logs/estimate-{estimator}.log",
-    priority: lambda wildcards: int(wildcards.estimator == next(iter(ESTIMATORS)))  # the longest
+    priority: lambda wildcards: len(ESTIMATORS) - list(ESTIMATORS).index(wildcards.estimator)
     group:
         "results"
     conda:

@@ -28,6 +28,7 @@ rule decisions:
         directory(WORK / "decisions"),
     log:
         "logs/decisions.log",
+    priority: len(ESTIMATORS)  # It fits the headline too, and the longest jobs start first.
     group:
         "results"
     conda:
