@@ -4,7 +4,7 @@ import random
 from collections import Counter, defaultdict, namedtuple
 
 import pytest
-from support.cohorts import as_text, census_by_jobs, census_of, day, fates, write
+from support.cohorts import as_text, census_by_jobs, census_of, day, dispositions, write
 
 import tbprev
 
@@ -99,7 +99,7 @@ def test_cases_equal_the_naive_ones(tmp_path, notified_share, seed, rules):
 
     census = census_of(*paths, episodes=rules)
     assert census.tables["drugs"].set_index("drug")["conflicts"]["rifampicin"] == conflicts > 0
-    assert Counter(fates(census)) == Counter(
+    assert Counter(dispositions(census)) == Counter(
         case=expected.total(),
         merged=rows_in_cases - expected.total(),
         excluded=len(records) - rows_in_cases,

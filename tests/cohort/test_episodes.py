@@ -1,7 +1,7 @@
 """The records of one patient, and the cases that they make."""
 
 import pytest
-from support.cohorts import census_of, day, fates, tallies, warned, write
+from support.cohorts import census_of, day, dispositions, tallies, warned, write
 
 import tbprev
 
@@ -45,7 +45,7 @@ def starts(path, **config):
 def test_a_blank_and_r_on_one_day_are_one_resistant_case(either, results):
     census = census_of(either(*((0, result) for result in results)))
     assert tallies(census) == (1, 1, 1)
-    assert fates(census) == {"case": 1, "merged": 1}
+    assert dispositions(census) == {"case": 1, "merged": 1}
 
 
 def test_ten_days_of_s_and_r_are_one_resistant_case_and_one_conflict(either):
@@ -91,7 +91,7 @@ def test_a_negative_test_starts_no_episode(laboratory):
     path = laboratory((0, "smear", "negative"), (60, "xpert", XPERT_R))
     census = census_of(path)
     assert tallies(census) == (1, 1, 1)
-    assert fates(census) == {"case": 1, "excluded": 1}
+    assert dispositions(census) == {"case": 1, "excluded": 1}
     assert starts(path) == [day(60)]
 
 
@@ -106,7 +106,7 @@ def test_a_patient_with_only_negative_tests_is_no_case(tmp_path):
     ]
     census = census_of(write(tmp_path / "lab.csv", "patient_id,date,drug,result", rows))
     assert tallies(census) == (2, 0, 0)
-    assert fates(census) == {"case": 2, "excluded": 4}
+    assert dispositions(census) == {"case": 2, "excluded": 4}
 
 
 def test_blank_identifiers_are_separate_cases(tmp_path):

@@ -2,7 +2,7 @@
 
 import pandas as pd
 import pytest
-from support.cohorts import census_by_jobs, census_of, day, fates, tallies, warned, write
+from support.cohorts import census_by_jobs, census_of, day, dispositions, tallies, warned, write
 
 from tbprev import InputError
 
@@ -22,7 +22,7 @@ def corrected(tmp_path):
 def test_the_file_with_the_later_date_wins(corrected):
     census = census_of(*corrected)
     assert tallies(census) == (4, 1, 0)
-    assert fates(census) == {"case": 4, "merged": 1}
+    assert dispositions(census) == {"case": 4, "merged": 1}
     assert census.summary["files"] == ["z.csv", "a.csv"]
     assert "overlap" not in warned(census)
 
@@ -52,7 +52,7 @@ def test_a_correction_may_exclude_a_record(tmp_path):
         tmp_path / "2.csv", f"{RECORDS},end", [(1, day(0), "R", "x"), (3, day(9), "", "")]
     )
     census = census_of(older, newer, exclude={"end": {"x": "not TB"}})
-    assert fates(census) == {"case": 2, "merged": 1, "excluded": 1}
+    assert dispositions(census) == {"case": 2, "merged": 1, "excluded": 1}
 
 
 def test_a_record_id_repeated_within_a_file_is_warned_of(tmp_path):
@@ -106,7 +106,7 @@ def test_a_register_takes_its_results_from_the_laboratory(joined):
         "register only": 1,
         "laboratory only": 2,
     }
-    assert fates(census) == {"case": 3, "merged": 2, "excluded": 3}
+    assert dispositions(census) == {"case": 3, "merged": 2, "excluded": 3}
     assert "linkage" in warned(census)
 
 
@@ -130,7 +130,7 @@ def test_rows_to_look_into_are_listed_by_line_and_without_identifiers(joined, tm
     rows = [(f"secret{n}", day(n), "male") for n in range(30)] + [("secret", "2020-02-31", "male")]
     more = write(tmp_path / "more.csv", "patient_id,date,sex", rows)
     census = census_by_jobs([*joined, more], tmp_path / "work", parts=2)
-    assert fates(census)["rejected"] == 1
+    assert dispositions(census)["rejected"] == 1
     lists = {path.stem: pd.read_csv(path) for path in (tmp_path / "work/private").glob("*.csv")}
     assert lists["rejected"][["file", "line"]].to_numpy().tolist() == [["more.csv", 32]]
     unmatched = lists["review"][lists["review"]["reason"].str.contains("no notification")]

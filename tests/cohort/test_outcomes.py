@@ -3,7 +3,7 @@
 import math
 
 import pytest
-from support.cohorts import census_of, day, fates, tallies, warned, write
+from support.cohorts import census_of, day, dispositions, tallies, warned, write
 
 from tbprev import InputError, read_cases
 
@@ -138,7 +138,7 @@ def people(tmp_path):
     ],
 )
 def test_filters(people, cohort, kept):
-    assert fates(census_of(people, cohort=cohort)) == {"case": kept, "excluded": 5 - kept}
+    assert dispositions(census_of(people, cohort=cohort)) == {"case": kept, "excluded": 5 - kept}
 
 
 def test_a_filter_that_fits_nobody_says_so(people):
@@ -172,7 +172,7 @@ def test_a_table_of_annual_counts(tmp_path):
     assert tallies(census) == (800, 400, 5)
     assert census.summary["by_period"] == {"2019": 500, "2020": 300}
     assert census.summary["provisional"] == []
-    assert sum(fates(census).values()) == 5
+    assert sum(dispositions(census).values()) == 5
     with pytest.raises(InputError, match="Set `period: year`"):
         census_of(path, period="quarter")
 
@@ -182,7 +182,7 @@ def test_a_row_of_totals_counts_once_in_the_flow(tmp_path):
     path = write(tmp_path / "a.csv", "date,n,t,r", rows)
     census = census_of(path, totals=[{"cases": "n", "tested": "t", "resistant": "r"}])
     assert tallies(census) == (210, 90, 9)
-    assert fates(census) == {"case": 3, "excluded": 1}
+    assert dispositions(census) == {"case": 3, "excluded": 1}
 
 
 def test_whos_annual_names(tmp_path):

@@ -60,7 +60,7 @@ def test_stored_records_equal_those_in_memory(files):
     extract, expected = stored(files, content, "out"), files.read(content)
     records = read_columns(extract.records, expected.records.column_names).sort_by("line")
     assert records.to_pylist() == expected.records.sort_by("line").to_pylist()
-    assert extract.notes == expected.notes
+    assert extract.metadata == expected.metadata
     assert extract.rejected["line"].to_pylist() == [42]
 
 

@@ -34,7 +34,7 @@ def test_subtotals_are_not_counted_twice(files):
 def test_cases_tested_and_resistant_need_no_config(files):
     extract = files.read("date,cases,tested,resistant\n2019Q1,100,40,3\n2019Q2,10,0,0\n")
     assert tallies(extract) == [3, 37, 70]
-    assert "rifampicin" in extract.notes.inferred[0]
+    assert "rifampicin" in extract.metadata.inferred[0]
 
 
 def test_cases_with_impossible_or_missing_test_counts_are_untested(files):
@@ -52,7 +52,7 @@ def test_cases_with_impossible_or_missing_test_counts_are_untested(files):
 
 def test_a_level_that_may_sum_the_others_is_warned_of(files):
     table = "region,rifampicin,cases\nAll,R,5\n"
-    assert not files.read(table).notes.warnings
-    assert "`All` was counted" in files.read(f"{table}North,R,5\n").notes.warnings[0]
+    assert not files.read(table).metadata.warnings
+    assert "`All` was counted" in files.read(f"{table}North,R,5\n").metadata.warnings[0]
     mended = files.read(f"{table}North,R,5\n", exclude={"region": {"All": "a total"}})
-    assert not mended.notes.warnings
+    assert not mended.metadata.warnings

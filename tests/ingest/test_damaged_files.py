@@ -49,9 +49,9 @@ def test_damage_is_refused_or_confined_to_its_rows(files, form):
         except InputError:
             refused += 1
             continue
-        assert len(extract.records) + len(extract.rejected) == extract.notes.rows
+        assert len(extract.records) + len(extract.rejected) == extract.metadata.rows
         if form in ("gz", "xlsx"):  # Only a checksum tells a changed letter from a typed one.
             assert register_as_read(extract) == without_notes(ROWS)
         else:
-            assert abs(extract.notes.rows - len(ROWS)) <= 1
+            assert abs(extract.metadata.rows - len(ROWS)) <= 1
     assert refused >= 30 if form in ("gz", "xlsx") else 0 < refused < 40

@@ -35,14 +35,14 @@ def test_spellings_of_one_day(files, spelling):
     ],
 )
 def test_periods(files, spelling, month, grain):
-    notes = files.read(one_column("date", [spelling])).notes
-    assert (notes.first_date, notes.grain) == (date(2019, month, 1), grain)
+    metadata = files.read(one_column("date", [spelling])).metadata
+    assert (metadata.first_date, metadata.grain) == (date(2019, month, 1), grain)
 
 
 def test_one_order_for_the_whole_column(files):
     extract = files.read(one_column("date", ["2/1/1995 12:00:00 AM", "14/4/2000 12:00:00 AM"]))
     assert [record["date"] for record in plain(extract)] == [date(1995, 1, 2), date(2000, 4, 14)]
-    assert "day first" in extract.notes.inferred[0]
+    assert "day first" in extract.metadata.inferred[0]
 
 
 def test_the_order_may_be_settled_by_the_last_row(files, monkeypatch):
@@ -95,7 +95,11 @@ def test_a_bad_date_rejects_its_row(files, value, reason):
     (rejected,) = extract.rejected.to_pylist()
     assert (rejected["file"], rejected["line"]) == ("extract.csv", 21)
     assert reason in rejected["reason"]
-    assert (extract.notes.rows, len(extract.records), extract.notes.last_date) == (20, 19, DAYS[18])
+    assert (extract.metadata.rows, len(extract.records), extract.metadata.last_date) == (
+        20,
+        19,
+        DAYS[18],
+    )
 
 
 def test_past_five_percent_the_file_is_refused_with_all_its_problems(files):
@@ -114,7 +118,7 @@ def test_the_mends_for_blank_dates(files):
 
 
 def test_a_column_of_dates_that_is_not_read_is_pointed_out(files):
-    assert "`columns.date`" in files.read("Report year,rifampicin\n2019,R\n").notes.warnings[0]
+    assert "`columns.date`" in files.read("Report year,rifampicin\n2019,R\n").metadata.warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -140,7 +144,7 @@ def test_a_year_with_its_quarter_or_month(files, header, value, month, settings)
 
 def test_a_year_yields_to_a_date_and_may_still_be_a_factor(files):
     content = "date,year,month,rifampicin\n2019-05-06,2020,1,R\n"
-    assert files.read(content).notes.unread == ["year", "month"]
+    assert files.read(content).metadata.unread == ["year", "month"]
     (record,) = plain(files.read(content, factors=["year"]))
     assert (record["date"], record["year"]) == (date(2019, 5, 6), "2020")
 
@@ -172,7 +176,7 @@ def test_a_day_that_its_calendar_lacks_is_not_read(files):
 def test_a_few_impossible_days_suggest_no_other_calendar(files):
     days = [date(2015, 1, 1) + timedelta(days=n) for n in range(365)]
     extract = files.read(one_column("date", [*days, "2015-02-30", "2015-02-29", "2015-13-01"]))
-    assert extract.notes.rejected == 3
+    assert extract.metadata.rejected == 3
 
 
 def test_age_from_a_date_of_birth(files):
@@ -180,4 +184,4 @@ def test_age_from_a_date_of_birth(files):
     content = "date,Date of birth\n" + "".join(f"2018-07-20,{one}\n" for one in born)
     extract = files.read(content)
     assert [record["age"] for record in plain(extract)] == list(born.values())
-    assert "1980" not in extract.notes.model_dump_json()
+    assert "1980" not in extract.metadata.model_dump_json()

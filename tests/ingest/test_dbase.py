@@ -38,7 +38,7 @@ def test_hidden_flags_mark_short_and_null_values(files):
     ]
     extract = files.read(table(fields, records))
     assert values(extract, "rifampicin", "age") == [["R", 40], ["S", None], [None, 0]]
-    assert extract.notes.unread == []
+    assert extract.metadata.unread == []
 
 
 def test_text_wider_than_255(files):

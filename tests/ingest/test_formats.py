@@ -82,7 +82,7 @@ def test_every_format_reads_as_the_csv_whatever_its_name(files, content):
 @pytest.mark.parametrize("kept", [0.3, 0.8])
 def test_a_file_cut_short_is_refused(files, content, kept):
     assert "cut short" in files.refusal(content[: int(kept * len(content))])
-    assert files.read(content).notes.rows == len(ROWS)
+    assert files.read(content).metadata.rows == len(ROWS)
 
 
 def test_a_dbf_cut_between_records_is_refused(files):
@@ -117,7 +117,7 @@ def test_several_tables_are_named_with_the_setting_that_picks_one(files, several
     message = files.refusal(several())
     assert "old, new" in message
     assert f"`{setting}: old`" in message
-    assert files.read(several(), **{setting: "new"}).notes.rows == 40
+    assert files.read(several(), **{setting: "new"}).metadata.rows == 40
     assert "Did you mean `new`?" in files.refusal(several(), **{setting: "neww"})
 
 

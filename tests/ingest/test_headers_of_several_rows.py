@@ -109,7 +109,7 @@ ONE_ROW = [["Patient ID", "Date", "RIF", "INH", "EMB", "Sex"], *RECORDS]
 def test_a_title_that_looks_like_groups_can_be_declared_a_title(files):
     content = as_text([["Register", "", "", "North", "", ""], *ONE_ROW])
     assert "If row 2 is the whole header, set `header_rows: 1`" in files.refusal(content)
-    assert files.read(content, header_rows=1).notes.rows == len(RECORDS)
+    assert files.read(content, header_rows=1).metadata.rows == len(RECORDS)
 
 
 @pytest.mark.parametrize(
@@ -121,7 +121,7 @@ def test_a_title_that_looks_like_groups_can_be_declared_a_title(files):
     ],
 )
 def test_a_row_above_that_changes_no_meaning_needs_no_setting(files, above):
-    assert files.read(as_text([above, *ONE_ROW])).notes.rows == len(RECORDS)
+    assert files.read(as_text([above, *ONE_ROW])).metadata.rows == len(RECORDS)
 
 
 def test_a_record_is_not_taken_into_the_header(files):

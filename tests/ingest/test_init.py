@@ -66,7 +66,7 @@ def test_a_draft_needs_only_its_codes(files, language):
     codes = {headers[-1]: {"1": "S", "2": "R", "3": "missing"}}
     config = load_config(files.write(filled_in(draft, codes), "config.yaml"))
     extract = read_extract(path, config)
-    assert extract.notes.columns == {n: h for n, h in zip(NAMES, headers, strict=True) if n}
+    assert extract.metadata.columns == {n: h for n, h in zip(NAMES, headers, strict=True) if n}
     assert [record["rifampicin"] for record in plain(extract)] == ["S", "R", None] * 10
 
 

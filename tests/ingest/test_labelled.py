@@ -61,13 +61,13 @@ def test_wherever_a_file_is_cut_it_is_refused(files, content):
     end = content.rfind(b"rifampicin") if content[0] == 114 else len(content)
     for kept in [*range(12, end - 30, end // 5), end - 30]:
         assert "cut short" in files.refusal(content[:kept]), kept
-    assert files.read(content).notes.rows == len(ROWS)
+    assert files.read(content).metadata.rows == len(ROWS)
 
 
 def test_an_old_stata_file_cut_among_its_labels_says_so(files):
     content = as_stata(CODED, version=114, value_labels=LABELS)
-    notes = files.read(content[: content.rfind(b"sex") - 4]).notes
-    assert "labels of `sex` are not in the file" in str(notes.inferred)
+    metadata = files.read(content[: content.rfind(b"sex") - 4]).metadata
+    assert "labels of `sex` are not in the file" in str(metadata.inferred)
 
 
 @pytest.mark.parametrize(

@@ -19,12 +19,12 @@ def test_one_row_a_test(files):
     }
     extract = files.read(as_csv([["x", *row] for row in expected], ["note", "drug", "result"]))
     assert [(one["tb"], one["rifampicin"]) for one in plain(extract)] == list(expected.values())
-    assert extract.notes.role == "laboratory"
+    assert extract.metadata.role == "laboratory"
 
 
 def test_each_method_is_a_source_of_its_own(files):
     extract = files.read("test,drug,result\nLPA,rifampicin,R\nXpert,rifampicin,S\nsmear,,+\n")
-    assert {one.source for one in extract.notes.results} == {"LPA", "xpert"}
+    assert {one.source for one in extract.metadata.results} == {"LPA", "xpert"}
     assert [one["tb"] for one in plain(extract)] == [TB_FOUND] * 3
 
 
@@ -43,7 +43,7 @@ def test_tests_of_other_things_must_be_declared(files):
 def test_a_specimen_without_tb_has_no_drug_result(files):
     extract = files.read("tb,rifampicin\nnegative,S\npositive,S\n")
     assert [one["rifampicin"] for one in plain(extract)] == [None, "S"]
-    assert "dropped" in extract.notes.warnings[0]
+    assert "dropped" in extract.metadata.warnings[0]
 
 
 def test_names_of_species(files):
@@ -57,14 +57,14 @@ def test_names_of_species(files):
 
 def test_negatives_in_a_register_are_warned_of_until_the_role_is_set(files):
     content = "smear,culture,rifampicin\nnegative,,\nnegative,positive,\n"
-    assert "role: laboratory" in files.read(content).notes.warnings[0]
+    assert "role: laboratory" in files.read(content).metadata.warnings[0]
     extract = files.read(content, role="laboratory")
     assert [one["tb"] for one in plain(extract)] == [TB_NOT_FOUND, TB_FOUND]
-    assert extract.notes.warnings == []
+    assert extract.metadata.warnings == []
 
 
 def test_a_lone_result_column_is_not_a_test(files):
-    assert files.read("result,rifampicin\ncured,S\n").notes.role == "register"
+    assert files.read("result,rifampicin\ncured,S\n").metadata.role == "register"
 
 
 def test_longer_names_of_tests(files):

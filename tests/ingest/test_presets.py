@@ -106,8 +106,8 @@ def test_sinan_labels_duplicates_and_transfers(files):
         *(("R", "yes"), ("S", "yes"), ("R", "no"), ("S", "yes"))
     ]
     assert rr([path], load_config(preset="sinan")) == (3, 3, 2)
-    ((remark, transfers),) = extract.notes.remarks.items()
-    assert (transfers, extract.notes.unmapped) == (2, [])
+    ((remark, transfers),) = extract.metadata.remarks.items()
+    assert (transfers, extract.metadata.unmapped) == (2, [])
     assert rr([path], load_config(advised(remark), "sinan")) == (1, 1, 1)
 
 
@@ -116,7 +116,7 @@ def test_whonet_takes_the_whole_complex_and_interpreted_results(files):
     content = "\n".join(["ORGANISM,RIF_NM,RIF_NM_INTERP", *rows])
     extract = files.read(content, preset="whonet")
     assert [one["rifampicin"] for one in plain(extract)] == list(rows.values())
-    assert not any("RIF_NM" in warning for warning in extract.notes.warnings)
+    assert not any("RIF_NM" in warning for warning in extract.metadata.warnings)
 
 
 def test_tbprofiler_takes_a_mutation_for_r_and_a_dash_for_s(files):

@@ -103,4 +103,4 @@ def test_any_text_is_read_or_refused(files, header, values):
     if extract := read_or_refused(
         files, as_csv(rows, [header, "rifampicin"], quoting=csv.QUOTE_ALL)
     ):
-        assert len(extract.records) + len(extract.rejected) == extract.notes.rows == len(rows)
+        assert len(extract.records) + len(extract.rejected) == extract.metadata.rows == len(rows)

@@ -50,7 +50,7 @@ FORMS = {
 def test_reads_as_the_clean_file(files, form):
     extract = files.read(FORMS[form])
     assert register_as_read(extract) == without_notes(ROWS)
-    assert (extract.notes.rows, extract.notes.rejected) == (len(ROWS), 0)
+    assert (extract.metadata.rows, extract.metadata.rejected) == (len(ROWS), 0)
 
 
 @pytest.mark.parametrize(
@@ -82,12 +82,12 @@ def test_a_code_page_can_be_named(files):
     ],
 )
 def test_what_was_inferred_is_said(files, form, said):
-    assert said in " ".join(files.read(FORMS[form]).notes.inferred)
+    assert said in " ".join(files.read(FORMS[form]).metadata.inferred)
 
 
 def test_nothing_is_inferred_of_a_clean_file(files):
-    notes = files.read(CLEAN).notes
-    assert notes.inferred == notes.warnings == notes.unmapped == []
+    metadata = files.read(CLEAN).metadata
+    assert metadata.inferred == metadata.warnings == metadata.unmapped == []
 
 
 def test_ragged_rows_are_rejected_by_their_line(files):
@@ -112,8 +112,8 @@ def test_one_column_keeps_its_untested(files):
 def test_where_every_column_may_be_blank_an_empty_row_is_an_untested_case(files, delimiter):
     rows = [["R", "S"], ["", ""], []] + [["", ""]] * 30
     extract = files.read(as_csv(rows, ["rifampicin", "isoniazid"], delimiter=delimiter))
-    assert extract.notes.rows == 32
-    assert "empty row is a case" in " ".join(extract.notes.inferred)
+    assert extract.metadata.rows == 32
+    assert "empty row is a case" in " ".join(extract.metadata.inferred)
 
 
 def test_a_letter_far_down_sets_the_encoding(files, monkeypatch):
@@ -151,7 +151,7 @@ def test_refusals_name_the_file_and_the_cause(files, content, said):
 
 
 def test_a_file_that_exactly_fills_a_sheet_is_warned_of(files):
-    assert "cut off" in files.read("sex,rifampicin\n" + "m,S\n" * 65_535).notes.warnings[0]
+    assert "cut off" in files.read("sex,rifampicin\n" + "m,S\n" * 65_535).metadata.warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -165,4 +165,4 @@ def test_a_file_that_exactly_fills_a_sheet_is_warned_of(files):
     ],
 )
 def test_margins_of_narrow_files_are_told_from_their_rows(files, content):
-    assert files.read(content).notes.rows == 2
+    assert files.read(content).metadata.rows == 2

@@ -23,8 +23,8 @@ def test_places_as_programs_write_them(files):
 
 def test_places_that_differ_only_in_spelling_are_warned_of_and_can_be_joined(files):
     content = one_column("region", ["Goiás", "GOIAS"])
-    assert "codes.region" in files.read(content).notes.warnings[0]
-    assert files.read(content, codes={"region": {"GOIAS": "Goiás"}}).notes.warnings == []
+    assert "codes.region" in files.read(content).metadata.warnings[0]
+    assert files.read(content, codes={"region": {"GOIAS": "Goiás"}}).metadata.warnings == []
 
 
 def test_one_code_in_many_spellings(files):
@@ -47,11 +47,11 @@ def test_results_in_words(files, meaning, values):
 def test_a_rare_unknown_result_is_listed_and_never_guessed(files):
     extract = files.read(one_column("rifampicin", ["S"] * 297 + ["PP", "2", "02"]))
     assert [record["rifampicin"] for record in plain(extract)[-3:]] == [None] * 3
-    assert [(one.column, one.value, one.rows) for one in extract.notes.unmapped] == [
+    assert [(one.column, one.value, one.rows) for one in extract.metadata.unmapped] == [
         ("rifampicin", "2", 2),
         ("rifampicin", "PP", 1),
     ]
-    assert extract.notes.unmapped[1].mend == "codes: {rifampicin: {PP: R|S|missing}}"
+    assert extract.metadata.unmapped[1].mend == "codes: {rifampicin: {PP: R|S|missing}}"
 
 
 @pytest.mark.parametrize("value", ["PP", "2", "true", "negative", "not detected"])
@@ -85,11 +85,11 @@ def test_a_result_for_levofloxacin_is_one_for_the_fluoroquinolones(files):
 
 def test_eth_is_read_only_when_told_what_it_is(files):
     content = "rifampicin,ETH\nS,R\n"
-    notes = files.read(content).notes
-    assert notes.drugs == ["rifampicin"]
-    assert "ETH" in notes.warnings[0]
-    assert "ethionamide" in files.read(content, columns={"ethionamide": "ETH"}).notes.drugs
-    assert "ethambutol" in files.read(content, preset="whonet").notes.drugs
+    metadata = files.read(content).metadata
+    assert metadata.drugs == ["rifampicin"]
+    assert "ETH" in metadata.warnings[0]
+    assert "ethionamide" in files.read(content, columns={"ethionamide": "ETH"}).metadata.drugs
+    assert "ethambutol" in files.read(content, preset="whonet").metadata.drugs
 
 
 def test_ages(files):
@@ -112,7 +112,7 @@ def test_ages(files):
 def test_an_impossible_age_or_unknown_sex_is_missing_and_counted(files):
     extract = files.read("age,sex,rifampicin\n4045,X,R\n-1,F,S\n")
     assert [(one["age"], one["sex"]) for one in plain(extract)] == [(None, None), (None, "female")]
-    assert {one.value for one in extract.notes.unmapped} == {"4045", "-1", "X"}
+    assert {one.value for one in extract.metadata.unmapped} == {"4045", "-1", "X"}
 
 
 def test_factors_in_four_languages(files):
@@ -201,8 +201,8 @@ def test_a_spreadsheets_errors_are_never_passed_over(files):
     assert "repair the formula" in files.refusal(one_column("rifampicin", ["S", "#REF!"]))
     assert "line 3" in files.refusal(one_column("patient_id", ["1", "#DIV/0!"]))
     for header in ("facility", "ward", "age", "sex"):
-        notes = files.read(one_column(header, ["#VALUE!", "#N/A"]), factors=["ward"]).notes
-        assert [(one.value, one.rows) for one in notes.unmapped] == [("#VALUE!", 1)]
+        metadata = files.read(one_column(header, ["#VALUE!", "#N/A"]), factors=["ward"]).metadata
+        assert [(one.value, one.rows) for one in metadata.unmapped] == [("#VALUE!", 1)]
 
 
 def test_an_xpert_string_must_be_understood_whole(files):

@@ -46,13 +46,13 @@ def test_the_advice_for_a_sheet_a_year_reads_them_all(files, engine):
     content = as_workbook({"About": [["Made by", "the programme"]], **YEARS}, engine)
     extract = files.read(content, **advised(files.refusal(content)))
     assert register_as_read(extract) == without_notes(ROWS)
-    assert "Sheet `About` is hidden or has no table" in " ".join(extract.notes.inferred)
+    assert "Sheet `About` is hidden or has no table" in " ".join(extract.metadata.inferred)
 
 
 def test_a_list_reads_only_its_sheets(files):
     extract = files.read(as_workbook(YEARS), sheet=[2020, 2018, 2020])
     assert register_as_read(extract) == without_notes(ROWS[:30] + ROWS[60:])
-    assert files.read(as_workbook(YEARS), sheet=2019).notes.rows == 30
+    assert files.read(as_workbook(YEARS), sheet=2019).metadata.rows == 30
     assert "no sheet `2021`" in files.refusal(as_workbook(YEARS), sheet=[2020, 2021])
 
 
@@ -65,12 +65,12 @@ def test_columns_are_matched_by_header_and_a_lacking_one_is_told(files):
     extract = files.read(as_workbook(sheets), sheet="*")
     sexless = [[*row[:4], "", *row[5:]] for row in ROWS[60:]]
     assert register_as_read(extract) == without_notes(ROWS[:60] + sexless)
-    assert "`2020` has no column `sex`, which is blank for its 30" in str(extract.notes.inferred)
+    assert "`2020` has no column `sex`, which is blank for its 30" in str(extract.metadata.inferred)
 
 
 def test_the_advice_for_a_renamed_column_works(files):
     content = as_workbook(YEARS | {"2020": [[*HEADERS[:6], "Finding", "note"], *ROWS[60:]]})
-    assert "list both in `columns`" in str(files.read(content, sheet="*").notes.inferred)
+    assert "list both in `columns`" in str(files.read(content, sheet="*").metadata.inferred)
     extract = files.read(content, sheet="*", columns={"rifampicin": ["rifampicin", "Finding"]})
     assert register_as_read(extract) == without_notes(ROWS)
 
@@ -79,7 +79,7 @@ def test_a_rejected_row_is_found_by_sheet_and_row(files):
     spoilt = [[row[0], "2019-02-31", *row[2:]] if row is ROWS[35] else row for row in YEARS["2019"]]
     extract = files.read(as_workbook(YEARS | {"2019": spoilt}), sheet="*")
     assert extract.rejected["line"].to_pylist() == [20_000_007]
-    assert "line 30000025 is row 25 of sheet 3, `2020`" in str(extract.notes.inferred)
+    assert "line 30000025 is row 25 of sheet 3, `2020`" in str(extract.metadata.inferred)
 
 
 @pytest.mark.parametrize("other", [[["facility", "region"], ["12345", "North"]], ROWS[:9]])
@@ -207,7 +207,7 @@ def test_errors_join_no_patients_and_make_none(files):
     rows = [["patient_id", "date", "rifampicin"], *[["#REF!", "2019-01-01", "R"]] * 2]
     extract = files.read(as_xlsx(by_place([*rows, *[["#N/A", "", "#VALUE!"]] * 20])))
     assert [record["patient_id"] for record in plain(extract)] == [None, None]
-    assert extract.notes.rejected == 0
+    assert extract.metadata.rejected == 0
 
 
 @pytest.mark.parametrize("write", WRITERS)

@@ -47,7 +47,7 @@ def tallies(census, outcome="rr"):
     return tuple(census.summary["outcomes"][outcome].values())
 
 
-def fates(census):
+def dispositions(census):
     return census.tables["flow"].groupby("fate")["rows"].sum().to_dict()
 
 

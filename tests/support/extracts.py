@@ -80,8 +80,8 @@ def plain(extract):
     records = extract.records.sort_by("line").to_pylist()
     for record in records:
         resistant, susceptible = record.pop("resistant"), record.pop("susceptible")
-        for drug in extract.notes.drugs:
-            mask = extract.notes.mask(drug)
+        for drug in extract.metadata.drugs:
+            mask = extract.metadata.mask(drug)
             record[drug] = "R" if resistant & mask else "S" if susceptible & mask else None
     return records
 

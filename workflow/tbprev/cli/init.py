@@ -19,19 +19,19 @@ def command(file: tuple[Path, ...], config: Path | None) -> None:
     from tbprev.config.load import load_config
     from tbprev.config.yaml_text import read_yaml
     from tbprev.errors import InputError
-    from tbprev.ingest.draft.survey import survey_file
+    from tbprev.ingest.draft.profile import profile_file
     from tbprev.ingest.draft.text import draft_config
     from tbprev.ingest.files import about_file, find_files
 
     load_config(config)  # so that its faults are told under its own name
     given = read_yaml(config) if config else {}
-    surveys, problems = [], list[str]()
+    profiles, problems = [], list[str]()
     for path in find_files(file):
         try:
-            surveys.append(survey_file(path, given))
+            profiles.append(profile_file(path, given))
         except InputError as error:
             problems += about_file(path.name, error).problems
     if problems:
         raise InputError(*problems)
     # As bytes: a config is UTF-8, whatever the terminal's encoding.
-    click.echo(draft_config(surveys, list(map(str, file)), given).encode(errors="replace"))
+    click.echo(draft_config(profiles, list(map(str, file)), given).encode(errors="replace"))

@@ -8,7 +8,7 @@ import pandas as pd
 from tbprev.cohort.arrays import BLANK, Columns, Tally
 from tbprev.cohort.cases import calls
 from tbprev.cohort.decoding import as_table
-from tbprev.cohort.plan import Plan
+from tbprev.cohort.plan import CountingPlan
 from tbprev.cohort.tallies import assay_keys, tallied_outcomes
 from tbprev.counts import total
 from tbprev.storage import Tables
@@ -21,7 +21,7 @@ _PAIRS = {
 }
 
 
-def assay_tables(plan: Plan, tally: Tally) -> Tables:
+def assay_tables(plan: CountingPlan, tally: Tally) -> Tables:
     """`assays` and `agreement` of `Counts`, with the outcomes one under another."""
     keys = assay_keys(plan)
     table = as_table(plan, tally, keys)
@@ -48,7 +48,7 @@ def assay_tables(plan: Plan, tally: Tally) -> Tables:
     return tables
 
 
-def source_calls(plan: Plan, masks: Columns, drug: str) -> Columns:
+def source_calls(plan: CountingPlan, masks: Columns, drug: str) -> Columns:
     """What each source said of the drug at baseline: 1 for R, 0 for S, BLANK for nothing."""
     found = {}
     for source in sorted(result.source for result in plan.assays if result.drug == drug):
@@ -65,7 +65,7 @@ def _by_use(results: Columns, tested: np.ndarray) -> Columns:
     return {source: results[source] for source in sorted(use, key=lambda s: -use[s]) if use[source]}
 
 
-def _deciding(plan: Plan, results: Columns, call: np.ndarray) -> np.ndarray:
+def _deciding(plan: CountingPlan, results: Columns, call: np.ndarray) -> np.ndarray:
     """Of the sources that gave the case's result, the most trusted, or else the most used.
 
     So the main assay keeps the susceptible cases among whom its false positives arise. It also

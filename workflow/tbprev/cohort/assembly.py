@@ -11,7 +11,7 @@ from tbprev.cohort.cases import calls
 from tbprev.cohort.census import Census, CountsByOutcome, Recipe
 from tbprev.cohort.decoding import as_table, blank_level
 from tbprev.cohort.findings import NOTE, WARNING, findings
-from tbprev.cohort.plan import Plan
+from tbprev.cohort.plan import CountingPlan
 from tbprev.cohort.set_aside import set_aside
 from tbprev.cohort.signs import find_signs
 from tbprev.cohort.tallies import (
@@ -43,7 +43,7 @@ _IN_STEPS = (
 )
 
 
-def assemble(plan: Plan, tallies: Tallies) -> Census:
+def assemble(plan: CountingPlan, tallies: Tallies) -> Census:
     sums = {name: as_table(plan, tallies[name], keys) for name, keys in count_keys(plan).items()}
     rows, episodes = (as_table(plan, tallies[name], []) for name in ("rows", "episodes"))
     patterns = as_table(plan, tallies["patterns"], pattern_keys(plan))
@@ -86,7 +86,7 @@ def assemble(plan: Plan, tallies: Tallies) -> Census:
     return Census(
         _summary(plan, tables, counts),
         {name: table for name, table in tables.items() if len(table) or name == "findings"},
-        [notes.model_dump(include={"name", "bytes", "sha256"}) for notes in plan.files],
+        [metadata.model_dump(include={"name", "bytes", "sha256"}) for metadata in plan.files],
         counts,
     )
 
@@ -121,7 +121,7 @@ def _without(sums: Tables, key: str) -> Tables:
 
 
 def _counts(
-    plan: Plan, sums: Tables, provisional: list[str], caveat: str, signs: dict[str, str]
+    plan: CountingPlan, sums: Tables, provisional: list[str], caveat: str, signs: dict[str, str]
 ) -> CountsByOutcome:
     recipes = {}
     for name, outcome in tallied_outcomes(plan).items():
@@ -146,21 +146,24 @@ def _second_step_is_partial(sums: Tables, name: str) -> bool:
     return sums["cells"][f"{second}:tested"].sum() < sums["cells"][f"{first}:resistant"].sum()
 
 
-def _summary(plan: Plan, tables: Tables, counts: CountsByOutcome) -> dict[str, Any]:
+def _summary(plan: CountingPlan, tables: Tables, counts: CountsByOutcome) -> dict[str, Any]:
     rows = tables["flow"].groupby("fate")["rows"].sum()
     totals = counts.tables["cells"].select_dtypes("number").sum()
     reported, found = tables["reporting"].query("cases > 0"), tables["findings"]
     return {
         "format": FORMAT,
         "records": int(rows.sum()),
-        **{fate: int(rows.get(fate, 0)) for fate in ("rejected", "excluded", "merged")},
+        **{
+            disposition: int(rows.get(disposition, 0))
+            for disposition in ("rejected", "excluded", "merged")
+        },
         "cases": int(totals["cases"]),
         "outcomes": {
             name: dict(zip(TALLIES, totals[counts.recipes[name]["tallies"]].tolist(), strict=True))
             for name in counts
         },
         "by_period": dict(zip(reported["period"], reported["cases"].tolist(), strict=True)),
-        "files": [notes.name for notes in plan.files],
+        "files": [metadata.name for metadata in plan.files],
         "first_date": plan.first_date and plan.first_date.isoformat(),
         "last_date": plan.last_date and plan.last_date.isoformat(),
         "provisional": counts.provisional,

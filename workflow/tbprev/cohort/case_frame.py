@@ -11,7 +11,7 @@ from tbprev.cohort.assays import source_calls
 from tbprev.cohort.cases import Episodes, calls
 from tbprev.cohort.decoding import decode
 from tbprev.cohort.loading import Records
-from tbprev.cohort.plan import STANDARD_FACTORS, TREATED, Plan
+from tbprev.cohort.plan import STANDARD_FACTORS, TREATED, CountingPlan
 from tbprev.cohort.refusals import BLANK_LEVELS
 from tbprev.config.model import Config
 from tbprev.counts import DESIGN
@@ -26,7 +26,7 @@ RESULT = pd.CategoricalDtype(["S", "R"])
 _SETTLED = "the result of the case"
 
 
-def from_episodes(plan: Plan, records: Records, episodes: Episodes) -> pd.DataFrame:
+def from_episodes(plan: CountingPlan, records: Records, episodes: Episodes) -> pd.DataFrame:
     counted = episodes.counted
     leader, described = episodes.leader[counted], taken(episodes.described, counted)
     columns: dict[str, Any] = {}
@@ -55,7 +55,7 @@ def drugs_in(frame: pd.DataFrame, config: Config) -> list[str]:
 
 def ranked_for(extract: Extract, config: Config) -> Config:
     """A drug's own column stands, whatever its assays say: the user may have corrected it."""
-    sources = {one.source for one in extract.notes.results}
+    sources = {one.source for one in extract.metadata.results}
     ranking = [one for one in [_SETTLED, *config.episodes.source_ranking] if one in sources]
     episodes = config.episodes.model_copy(update={"source_ranking": ranking})
     return config.model_copy(update={"episodes": episodes})
@@ -82,7 +82,7 @@ def as_extract(frame: pd.DataFrame, config: Config, grain: Grain | None) -> Extr
         columns[name] = pa.DictionaryArray.from_arrays(codes, pa.array(levels, pa.string()), blank)
     if "age" in frame:
         columns["age"] = pa.array(frame["age"], from_pandas=True)
-    notes = FileMetadata(
+    metadata = FileMetadata(
         name="the DataFrame",
         rows=size,
         columns={name: name for name in ("age", "date") if name in frame},
@@ -97,9 +97,9 @@ def as_extract(frame: pd.DataFrame, config: Config, grain: Grain | None) -> Extr
                 "column."
             )
         columns["date"] = pa.array(dates).cast(pa.date32())
-        notes.grain = grain
-        notes.rows_by_day = count_days(columns["date"].cast(pa.int32()).to_numpy())
-    return Extract(notes, pa.table(columns), pa.table({}))
+        metadata.grain = grain
+        metadata.rows_by_day = count_days(columns["date"].cast(pa.int32()).to_numpy())
+    return Extract(metadata, pa.table(columns), pa.table({}))
 
 
 def _counts(frame: pd.DataFrame) -> pa.Array:

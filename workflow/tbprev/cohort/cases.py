@@ -11,7 +11,7 @@ from tbprev.cohort import reasons
 from tbprev.cohort.arrays import BLANK, Columns, taken
 from tbprev.cohort.episodes import Links, link_records
 from tbprev.cohort.loading import Records
-from tbprev.cohort.plan import TREATED, Plan
+from tbprev.cohort.plan import TREATED, CountingPlan
 from tbprev.ingest.limits import OLDEST_AGE
 from tbprev.ingest.records import TB_FOUND
 
@@ -67,7 +67,7 @@ class _Pool:
         return np.where(best == BLANK, best, best & (2**_LEVEL_BITS - 1)).astype(values.dtype)
 
 
-def build_episodes(plan: Plan, records: Records) -> Episodes:
+def build_episodes(plan: CountingPlan, records: Records) -> Episodes:
     links = link_records(records, plan.settings.episodes)
     pool = _Pool(links)
     baseline = links.days_in <= plan.settings.episodes.baseline_days
@@ -119,7 +119,7 @@ def build_episodes(plan: Plan, records: Records) -> Episodes:
     )
 
 
-def calls(plan: Plan, results: Columns) -> Columns:
+def calls(plan: CountingPlan, results: Columns) -> Columns:
     """Each drug's baseline result: 1 for R, 0 for S, BLANK for none."""
     found = {}
     for drug in plan.drugs:
@@ -132,7 +132,7 @@ def calls(plan: Plan, results: Columns) -> Columns:
     return found
 
 
-def _describe(plan: Plan, records: Records, links: Links, pool: _Pool) -> Columns:
+def _describe(plan: CountingPlan, records: Records, links: Links, pool: _Pool) -> Columns:
     given = records.described
     if plan.joined or plan.has_resistant_register:
         # A blank filled in from another file would be filled for the tested or resistant alone.
@@ -165,7 +165,7 @@ def _day_number(day: date) -> int:
     return (day - date(1970, 1, 1)).days
 
 
-def _periods(plan: Plan, day: np.ndarray) -> np.ndarray:
+def _periods(plan: CountingPlan, day: np.ndarray) -> np.ndarray:
     """The position among the plan's periods."""
     starts = [_day_number(periods.first_day(period)) for period in plan.periods]
     first = int(day.min(initial=0))
@@ -173,7 +173,7 @@ def _periods(plan: Plan, day: np.ndarray) -> np.ndarray:
     return by_day.astype(np.int16)[day - first]
 
 
-def _beyond_main_files(plan: Plan, period: np.ndarray) -> np.ndarray:
+def _beyond_main_files(plan: CountingPlan, period: np.ndarray) -> np.ndarray:
     """In a period with no other cases, the listed would make resistance 100%."""
     if not (plan.has_resistant_register and plan.usual_periods):
         return np.array(False)
@@ -181,7 +181,9 @@ def _beyond_main_files(plan: Plan, period: np.ndarray) -> np.ndarray:
     return (period < first) | (period > last)
 
 
-def _filters(plan: Plan, described: Columns, day: np.ndarray) -> Iterator[tuple[np.ndarray, str]]:
+def _filters(
+    plan: CountingPlan, described: Columns, day: np.ndarray
+) -> Iterator[tuple[np.ndarray, str]]:
     cohort, age = plan.settings.cohort, described["age"]
     if cohort.start:
         yield day < _day_number(cohort.start), reasons.OUTSIDE_DATES

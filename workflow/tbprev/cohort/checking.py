@@ -30,7 +30,7 @@ def check_files(paths: Sequence[Path], config: Config) -> tuple[Census, list[Ext
     def into_memory(path: Path) -> Extract:
         nonlocal room
         extract = read_extract(path, config, room)
-        room -= extract.notes.rows
+        room -= extract.metadata.rows
         return extract
 
     with suppress(TooLarge):
@@ -52,9 +52,8 @@ def _counted(
 @contextmanager
 def _scratch() -> Iterator[Path]:
     """A folder that only its owner can open, and that goes even if the process is told to stop."""
-    stops = [signal.SIGTERM, signal.SIGHUP] * (
-        threading.current_thread() is threading.main_thread()
-    )
+    stops = [one for one in signal.Signals if one.name in ("SIGTERM", "SIGHUP")]
+    stops *= threading.current_thread() is threading.main_thread()  # no other may set handlers
     before = {one: signal.signal(one, lambda number, _: sys.exit(128 + number)) for one in stops}
     try:
         with TemporaryDirectory(prefix="tbprev-") as folder:

@@ -5,7 +5,7 @@ import pandas as pd
 
 from tbprev.cohort.arrays import BLANK, Tally
 from tbprev.cohort.census import without_unused_levels
-from tbprev.cohort.plan import Plan
+from tbprev.cohort.plan import CountingPlan
 from tbprev.cohort.refusals import BLANK_LEVELS
 from tbprev.counts import MISSING
 
@@ -14,7 +14,7 @@ def blank_level(name: str) -> str:
     return BLANK_LEVELS.get(name, MISSING)
 
 
-def decode(plan: Plan, name: str, codes: np.ndarray, blank: str | None) -> pd.Series:
+def decode(plan: CountingPlan, name: str, codes: np.ndarray, blank: str | None) -> pd.Series:
     """The codes as categories, with blanks called `blank` if that is given."""
     levels = plan.periods if name == "period" else plan.levels[name]
     if blank is not None:
@@ -24,7 +24,7 @@ def decode(plan: Plan, name: str, codes: np.ndarray, blank: str | None) -> pd.Se
     return without_unused_levels(pd.Series(text))
 
 
-def as_table(plan: Plan, tally: Tally, text: list[str]) -> pd.DataFrame:
+def as_table(plan: CountingPlan, tally: Tally, text: list[str]) -> pd.DataFrame:
     """The keys named in `text` become categories, and blanks sort after every level."""
     decoded = {key: decode(plan, key, tally.keys[key], blank_level(key)) for key in text}
     if decoded:

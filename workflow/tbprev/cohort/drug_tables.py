@@ -6,14 +6,14 @@ import pandas as pd
 
 from tbprev import periods
 from tbprev.cohort.arrays import BLANK
-from tbprev.cohort.plan import Plan
+from tbprev.cohort.plan import CountingPlan
 
 MASKS = ["resistant", "susceptible", "late_results", "late_resistant"]
 SLIPS = 0.005  # of the rows: so few exceptions to a rule may be mistyped
 REFLEX_RATIO = 1.25  # a smaller difference in testing moves MDR by less than a quarter
 
 
-def drugs(plan: Plan, patterns: pd.DataFrame) -> pd.DataFrame:
+def drugs(plan: CountingPlan, patterns: pd.DataFrame) -> pd.DataFrame:
     rows = []
     for drug in plan.drugs:
         mask = plan.mask(drug)
@@ -34,7 +34,7 @@ def drugs(plan: Plan, patterns: pd.DataFrame) -> pd.DataFrame:
     return table.sort_values("tested", ascending=False, kind="stable", ignore_index=True)
 
 
-def assay_mix(plan: Plan, patterns: pd.DataFrame) -> pd.DataFrame:
+def assay_mix(plan: CountingPlan, patterns: pd.DataFrame) -> pd.DataFrame:
     """For drugs with several sources of results, what each source itself said in each period."""
     parts = []
     for drug, source in sorted((result.drug, result.source) for result in plan.assays):
@@ -49,7 +49,7 @@ def assay_mix(plan: Plan, patterns: pd.DataFrame) -> pd.DataFrame:
     return pd.concat(parts, ignore_index=True)[["drug", "source", "period", "tested", "resistant"]]
 
 
-def isoniazid_testing(plan: Plan, patterns: pd.DataFrame) -> pd.DataFrame:
+def isoniazid_testing(plan: CountingPlan, patterns: pd.DataFrame) -> pd.DataFrame:
     """Isoniazid results by the rifampicin result. Row R gives the share of RR that is MDR."""
     if not {"rifampicin", "isoniazid"} <= set(plan.drugs):
         return pd.DataFrame()
@@ -79,7 +79,7 @@ def reflex_caveat(isoniazid: pd.DataFrame) -> str:
     )
 
 
-def confirmed_by_the_test(plan: Plan, patterns: pd.DataFrame) -> bool:
+def confirmed_by_the_test(plan: CountingPlan, patterns: pd.DataFrame) -> bool:
     """Whether only the drug test confirms a case, so that the share of them tested is circular."""
     if "confirmed" not in patterns:
         return False
@@ -90,7 +90,7 @@ def confirmed_by_the_test(plan: Plan, patterns: pd.DataFrame) -> bool:
     return bool(confirmed.any() and slips <= SLIPS * cases[confirmed].sum() < others)
 
 
-def who_annual(plan: Plan, patterns: pd.DataFrame) -> pd.DataFrame:
+def who_annual(plan: CountingPlan, patterns: pd.DataFrame) -> pd.DataFrame:
     """Confirmed pulmonary cases under the names of WHO's annual data collection form."""
     needed = {"period", "history", "confirmed", "pulmonary"}
     if not needed <= set(patterns) or "rifampicin" not in plan.drugs or plan.infers_history:

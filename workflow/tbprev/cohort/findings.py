@@ -7,7 +7,7 @@ from itertools import combinations
 import pandas as pd
 
 from tbprev.cohort import drug_tables, quality_tables
-from tbprev.cohort.plan import Plan, days_covered, file_has
+from tbprev.cohort.plan import CountingPlan, days_covered, file_has
 from tbprev.cohort.record_ids import can_replace
 from tbprev.config.reading import IDENTIFIERS
 from tbprev.storage import Tables
@@ -29,7 +29,7 @@ _SAY_WHERE = (
 
 
 def findings(
-    plan: Plan,
+    plan: CountingPlan,
     tables: Tables,
     rows: pd.DataFrame,
     episodes: pd.DataFrame,
@@ -63,11 +63,11 @@ def listed(names: Iterable[str], most: int = 6) -> str:
     return ", ".join(names[:most]) + (" and others" if len(names) > most else "")
 
 
-def _results(plan: Plan, drugs: pd.DataFrame, patterns: pd.DataFrame) -> Iterator[Finding]:
+def _results(plan: CountingPlan, drugs: pd.DataFrame, patterns: pd.DataFrame) -> Iterator[Finding]:
     with_result = (patterns["resistant"] | patterns["susceptible"]) != 0
     share = patterns["cases"][with_result].sum() / patterns["cases"].sum()
     # A laboratory's export of molecular tests has a few indeterminate ones, and still no untested.
-    laboratory_alone = all(notes.role == "laboratory" for notes in plan.main_files)
+    laboratory_alone = all(metadata.role == "laboratory" for metadata in plan.main_files)
     if share >= (NEARLY_ALL if laboratory_alone else 1 - drug_tables.SLIPS):
         message = (
             f"{'Every' if share == 1 else 'Nearly every'} case has a drug result, so the untested "
@@ -92,9 +92,9 @@ def _results(plan: Plan, drugs: pd.DataFrame, patterns: pd.DataFrame) -> Iterato
         yield WARNING, "late results", message
 
 
-def _linkage(plan: Plan, linkage: pd.DataFrame) -> Iterator[Finding]:
+def _linkage(plan: CountingPlan, linkage: pd.DataFrame) -> Iterator[Finding]:
     if not plan.joined:
-        bare = [notes.name for notes in plan.files if not notes.results]
+        bare = [metadata.name for metadata in plan.files if not metadata.results]
         if bare:
             message = (
                 f"{listed(bare)}: no drug results. If another file holds these patients' results, "
@@ -103,10 +103,10 @@ def _linkage(plan: Plan, linkage: pd.DataFrame) -> Iterator[Finding]:
             yield WARNING, "linkage", message
         return
     required = plan.settings.episodes.require_notification
-    fate = "are left out" if required else "count as cases too"
+    disposition = "are left out" if required else "count as cases too"
     message = (
         "Laboratory records were joined to the register by patient and date. Laboratory episodes "
-        f"with no notification {fate} (`episodes.require_notification`)."
+        f"with no notification {disposition} (`episodes.require_notification`)."
     )
     yield NOTE, "linkage", message
     matched, _, unmatched = linkage["cases"]
@@ -127,7 +127,7 @@ def _set_aside(table: pd.DataFrame) -> Iterator[Finding]:
         yield WARNING, "set aside", message
 
 
-def _overruling(plan: Plan, patterns: pd.DataFrame) -> Iterator[Finding]:
+def _overruling(plan: CountingPlan, patterns: pd.DataFrame) -> Iterator[Finding]:
     """A source whose R often stands against another's S may be of follow-up specimens."""
     for result in plan.assays:
         own, whole = plan.mask(result.drug, result.source), plan.mask(result.drug)
@@ -145,7 +145,7 @@ def _overruling(plan: Plan, patterns: pd.DataFrame) -> Iterator[Finding]:
             yield WARNING, "conflicts", message
 
 
-def _identifiers(plan: Plan, episodes: pd.DataFrame) -> Iterator[Finding]:
+def _identifiers(plan: CountingPlan, episodes: pd.DataFrame) -> Iterator[Finding]:
     for name in plan.lost_zeros:
         message = (
             f"Some values of `{name}` would match across files but for their leading zeros, as "
@@ -164,7 +164,9 @@ def _identifiers(plan: Plan, episodes: pd.DataFrame) -> Iterator[Finding]:
         yield WARNING, "identifiers", message
     if mixed >= FEW_TO_JUDGE and mixed > MIXED_PEOPLE * episodes["linked"].sum():
         # A file's own rows may have shown where, and its warning then says so.
-        shown = any("patient_id_within" in one for notes in plan.files for one in notes.warnings)
+        shown = any(
+            "patient_id_within" in one for metadata in plan.files for one in metadata.warnings
+        )
         mend = "" if shown else _SAY_WHERE
         message = (
             "Records that share a `patient_id` often differ in sex or age, so different patients "
@@ -173,14 +175,14 @@ def _identifiers(plan: Plan, episodes: pd.DataFrame) -> Iterator[Finding]:
         yield WARNING, "identifiers", message
 
 
-def _overlap(plan: Plan) -> Iterator[Finding]:
-    files = [(notes, days_covered(notes)) for notes in plan.files]
+def _overlap(plan: CountingPlan) -> Iterator[Finding]:
+    files = [(metadata, days_covered(metadata)) for metadata in plan.files]
     unlinked = [
-        notes.name
+        metadata.name
         for (one, own), (other, others) in combinations(files, 2)
         if one.role == other.role and _share_dates(own, others)
         if not any(all(file_has(n, key) for n in (one, other)) for key in IDENTIFIERS)
-        for notes in (one, other)
+        for metadata in (one, other)
     ]
     if unlinked:
         message = (
@@ -203,7 +205,7 @@ def _overlap(plan: Plan) -> Iterator[Finding]:
         yield WARNING, "repeats", message
 
 
-def _places(plan: Plan) -> Iterator[Finding]:
+def _places(plan: CountingPlan) -> Iterator[Finding]:
     """Exports of one system in which a fallback stands in for a column that only some have."""
     for name in ("facility", "district"):
         sources = [n.columns[name].split(", ") for n in plan.describing_files if name in n.columns]
@@ -221,7 +223,7 @@ def _share_dates(own: tuple[date, date] | None, others: tuple[date, date] | None
     return max(own[0], others[0]) <= min(own[1], others[1])
 
 
-def _dates(plan: Plan, reporting: pd.DataFrame) -> Iterator[Finding]:
+def _dates(plan: CountingPlan, reporting: pd.DataFrame) -> Iterator[Finding]:
     if not plan.usual_dates:
         return
     if not reporting["period"].isin(plan.usual_periods).all():
@@ -262,7 +264,7 @@ def _assay_shift(mix: pd.DataFrame, patterns: pd.DataFrame) -> Iterator[Finding]
                 break
 
 
-def _reporting(plan: Plan, reporting: pd.DataFrame) -> Iterator[Finding]:
+def _reporting(plan: CountingPlan, reporting: pd.DataFrame) -> Iterator[Finding]:
     sentences = {
         "gap": "No case is dated in {}. Is a file missing, or are a few dates wrong?",
         "jump": "Cases rise suddenly in {}. Did more places report, or are records repeated?",
@@ -290,14 +292,14 @@ def _blanks(missingness: pd.DataFrame) -> Iterator[Finding]:
             yield WARNING, "missing", f"`{row.factor}` is missing for most cases."
 
 
-def _reading(plan: Plan) -> Iterator[Finding]:
-    if columns := [value.column for notes in plan.files for value in notes.unmapped]:
+def _reading(plan: CountingPlan) -> Iterator[Finding]:
+    if columns := [value.column for metadata in plan.files for value in metadata.unmapped]:
         message = (
             f"Some values of {listed(columns)} have no known meaning, and were read as missing. "
             "`tbprev check` lists them, each with the config line that maps it."
         )
         yield WARNING, "unmapped", message
-    if names := [notes.name for notes in plan.files if notes.rejected]:
+    if names := [metadata.name for metadata in plan.files if metadata.rejected]:
         message = (
             f"{listed(names)}: some rows could not be read, and are not counted. "
             "A run lists them in private/rejected.csv."
@@ -305,14 +307,14 @@ def _reading(plan: Plan) -> Iterator[Finding]:
         yield WARNING, "rejected", message
     for level, field in ((WARNING, "warnings"), (NOTE, "inferred")):
         files_by_message: dict[str, list[str]] = {}
-        for notes in plan.files:
-            for message in getattr(notes, field):
-                files_by_message.setdefault(message, []).append(notes.name)
+        for metadata in plan.files:
+            for message in getattr(metadata, field):
+                files_by_message.setdefault(message, []).append(metadata.name)
         for message, names in files_by_message.items():
             yield level, "reading", f"{listed(names)}: {message}"
 
 
-def _counting(plan: Plan, rows: pd.DataFrame) -> Iterator[Finding]:
+def _counting(plan: CountingPlan, rows: pd.DataFrame) -> Iterator[Finding]:
     if plan.infers_history:
         message = (
             "History was inferred: a patient's first episode is `new`, and later ones `previous`. "
@@ -339,7 +341,7 @@ def _counting(plan: Plan, rows: pd.DataFrame) -> Iterator[Finding]:
     if plan.grain not in (None, "day", "month", "quarter") and not plan.settings.period:
         yield NOTE, "period", f"Dates give only the {plan.grain}, so that is the period."
     if can_replace(plan):
-        order = " < ".join(notes.name for notes in plan.files)
+        order = " < ".join(metadata.name for metadata in plan.files)
         yield NOTE, "order", f"A `record_id` in a later file replaces an earlier one: {order}."
     if why := sorted(set(quality_tables.reason_text(plan, rows)[rows["in_part"]])):
         yield NOTE, "totals", f"Some rows of totals are counted only in part: {'; '.join(why)}."

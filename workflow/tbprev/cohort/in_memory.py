@@ -13,7 +13,7 @@ from tbprev.cohort.assembly import assemble
 from tbprev.cohort.cases import build_episodes
 from tbprev.cohort.census import Census
 from tbprev.cohort.loading import Records, load_records
-from tbprev.cohort.plan import Plan
+from tbprev.cohort.plan import CountingPlan
 from tbprev.cohort.provenance import Provenance, stamp
 from tbprev.cohort.tallies import columns_needed, tally_up
 from tbprev.config.base import suggestion
@@ -57,7 +57,7 @@ def count_cases(cases: pd.DataFrame, outcome: str, config: Config) -> Counts:
         raise InputError("There are no cases to count: the DataFrame has no rows.")
     provenance = Provenance.of(cases)
     extracts = [] if provenance else read_extracts([cases], config)
-    drugs = case_frame.drugs_in(cases, config) if provenance else extracts[0].notes.drugs
+    drugs = case_frame.drugs_in(cases, config) if provenance else extracts[0].metadata.drugs
     known = [*STANDARD_OUTCOMES, *config.outcome_definitions, *drugs]
     if outcome not in known:
         raise InputError(f"There is no outcome `{outcome}`. {suggestion(outcome, known)}")
@@ -93,7 +93,7 @@ def read_each(sources: Sequence[Source], read: Callable[[Any], Extract]) -> list
 
 def _load(
     extracts: list[Extract], config: Config, every_column: bool = False
-) -> tuple[Plan, Records]:
+) -> tuple[CountingPlan, Records]:
     extracts = validation.in_order(extracts, config)
     plan, ties = validation.validate(extracts, config)
     names = plan.available if every_column else columns_needed(plan)
@@ -102,7 +102,7 @@ def _load(
 
 def _load_cases(
     cases: pd.DataFrame, provenance: Provenance, config: Config, every_column: bool = False
-) -> tuple[Plan, Records]:
+) -> tuple[CountingPlan, Records]:
     config = provenance.still_to_apply(config)
     extract = case_frame.as_extract(cases, config, provenance.grain)
     plan, records = _load([extract], case_frame.ranked_for(extract, config), every_column)
@@ -111,5 +111,5 @@ def _load_cases(
     return plan, records
 
 
-def _census(plan: Plan, records: Records) -> Census:
+def _census(plan: CountingPlan, records: Records) -> Census:
     return assemble(plan, tally_up(plan, records, build_episodes(plan, records)))

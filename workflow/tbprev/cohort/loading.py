@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from tbprev.cohort import reasons
 from tbprev.cohort.arrays import BLANK, Columns, stacked
-from tbprev.cohort.plan import Plan, file_has
+from tbprev.cohort.plan import CountingPlan, file_has
 from tbprev.config.cohort import STANDARD_AGE_GROUPS
 from tbprev.ingest.records import BUCKETS, Extract, FileMetadata
 from tbprev.ingest.store import read_columns
@@ -55,18 +55,18 @@ class Records:
 
 
 def load_records(
-    plan: Plan, extracts: list[Extract], bucket: int, names: list[str], ties: Ties
+    plan: CountingPlan, extracts: list[Extract], bucket: int, names: list[str], ties: Ties
 ) -> Records:
     """One bucket of patients, from an extract for each of the plan's files."""
     identifiers, described, plain = [], [], []
     guests, hosts, host_buckets = ties.guests
-    for file, (notes, extract) in enumerate(zip(plan.files, extracts, strict=True)):
-        moved = notes.role == "resistant_register" and len(guests) > 0
+    for file, (metadata, extract) in enumerate(zip(plan.files, extracts, strict=True)):
+        moved = metadata.role == "resistant_register" and len(guests) > 0
         source = extract.records if moved else extract.partition(bucket, BUCKETS)
         wanted = ["line", "patient_id", "date", "cases", "tb", "resistant", "susceptible"]
         wanted += ["standing", "flaw", "excluded"]
-        wanted += [name for name in ["age", *names] if _holds(notes, name)]
-        stored = [notes.stored_as.get(name, name) for name in wanted]
+        wanted += [name for name in ["age", *names] if _holds(metadata, name)]
+        stored = [metadata.stored_as.get(name, name) for name in wanted]
         table = read_columns(source, stored).rename_columns(wanted)
         if moved:
             origins = table["line"].to_numpy() + (file << LINE_BITS)
@@ -84,28 +84,28 @@ def load_records(
     return records
 
 
-def _holds(notes: FileMetadata, name: str) -> bool:
-    return file_has(notes, name) if name == "age" else name in notes.factors
+def _holds(metadata: FileMetadata, name: str) -> bool:
+    return file_has(metadata, name) if name == "age" else name in metadata.factors
 
 
-def _plain(plan: Plan, table: pa.Table, file: int) -> Columns:
-    notes = plan.files[file]
+def _plain(plan: CountingPlan, table: pa.Table, file: int) -> Columns:
+    metadata = plan.files[file]
     return {
         "origin": _numbers(table["line"], np.int64) + (file << LINE_BITS),
-        "notified": np.full(len(table), notes.role != "laboratory"),
-        "listed": np.full(len(table), notes.role == "resistant_register"),
+        "notified": np.full(len(table), metadata.role != "laboratory"),
+        "listed": np.full(len(table), metadata.role == "resistant_register"),
         "day": _numbers(table["date"].cast(pa.int32()), np.int32, blank=0),
         "cases": _numbers(table["cases"], np.int32),
         "tb": _numbers(table["tb"], np.int8),
-        "resistant": _shared_bits(plan, notes, table["resistant"]),
-        "susceptible": _shared_bits(plan, notes, table["susceptible"]),
+        "resistant": _shared_bits(plan, metadata, table["resistant"]),
+        "susceptible": _shared_bits(plan, metadata, table["susceptible"]),
         "standing": _numbers(table["standing"], np.int16, blank=0),
         "flaw": _numbers(table["flaw"], np.int8),
         "reason": _positions(table["excluded"], plan.exclusions).astype(np.int16),
     }
 
 
-def _described(plan: Plan, table: pa.Table, names: list[str]) -> Columns:
+def _described(plan: CountingPlan, table: pa.Table, names: list[str]) -> Columns:
     described = dict.fromkeys(["age", *names], np.full(len(table), BLANK, np.int8))
     for name in described.keys() & set(table.column_names) - {"age"}:
         described[name] = _positions(table[name], plan.levels[name])
@@ -135,7 +135,7 @@ def _positions(column: pa.ChunkedArray, levels: list[str]) -> np.ndarray:
     return _looked_up(found.fill_null(BLANK).to_numpy(), coded.indices.fill_null(BLANK), kind)
 
 
-def _age_bands(plan: Plan, ages: np.ndarray) -> np.ndarray:
+def _age_bands(plan: CountingPlan, ages: np.ndarray) -> np.ndarray:
     bands = np.array([plan.levels["age_group"].index(band) for band in plan.age_bands])
     years = np.arange(ages.max(initial=0) + 1)
     by_age = bands[np.searchsorted(plan.settings.age_groups, years, side="right") - 1]
@@ -147,10 +147,10 @@ def _looked_up(table: np.ndarray, places: np.ndarray | pa.Array, kind: np.dtype)
     return np.append(table, BLANK).astype(kind).take(np.asarray(places))
 
 
-def _shared_bits(plan: Plan, notes: FileMetadata, column: pa.ChunkedArray) -> np.ndarray:
+def _shared_bits(plan: CountingPlan, metadata: FileMetadata, column: pa.ChunkedArray) -> np.ndarray:
     """Moves a file's own result bits to where the plan has them."""
     own = _numbers(column, np.min_scalar_type(-(2 ** len(plan.results))).type, blank=0)
     shared = np.zeros_like(own)
-    for bit, result in enumerate(notes.results):
+    for bit, result in enumerate(metadata.results):
         shared |= (own >> bit & 1) << plan.results.index(result)
     return shared

@@ -20,7 +20,7 @@ TREATED = "treated_as_resistant"
 GRAINS = ["day", "month", "quarter", "half", "year"]
 
 
-class Plan(BaseModel):
+class CountingPlan(BaseModel):
     """Counting sees a level as its position in `levels`, and a file as its position in `files`."""
 
     settings: CohortConfig
@@ -35,17 +35,17 @@ class Plan(BaseModel):
     matching: dict[str, str] = {}  # how a resistant register was linked: sentence -> its level
 
     def any_file_has(self, name: str) -> bool:
-        return any(file_has(notes, name) for notes in self.files)
+        return any(file_has(metadata, name) for metadata in self.files)
 
     @cached_property
     def joined(self) -> bool:
         """Whether a register is joined to a laboratory file."""
-        return {"register", "laboratory"} <= {notes.role for notes in self.files}
+        return {"register", "laboratory"} <= {metadata.role for metadata in self.files}
 
     @cached_property
     def main_files(self) -> list[FileMetadata]:
         """All but the registers of resistant patients."""
-        return [notes for notes in self.files if notes.role != "resistant_register"]
+        return [metadata for metadata in self.files if metadata.role != "resistant_register"]
 
     @property
     def has_resistant_register(self) -> bool:
@@ -54,23 +54,25 @@ class Plan(BaseModel):
     @cached_property
     def describing_files(self) -> list[FileMetadata]:
         """What only a laboratory records is known of the tested alone, so it is no factor."""
-        return [notes for notes in self.files if notes.role == "register"] or self.main_files
+        return [
+            metadata for metadata in self.files if metadata.role == "register"
+        ] or self.main_files
 
     @cached_property
     def infers_history(self) -> bool:
-        recorded = any("history" in notes.factors for notes in self.describing_files)
-        linked = any(file_has(notes, "patient_id") for notes in self.main_files)
+        recorded = any("history" in metadata.factors for metadata in self.describing_files)
+        linked = any(file_has(metadata, "patient_id") for metadata in self.main_files)
         linked &= self.grain is not None
         return self.settings.episodes.infer_history and linked and not recorded
 
     @cached_property
     def has_age(self) -> bool:
-        return any(file_has(notes, "age") for notes in self.describing_files)
+        return any(file_has(metadata, "age") for metadata in self.describing_files)
 
     @cached_property
     def available(self) -> list[str]:
         """The text columns that describe a case."""
-        names = {name for notes in self.describing_files for name in notes.factors}
+        names = {name for metadata in self.describing_files for name in metadata.factors}
         names -= set(RESERVED)
         derived = {"age_group": self.has_age, "history": self.infers_history}
         return sorted(names | {name for name, possible in derived.items() if possible})
@@ -96,7 +98,7 @@ class Plan(BaseModel):
     @cached_property
     def results(self) -> list[ResultSource]:
         """Result i is bit i of the masks, whichever file it came from."""
-        return list(dict.fromkeys(result for notes in self.files for result in notes.results))
+        return list(dict.fromkeys(result for metadata in self.files for result in metadata.results))
 
     @cached_property
     def drugs(self) -> list[str]:
@@ -105,7 +107,7 @@ class Plan(BaseModel):
     @cached_property
     def assays(self) -> list[ResultSource]:
         """The sources of the main files. A list of the resistant says nothing of a test."""
-        own = {one for notes in self.main_files for one in notes.results}
+        own = {one for metadata in self.main_files for one in metadata.results}
         return [one for one in self.results if one in own and one.is_assay]
 
     @cached_property
@@ -129,7 +131,7 @@ class Plan(BaseModel):
     @cached_property
     def grain(self) -> str | None:
         """How exact the coarsest dates are; None without dates."""
-        grains = [notes.grain for notes in self.files if notes.grain]
+        grains = [metadata.grain for metadata in self.files if metadata.grain]
         return max(grains, key=GRAINS.index, default=None)
 
     @cached_property
@@ -139,7 +141,9 @@ class Plan(BaseModel):
 
     @cached_property
     def first_date(self) -> date | None:
-        return min((notes.first_date for notes in self.files if notes.first_date), default=None)
+        return min(
+            (metadata.first_date for metadata in self.files if metadata.first_date), default=None
+        )
 
     @cached_property
     def last_date(self) -> date | None:
@@ -176,37 +180,37 @@ class Plan(BaseModel):
         return [name for name in self.periods if (until - periods.last_day(name)).days < lag]
 
 
-def file_has(notes: FileMetadata, name: str) -> bool:
-    return name in notes.columns or name in notes.factors
+def file_has(metadata: FileMetadata, name: str) -> bool:
+    return name in metadata.columns or name in metadata.factors
 
 
-def last_day_covered(notes: FileMetadata) -> date | None:
-    return notes.last_date and _reach(notes.last_date, notes)
+def last_day_covered(metadata: FileMetadata) -> date | None:
+    return metadata.last_date and _reach(metadata.last_date, metadata)
 
 
 def days_covered(*files: FileMetadata) -> tuple[date, date] | None:
     """The first and last day, but for strays. Whatever decides for other rows rests on these."""
     starts, ends = Counter[date](), Counter[date]()
-    for notes in files:
-        starts.update(notes.rows_by_day)
-        for day, rows in notes.rows_by_day.items():
-            ends[_reach(day, notes)] += rows
+    for metadata in files:
+        starts.update(metadata.rows_by_day)
+        for day, rows in metadata.rows_by_day.items():
+            ends[_reach(day, metadata)] += rows
     first, last = usual_span(starts), usual_span(ends)
     return first and last and (first[0], last[1])
 
 
-def _reach(day: date, notes: FileMetadata) -> date:
+def _reach(day: date, metadata: FileMetadata) -> date:
     """A bare year or quarter is stored as its first day, but reaches to its last."""
-    if notes.grain in periods.PERIODS_A_YEAR:
-        return periods.last_day(periods.label(day, notes.grain))
+    if metadata.grain in periods.PERIODS_A_YEAR:
+        return periods.last_day(periods.label(day, metadata.grain))
     return day
 
 
-def file_rank(notes: FileMetadata, listed: list[str]) -> tuple[int, date, str, str]:
+def file_rank(metadata: FileMetadata, listed: list[str]) -> tuple[int, date, str, str]:
     """Sorts files oldest first."""
-    place = listed.index(notes.name) if notes.name in listed else len(listed)
-    span = usual_span(notes.rows_by_day)
-    return place, span[1] if span else date.min, notes.name, notes.sha256
+    place = listed.index(metadata.name) if metadata.name in listed else len(listed)
+    span = usual_span(metadata.rows_by_day)
+    return place, span[1] if span else date.min, metadata.name, metadata.sha256
 
 
 def in_natural_order(levels: set[str]) -> list[str]:

@@ -13,7 +13,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from tbprev.cohort.plan import GRAINS, Plan
+from tbprev.cohort.plan import GRAINS, CountingPlan
 from tbprev.config.cohort import CohortFilter
 from tbprev.config.load import load_config
 from tbprev.config.model import Config
@@ -26,7 +26,7 @@ _SETTLED_BY_READING = [*ReadingConfig.model_fields.keys() - {"factors"}, "episod
 _CONFIGS: dict[str, dict[str, Any]] = {"default": {}}
 
 
-def stamp(frame: pd.DataFrame, plan: Plan, config: Config) -> None:
+def stamp(frame: pd.DataFrame, plan: CountingPlan, config: Config) -> None:
     dumped = config.model_dump(mode="json", exclude_unset=True)
     text = json.dumps(dumped, sort_keys=True).encode()
     digest = hashlib.sha256(text).hexdigest()[:12] if dumped else "default"

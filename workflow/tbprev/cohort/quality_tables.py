@@ -9,7 +9,7 @@ import pandas as pd
 from tbprev import periods
 from tbprev.cohort import reasons
 from tbprev.cohort.decoding import blank_level
-from tbprev.cohort.plan import Plan, last_day_covered
+from tbprev.cohort.plan import CountingPlan, last_day_covered
 from tbprev.storage import Tables
 
 DISPOSITIONS = ["case", "merged", "excluded", "rejected"]
@@ -17,12 +17,12 @@ SUDDEN_RATIO = 1.5  # from one period to the next
 SHORT_SHARE = 0.75  # of a period's days, or of the usual number of cases
 
 
-def reason_text(plan: Plan, table: pd.DataFrame) -> pd.Series:
+def reason_text(plan: CountingPlan, table: pd.DataFrame) -> pd.Series:
     """Blank for those who are counted."""
     return table["reason"].map(dict(enumerate(reasons.all_reasons(plan)))).fillna("").astype(str)
 
 
-def flow(plan: Plan, dispositions: pd.DataFrame) -> pd.DataFrame:
+def flow(plan: CountingPlan, dispositions: pd.DataFrame) -> pd.DataFrame:
     why = reason_text(plan, dispositions)
     by_reason = dispositions.groupby(why)["rows"].sum()
     first_rows = int(dispositions.loc[(why == "") & dispositions["leads"], "rows"].sum())
@@ -33,34 +33,34 @@ def flow(plan: Plan, dispositions: pd.DataFrame) -> pd.DataFrame:
             ("merged" if reason == reasons.REPLACED else "excluded", reason, count)
             for reason, count in by_reason.drop("", errors="ignore").items()
         ),
-        ("rejected", "could not be read", sum(notes.rejected for notes in plan.files)),
+        ("rejected", "could not be read", sum(metadata.rejected for metadata in plan.files)),
     ]
     rows.sort(key=lambda row: DISPOSITIONS.index(row[0]))
     table = pd.DataFrame(rows, columns=["fate", "reason", "rows"])
-    read, accounted = sum(notes.rows for notes in plan.files), table["rows"].sum()
+    read, accounted = sum(metadata.rows for metadata in plan.files), table["rows"].sum()
     if read != accounted:
         raise RuntimeError(f"{read} rows were read, but {accounted} are accounted for")
     return table[(table["rows"] > 0) | (table["fate"] == "case")].reset_index(drop=True)
 
 
-def files(plan: Plan) -> pd.DataFrame:
+def files(plan: CountingPlan) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "order": order,
-            "file": notes.name,
-            **notes.model_dump(include={"rows", "rejected", "role"}),
-            "first_date": str(notes.first_date or ""),
-            "last_date": str(last_day_covered(notes) or ""),
+            "file": metadata.name,
+            **metadata.model_dump(include={"rows", "rejected", "role"}),
+            "first_date": str(metadata.first_date or ""),
+            "last_date": str(last_day_covered(metadata) or ""),
         }
-        for order, notes in enumerate(plan.files, start=1)
+        for order, metadata in enumerate(plan.files, start=1)
     )[["order", "file", "role", "rows", "rejected", "first_date", "last_date"]]
 
 
-def unmapped(plan: Plan) -> pd.DataFrame:
+def unmapped(plan: CountingPlan) -> pd.DataFrame:
     return pd.DataFrame(
-        {"file": notes.name, **value.model_dump()}
-        for notes in plan.files
-        for value in notes.unmapped
+        {"file": metadata.name, **value.model_dump()}
+        for metadata in plan.files
+        for value in metadata.unmapped
     )
 
 
@@ -75,7 +75,7 @@ def missingness(sums: Tables) -> pd.DataFrame:
     return pd.DataFrame(rows.values(), columns=["factor", "cases", "missing"])
 
 
-def linkage(plan: Plan, episodes: pd.DataFrame) -> pd.DataFrame:
+def linkage(plan: CountingPlan, episodes: pd.DataFrame) -> pd.DataFrame:
     if not plan.joined:
         return pd.DataFrame()
     episodes = episodes[reason_text(plan, episodes).isin(["", reasons.NOT_NOTIFIED])]
@@ -88,7 +88,7 @@ def linkage(plan: Plan, episodes: pd.DataFrame) -> pd.DataFrame:
     return _by_status(episodes, sides)
 
 
-def resistant_linkage(plan: Plan, episodes: pd.DataFrame) -> pd.DataFrame:
+def resistant_linkage(plan: CountingPlan, episodes: pd.DataFrame) -> pd.DataFrame:
     if not plan.has_resistant_register:
         return pd.DataFrame()
     listed = episodes[episodes["listed"]]
@@ -102,7 +102,7 @@ def _by_status(episodes: pd.DataFrame, sides: dict[str, pd.Series]) -> pd.DataFr
     return pd.DataFrame(rows, columns=["status", "cases"])
 
 
-def reporting(plan: Plan, patterns: pd.DataFrame) -> pd.DataFrame:
+def reporting(plan: CountingPlan, patterns: pd.DataFrame) -> pd.DataFrame:
     """Cases in every period from the first to the last, and whatever looks odd about them."""
     cases: dict[str, int] = {}
     if "period" in patterns:
@@ -119,11 +119,11 @@ def reporting(plan: Plan, patterns: pd.DataFrame) -> pd.DataFrame:
     return table.astype({"cases": "int64", "provisional": bool})
 
 
-def has_settled_period(plan: Plan, counted: Iterable[str]) -> bool:
+def has_settled_period(plan: CountingPlan, counted: Iterable[str]) -> bool:
     return bool(set(counted) & set(plan.usual_periods) - set(plan.awaiting_results))
 
 
-def _flags(plan: Plan, cases: dict[str, int]) -> dict[str, str]:
+def _flags(plan: CountingPlan, cases: dict[str, int]) -> dict[str, str]:
     flags = {name: "gap" for name in cases if not cases[name]}
     names = [name for name in cases if name in plan.usual_periods] or list(cases)
     flags |= {name: "incomplete" for name in (names[0], names[-1]) if _is_cut_short(plan, name)}
@@ -141,7 +141,7 @@ def _flags(plan: Plan, cases: dict[str, int]) -> dict[str, str]:
     return flags
 
 
-def _is_cut_short(plan: Plan, period: str) -> bool:
+def _is_cut_short(plan: CountingPlan, period: str) -> bool:
     cohort, start, end = plan.settings.cohort, periods.first_day(period), periods.last_day(period)
     since, until = plan.usual_dates or (start, end)
     first = max(start, since, cohort.start or date.min)

@@ -30,7 +30,7 @@ def understood(census: Census, extracts: list[Extract], settings: CohortConfig) 
     flow = [*_rows(tables["flow"], "fate", "rows", "reason"), ("in all", census.summary["records"])]
     drugs = ["drug", "tested", "resistant", "conflicts", "late_results"]
     return _joined(
-        *_files([extract.notes for extract in in_order(extracts, settings)]),
+        *_files([extract.metadata for extract in in_order(extracts, settings)]),
         _section("Where the rows went", flow),
         _section("Set aside, beside those counted", _set_aside(census)),
         _section("Rows with a remark", _remarks(extracts)),
@@ -71,16 +71,16 @@ def needing_attention(census: Census, extracts: list[Extract]) -> str:
 def _files(files: list[FileMetadata]) -> Iterator[str]:
     """Columns are shown once for a run of files that are read alike."""
     before = None
-    for place, notes in enumerate(files, start=1):
+    for place, metadata in enumerate(files, start=1):
         title = f"File {place} of {len(files)}" if len(files) > 1 else "File"
-        dates = f", {notes.first_date} to {last_day_covered(notes)}" if notes.first_date else ""
-        heading = (
-            f"{title}: {notes.name}, {_KINDS[notes.role]} of {_count(notes.rows, 'row')}{dates}"
-        )
-        same = [name for name, header in notes.columns.items() if name == header]
-        rows = [(name, f"from {own}") for name, own in notes.columns.items() if name != own]
+        heading = f"{title}: {metadata.name}, {_KINDS[metadata.role]}"
+        heading += f" of {_count(metadata.rows, 'row')}"
+        if metadata.first_date:
+            heading += f", {metadata.first_date} to {last_day_covered(metadata)}"
+        same = [name for name, header in metadata.columns.items() if name == header]
+        rows = [(name, f"from {own}") for name, own in metadata.columns.items() if name != own]
         rows += [("as named", ", ".join(same))] if same else []
-        rows += [("not read", listed(notes.unread, MOST_UNREAD))] if notes.unread else []
+        rows += [("not read", listed(metadata.unread, MOST_UNREAD))] if metadata.unread else []
         yield _section(heading, [["columns as above"]] if rows == before else rows or [["-"]])
         before = rows
 
@@ -92,7 +92,7 @@ def _set_aside(census: Census, only_doubts: bool = False) -> list[Row]:
 
 
 def _remarks(extracts: list[Extract]) -> list[Row]:
-    remarks = sum((Counter(extract.notes.remarks) for extract in extracts), Counter[str]())
+    remarks = sum((Counter(extract.metadata.remarks) for extract in extracts), Counter[str]())
     return [[rows, remark.partition(". ")[0]] for remark, rows in sorted(remarks.items())]
 
 

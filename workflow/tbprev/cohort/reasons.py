@@ -1,6 +1,6 @@
 """Why a row is not counted. A reason is held as its position in `all_reasons`."""
 
-from tbprev.cohort.plan import Plan
+from tbprev.cohort.plan import CountingPlan
 
 REPLACED = "replaced by the same record_id in a later file"
 NO_TB = "no TB found, and not within an episode"
@@ -15,7 +15,7 @@ def not_chosen(name: str) -> str:
     return f"not in the cohort by {name}"
 
 
-def all_reasons(plan: Plan) -> list[str]:
+def all_reasons(plan: CountingPlan) -> list[str]:
     own = [REPLACED, NO_TB, OTHER_SPECIES, NOT_NOTIFIED, OUTSIDE_DATES, OUTSIDE_AGES]
     own += [LISTED_OTHER_TIME]
     return list(
@@ -23,5 +23,5 @@ def all_reasons(plan: Plan) -> list[str]:
     )
 
 
-def code(plan: Plan, reason: str) -> int:
+def code(plan: CountingPlan, reason: str) -> int:
     return all_reasons(plan).index(reason)

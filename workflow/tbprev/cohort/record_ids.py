@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from tbprev.cohort.loading import LINE_BITS
-from tbprev.cohort.plan import Plan, days_covered, file_has
+from tbprev.cohort.plan import CountingPlan, days_covered, file_has
 from tbprev.ingest.records import BUCKETS, Extract
 from tbprev.ingest.store import read_columns
 
@@ -25,14 +25,14 @@ _MEMORY = "400MiB"
 _COMPARED = 20_000  # replaced records, at most, that are held against their replacements
 
 
-def can_replace(plan: Plan) -> bool:
+def can_replace(plan: CountingPlan) -> bool:
     """A register and a laboratory number their records apart, so neither replaces the other's."""
-    roles = [notes.role for notes in plan.files if file_has(notes, "record_id")]
+    roles = [metadata.role for metadata in plan.files if file_has(metadata, "record_id")]
     return len(roles) > len(set(roles))
 
 
 def replaced_records(
-    plan: Plan, extracts: list[Extract], spill: Path | None = None
+    plan: CountingPlan, extracts: list[Extract], spill: Path | None = None
 ) -> tuple[np.ndarray, np.ndarray]:
     """The origins, in order, of records whose `record_id` comes again in a later file; and for an
     even sample of them, a row each with that origin and the replacement's."""
@@ -55,8 +55,8 @@ def replaced_records(
 
 def differ_in_zeros(extracts: list[Extract], name: str, spill: Path | None = None) -> bool:
     """Whether one file has `007` where another has `7`."""
-    widths = [one.notes.widths[name] for one in extracts if name in one.notes.widths]
-    padded = any(name in one.notes.padded for one in extracts)
+    widths = [one.metadata.widths[name] for one in extracts if name in one.metadata.widths]
+    padded = any(name in one.metadata.padded for one in extracts)
     if not (padded and len(widths) > 1 and len({width for pair in widths for width in pair}) > 1):
         return False
     with _identified(extracts, name, spill) as database:
@@ -66,21 +66,21 @@ def differ_in_zeros(extracts: list[Extract], name: str, spill: Path | None = Non
         return bool(database.execute(query).fetchall())
 
 
-def overruled_files(plan: Plan, replaced: np.ndarray) -> list[str]:
+def overruled_files(plan: CountingPlan, replaced: np.ndarray) -> list[str]:
     """Files mostly replaced by one that spans their dates, as corrections are by the original."""
     lost = np.bincount(replaced >> LINE_BITS, minlength=len(plan.files))
-    starts = [(days_covered(notes) or [date.min])[0] for notes in plan.files]
+    starts = [(days_covered(metadata) or [date.min])[0] for metadata in plan.files]
     return [
-        notes.name
-        for place, notes in enumerate(plan.files)
-        if lost[place] > notes.rows / 2 and notes.name not in plan.settings.file_order
+        metadata.name
+        for place, metadata in enumerate(plan.files)
+        if lost[place] > metadata.rows / 2 and metadata.name not in plan.settings.file_order
         if any(later <= starts[place] for later in starts[place + 1 :])
     ]
 
 
 def repeats_unlinked(extract: Extract, spill: Path | None = None) -> bool:
     """Whether a `record_id` comes twice within a file in which nothing else would link them."""
-    if file_has(extract.notes, "patient_id") or not file_has(extract.notes, "record_id"):
+    if file_has(extract.metadata, "patient_id") or not file_has(extract.metadata, "record_id"):
         return False
     with _identified([extract], "record_id", spill) as database:
         query = "SELECT 1 FROM identified GROUP BY id HAVING min(line) < max(line) LIMIT 1"
@@ -103,11 +103,11 @@ def _identified(
         database.execute("SET enable_progress_bar = false")
         database.execute("CREATE TABLE identified (id TEXT, line BIGINT, file INTEGER, role TEXT)")
         for file, extract in enumerate(extracts):
-            for bucket in range(BUCKETS) if file_has(extract.notes, name) else ():
+            for bucket in range(BUCKETS) if file_has(extract.metadata, name) else ():
                 rows = read_columns(extract.partition(bucket, BUCKETS), [name, "line"])
                 database.register("rows", rows).execute(
                     f"INSERT INTO identified SELECT {name}, line, ?, ? FROM rows "
                     f"WHERE {name} IS NOT NULL",
-                    [file, extract.notes.role],
+                    [file, extract.metadata.role],
                 )
         yield database

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from tbprev.cohort.plan import GRAINS, RESERVED, TREATED, Plan, file_has
+from tbprev.cohort.plan import GRAINS, RESERVED, TREATED, CountingPlan, file_has
 from tbprev.cohort.resistant_register import matching_traits, shares
 from tbprev.config.base import suggestion
 from tbprev.counts import DESIGN
@@ -12,55 +12,60 @@ MOST_RESULT_SOURCES = 63  # the bits of a mask
 BLANK_LEVELS = {"history": "unknown"}
 
 
-def refusals(plan: Plan) -> list[str]:
+def refusals(plan: CountingPlan) -> list[str]:
     checks = (_files, _dates, _join, _resistant_register, _design, _results, _factors, _filters)
     return [problem for check in checks for problem in check(plan)]
 
 
-def _files(plan: Plan) -> Iterator[str]:
+def _files(plan: CountingPlan) -> Iterator[str]:
     first_with: dict[str, str] = {}
-    for notes in plan.files:
-        if notes.sha256 and notes.sha256 in first_with:
-            twin = first_with[notes.sha256]
-            yield f"{twin} and {notes.name} are the same file, byte for byte. Give it once."
-        first_with.setdefault(notes.sha256, notes.name)
-    names = [notes.name for notes in plan.files]
+    for metadata in plan.files:
+        if metadata.sha256 and metadata.sha256 in first_with:
+            twin = first_with[metadata.sha256]
+            yield f"{twin} and {metadata.name} are the same file, byte for byte. Give it once."
+        first_with.setdefault(metadata.sha256, metadata.name)
+    names = [metadata.name for metadata in plan.files]
     for name in plan.settings.file_order:
         if name not in names:
             yield f"`file_order` names `{name}`, which is not an input. {suggestion(name, names)}"
 
 
-def _dates(plan: Plan) -> Iterator[str]:
+def _dates(plan: CountingPlan) -> Iterator[str]:
     settings = plan.settings
     if plan.grain is None:
         if settings.cohort.start or settings.cohort.end:
             yield "`cohort.start` and `cohort.end` need dates. Name their column in `columns.date`."
         return
-    for notes in plan.files:
-        if notes.grain is None and notes.rows > notes.rejected and not file_has(notes, "date"):
+    for metadata in plan.files:
+        if (
+            metadata.grain is None
+            and metadata.rows > metadata.rejected
+            and not file_has(metadata, "date")
+        ):
             yield (
-                f"{notes.name} has no dates, and other files do, so its rows fit in no period. "
+                f"{metadata.name} has no dates, and other files do, so its rows fit in no period. "
                 "Name its date column in `columns.date`, or leave the file out."
             )
-        elif notes.grain and GRAINS.index(notes.grain) > GRAINS.index(plan.period):
+        elif metadata.grain and GRAINS.index(metadata.grain) > GRAINS.index(plan.period):
             yield (
-                f"{notes.name} gives only the {notes.grain} of its dates, too coarse for "
-                f"`period: {plan.period}`. Set `period: {notes.grain}`."
+                f"{metadata.name} gives only the {metadata.grain} of its dates, too coarse for "
+                f"`period: {plan.period}`. Set `period: {metadata.grain}`."
             )
 
 
-def _join(plan: Plan) -> Iterator[str]:
+def _join(plan: CountingPlan) -> Iterator[str]:
     if plan.joined and plan.settings.episodes.require_notification:
-        for notes in plan.main_files:
-            if not file_has(notes, "patient_id"):
+        for metadata in plan.main_files:
+            if not file_has(metadata, "patient_id"):
                 yield (
-                    f"{notes.name} has no patient identifier, so the register and the laboratory "
-                    "file cannot be joined. Name the column in `columns.patient_id`; or, if the "
-                    "files hold different patients, set `episodes.require_notification: false`."
+                    f"{metadata.name} has no patient identifier, so the register and the "
+                    "laboratory file cannot be joined. Name the column in `columns.patient_id`; "
+                    "or, if the files hold different patients, set "
+                    "`episodes.require_notification: false`."
                 )
 
 
-def _resistant_register(plan: Plan) -> Iterator[str]:
+def _resistant_register(plan: CountingPlan) -> Iterator[str]:
     if not plan.main_files:
         yield (
             "A `resistant_register` needs the register of all patients beside it. Give both, and "
@@ -73,9 +78,11 @@ def _resistant_register(plan: Plan) -> Iterator[str]:
         )
 
 
-def _design(plan: Plan) -> Iterator[str]:
+def _design(plan: CountingPlan) -> Iterator[str]:
     for name in plan.keys(*DESIGN.values()):
-        if lacking := [notes.name for notes in plan.describing_files if name not in notes.factors]:
+        if lacking := [
+            metadata.name for metadata in plan.describing_files if name not in metadata.factors
+        ]:
             yield (
                 f"{', '.join(lacking)}: its `survey_design` is not that of the other files. Run a "
                 "survey's records on their own, and give the result under `surveys`."
@@ -83,16 +90,18 @@ def _design(plan: Plan) -> Iterator[str]:
             return
 
 
-def _results(plan: Plan) -> Iterator[str]:
+def _results(plan: CountingPlan) -> Iterator[str]:
     settings = plan.settings
     if not plan.results:
         yield (
-            f"{', '.join(notes.name for notes in plan.files)}: no drug results found. Name the "
+            f"{', '.join(one.name for one in plan.files)}: no drug results found. Name the "
             "column in the config, as in `columns: {rifampicin: YOUR_HEADER}`, or choose a "
             "`--preset`. `tbprev init FILE` drafts a config."
         )
-        for notes in plan.files:
-            yield from (f"{notes.name}: {one}" for one in notes.warnings if UNREAD_RESULTS in one)
+        for metadata in plan.files:
+            yield from (
+                f"{metadata.name}: {one}" for one in metadata.warnings if UNREAD_RESULTS in one
+            )
         return
     if len(plan.results) > MOST_RESULT_SOURCES:
         yield (
@@ -113,7 +122,7 @@ def _results(plan: Plan) -> Iterator[str]:
             yield f"`episodes.source_ranking`: no results come from `{source}`. {hint}"
 
 
-def _factors(plan: Plan) -> Iterator[str]:
+def _factors(plan: CountingPlan) -> Iterator[str]:
     for name in plan.factors:
         if name in ["facility", *RESERVED]:
             yield f"`factors`: `{name}` cannot be a factor; it has a part of its own in the models."
@@ -123,7 +132,7 @@ def _factors(plan: Plan) -> Iterator[str]:
             yield _no_column(plan, "factors", name)
 
 
-def _filters(plan: Plan) -> Iterator[str]:
+def _filters(plan: CountingPlan) -> Iterator[str]:
     cohort = plan.settings.cohort
     if (cohort.min_age is not None or cohort.max_age is not None) and not plan.has_age:
         yield (
@@ -141,7 +150,7 @@ def _filters(plan: Plan) -> Iterator[str]:
                 yield f"`cohort.only.{name}`: no record has `{level}`. {hint}"
 
 
-def _no_column(plan: Plan, setting: str, name: str) -> str:
+def _no_column(plan: CountingPlan, setting: str, name: str) -> str:
     where = "register" if plan.joined else "file"
     hint = suggestion(name, plan.available) if plan.available else ""
     return (

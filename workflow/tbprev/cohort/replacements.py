@@ -49,7 +49,7 @@ def _records_at(extracts: list[Extract], origins: np.ndarray) -> pd.DataFrame:
     for file in np.unique(origins >> LINE_BITS).tolist():
         extract = extracts[file]
         lines = pa.array(origins[origins >> LINE_BITS == file] - (file << LINE_BITS))
-        names = [name for name in _DESCRIBED if file_has(extract.notes, name)]
+        names = [name for name in _DESCRIBED if file_has(extract.metadata, name)]
         for bucket in range(BUCKETS):
             part = extract.partition(bucket, BUCKETS)
             rows = read_columns(part, ["line", "date", "resistant", "susceptible", *names])

@@ -10,7 +10,7 @@ from tbprev.cohort.arrays import BLANK, Columns, stacked, taken
 from tbprev.cohort.episodes import patient_numbers
 from tbprev.cohort.loading import Records, Ties, load_records
 from tbprev.cohort.pairing import Pairing
-from tbprev.cohort.plan import TREATED, Plan, file_has
+from tbprev.cohort.plan import TREATED, CountingPlan, file_has
 from tbprev.config.reading import PLACES
 from tbprev.ingest.records import BUCKETS, Extract
 
@@ -28,24 +28,24 @@ class _Search(NamedTuple):
     among: int  # the kind of case
 
 
-def shares(plan: Plan, name: str) -> bool:
+def shares(plan: CountingPlan, name: str) -> bool:
     """Whether a resistant register and a main file both have the column."""
-    listing = [notes for notes in plan.files if notes.role == "resistant_register"]
+    listing = [metadata for metadata in plan.files if metadata.role == "resistant_register"]
     names = [name, "age"] if name == "age_group" else [name]
     return all(
-        any(file_has(notes, one) for notes in files for one in names)
+        any(file_has(metadata, one) for metadata in files for one in names)
         for files in (listing, plan.describing_files)
     )
 
 
-def matching_traits(plan: Plan) -> list[str]:
+def matching_traits(plan: CountingPlan) -> list[str]:
     """What, beside the date and place, can link patients whose numbers differ."""
     age = "age" if shares(plan, "age") else "age_group"
     possible = plan.grain == "day" and shares(plan, "sex") and shares(plan, age)
     return ["sex", age] if possible else []
 
 
-def with_resistant_register(plan: Plan, extracts: list[Extract], ties: Ties) -> Ties:
+def with_resistant_register(plan: CountingPlan, extracts: list[Extract], ties: Ties) -> Ties:
     """Gives each listed record its host, and says in `plan.matching` how they were found."""
     if not plan.has_resistant_register:
         return ties
@@ -72,7 +72,9 @@ def with_resistant_register(plan: Plan, extracts: list[Extract], ties: Ties) -> 
     return Ties(ties.replaced, guests[:, np.argsort(guests[0])])
 
 
-def _sides(plan: Plan, records: Records, bucket: int, keys: list[str]) -> tuple[Columns, Columns]:
+def _sides(
+    plan: CountingPlan, records: Records, bucket: int, keys: list[str]
+) -> tuple[Columns, Columns]:
     """The listed records, and the others. A `patient` is the origin of one of their records."""
     size, number = len(records.origin), patient_numbers(records)
     counts = (records.reason == BLANK) & (records.cases == 1)
@@ -101,11 +103,15 @@ def _sides(plan: Plan, records: Records, bucket: int, keys: list[str]) -> tuple[
         marked = described[TREATED] == plan.levels[TREATED].index("yes")
     kinds = [ever(records.resistant), ever(records.susceptible), marked]
     rows["kind"] = np.select(kinds, [_RESISTANT, BLANK, _MARKED], _UNTESTED).astype(np.int8)
-    return taken(listed, records.listed), taken(rows, counts & ~records.listed)
+    others = taken(rows, counts & ~records.listed)
+    kept = others["kind"] != BLANK
+    if "region" in others:  # one of each, even if susceptible, shows which regions are covered
+        kept[np.unique(others["region"], return_index=True)[1]] = True
+    return taken(listed, records.listed), taken(others, kept)
 
 
 def _link_by_traits(
-    plan: Plan,
+    plan: CountingPlan,
     listed: Columns,
     others: Columns,
     unlinked: np.ndarray,
@@ -162,7 +168,7 @@ def _link_by_traits(
     return [f"by the same {same} within {WINDOWS[-1][1]} days"] if linked else []
 
 
-def _warn_of_added(plan: Plan, added: Columns, others: Columns, places: list[str]) -> None:
+def _warn_of_added(plan: CountingPlan, added: Columns, others: Columns, places: list[str]) -> None:
     """The added are all resistant, so a level that they have to themselves looks so too."""
     if not len(added["origin"]):
         return

@@ -18,11 +18,11 @@ _TESTED_AGAIN = 0.25  # of the rows without TB; far fewer of a register's patien
 
 
 def recognise_laboratories(extracts: list[Extract]) -> None:
-    """Changes the notes of files whose `role` was only assumed."""
-    extracts = [one for one in extracts if one.notes.role != "resistant_register"]
-    bare = [one for one in extracts if one.notes.role == "register" and not one.notes.results]
-    unsure = [one for one in extracts if one.notes.role_assumed and one.notes.results]
-    if not (unsure and all(file_has(one.notes, "patient_id") for one in [*bare, *unsure])):
+    """Changes the metadata of files whose `role` was only assumed."""
+    extracts = [one for one in extracts if one.metadata.role != "resistant_register"]
+    bare = [one for one in extracts if one.metadata.role == "register" and not one.metadata.results]
+    unsure = [one for one in extracts if one.metadata.role_assumed and one.metadata.results]
+    if not (unsure and all(file_has(one.metadata, "patient_id") for one in [*bare, *unsure])):
         return
     if bare and _mostly_notified(unsure, bare):
         why = "most of its patients are in a file without results, which was taken as the register"
@@ -30,10 +30,10 @@ def recognise_laboratories(extracts: list[Extract]) -> None:
         why = "its rows seem to be tests, negative ones included"
     else:
         return
-    for notes in (one.notes for one in unsure):
-        notes.role = "laboratory"
-        notes.warnings = [one for one in notes.warnings if one != NO_TB_COUNTED]
-        notes.warnings.append(
+    for metadata in (one.metadata for one in unsure):
+        metadata.role = "laboratory"
+        metadata.warnings = [one for one in metadata.warnings if one != NO_TB_COUNTED]
+        metadata.warnings.append(
             f"It was read as a laboratory's file, since {why}. Set its `role` to `laboratory` to "
             "confirm, or to `register` if every patient in it is a case."
         )
@@ -58,13 +58,13 @@ def _mostly_notified(unsure: list[Extract], registers: list[Extract]) -> bool:
 
 def _hold_negative_tests(extracts: list[Extract]) -> bool:
     """Whether, in files of one layout, rows without TB often belong to a patient with others."""
-    if not any(NO_TB_COUNTED in one.notes.warnings for one in extracts):
+    if not any(NO_TB_COUNTED in one.metadata.warnings for one in extracts):
         return False
-    columns, *others = {frozenset(one.notes.columns) for one in extracts}
+    columns, *others = {frozenset(one.metadata.columns) for one in extracts}
     if others or columns & _REGISTER_COLUMNS:
         return False
     negative = repeated = 0
-    rows = sum(one.notes.rows for one in extracts)
+    rows = sum(one.metadata.rows for one in extracts)
     for patients, no_tb in _buckets(extracts):
         values, counts = patients.drop_null().value_counts().flatten()
         without_tb = patients.filter(no_tb)

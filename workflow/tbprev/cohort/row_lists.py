@@ -7,7 +7,7 @@ import pandas as pd
 
 from tbprev.cohort.arrays import Tally
 from tbprev.cohort.loading import LINE_BITS
-from tbprev.cohort.plan import Plan
+from tbprev.cohort.plan import CountingPlan
 from tbprev.cohort.tallies import TO_REVIEW
 from tbprev.ingest.records import Extract
 from tbprev.spreadsheet import write_csv
@@ -18,8 +18,8 @@ def write_rejected(extracts: list[Extract], path: Path) -> None:
     write_csv(pd.concat(tables, ignore_index=True), path)
 
 
-def write_review(plan: Plan, review: Tally, path: Path) -> None:
+def write_review(plan: CountingPlan, review: Tally, path: Path) -> None:
     file, line = np.divmod(review.keys["origin"], 1 << LINE_BITS)
-    names = np.array([notes.name for notes in plan.files], object)
+    names = np.array([metadata.name for metadata in plan.files], object)
     reason = np.array(TO_REVIEW, object)[review.keys["finding"]]
     write_csv(pd.DataFrame({"file": names[file], "line": line, "reason": reason}), path)

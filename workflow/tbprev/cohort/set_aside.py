@@ -10,7 +10,7 @@ import pandas as pd
 from tbprev.cohort import drug_tables, quality_tables, reasons
 from tbprev.cohort.arrays import Tally
 from tbprev.cohort.cases import calls
-from tbprev.cohort.plan import Plan
+from tbprev.cohort.plan import CountingPlan
 from tbprev.ingest.records import FLAWS, REPEATED_HEADER, SUBTOTAL
 
 RESISTANCE_SHIFT = 0.1  # in the share resistant, as a part of it
@@ -29,7 +29,9 @@ class Tallied(NamedTuple):
     resistant: int
 
 
-def set_aside(plan: Plan, left_out: Tally, flaws: Tally, drugs: pd.DataFrame) -> pd.DataFrame:
+def set_aside(
+    plan: CountingPlan, left_out: Tally, flaws: Tally, drugs: pd.DataFrame
+) -> pd.DataFrame:
     """The first row is what was counted. With nothing to compare it with, there are no rows."""
     drug = plan.settings.drugs_for(plan.outcomes[0])[0]
     kept = Tallied(*drugs.set_index("drug").loc[drug, list(Tallied._fields)].tolist())
@@ -54,7 +56,7 @@ def could_move(kept: Tallied, left: Tallied) -> bool:
     return shifts(kept.tested, kept.cases, left.tested, left.cases, TESTING_SHIFT)
 
 
-def _excluded(plan: Plan, left_out: Tally, drug: str, kept: Tallied) -> Iterator[tuple]:
+def _excluded(plan: CountingPlan, left_out: Tally, drug: str, kept: Tallied) -> Iterator[tuple]:
     call, cases = calls(plan, left_out.keys)[drug], left_out.sums["cases"]
     table = pd.DataFrame(
         {"cases": cases, "tested": cases * (call >= 0), "resistant": cases * (call == 1)}
@@ -74,11 +76,11 @@ def _flawed(flaws: Tally, kept: Tallied) -> Iterator[tuple]:
             yield f"counted as untested ({FLAWS[flaw]})", cases, 0, 0, matters, _MEND_COUNTS
 
 
-def _unread(plan: Plan) -> Iterator[tuple]:
+def _unread(plan: CountingPlan) -> Iterator[tuple]:
     """Rows, with results for any drug. These have warnings of their own."""
     sums: dict[str, np.ndarray] = defaultdict(lambda: np.zeros(3, np.int64))
-    for notes in plan.files:
-        for why, counts in notes.set_aside.items():
+    for metadata in plan.files:
+        for why, counts in metadata.set_aside.items():
             sums[why] += counts
     for why, total in sorted(sums.items()):
         yield why, *total.tolist(), False, ""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from tbprev.cohort.arrays import BLANK, Columns, Tally, group_numbers, taken
-from tbprev.cohort.plan import TREATED, Plan
+from tbprev.cohort.plan import TREATED, CountingPlan
 from tbprev.config.reading import PLACES
 
 LEAST_SHARE = 0.1  # of the resistant cases: fewer move the figure by less than a tenth
@@ -26,7 +26,7 @@ SENTENCES = {
 
 
 def sign_tallies(
-    plan: Plan, described: Columns, call: np.ndarray, cases: np.ndarray
+    plan: CountingPlan, described: Columns, call: np.ndarray, cases: np.ndarray
 ) -> dict[str, Tally]:
     """Twins have different identifiers, so they meet only when the partitions are added up."""
     tallies = {}
@@ -36,7 +36,7 @@ def sign_tallies(
         tallies["treated"] = Tally.of({}, sums)
     traits = ["age" if plan.has_age else "age_group", "sex"]
     if plan.grain == "day" and set(traits) <= set(described):
-        step = sum(notes.rows for notes in plan.files) // _MOST_COMPARED + 1
+        step = sum(metadata.rows for metadata in plan.files) // _MOST_COMPARED + 1
         step += step % 7 == 0  # or every day searched would be the same day of the week
         rows = np.flatnonzero((call != BLANK) & (cases == 1) & (described["day"] % step == 0))
         for name in traits:
@@ -47,7 +47,7 @@ def sign_tallies(
     return tallies
 
 
-def find_signs(plan: Plan, tallies: dict[str, Tally]) -> dict[str, str]:
+def find_signs(plan: CountingPlan, tallies: dict[str, Tally]) -> dict[str, str]:
     found = []
     if "twins" in tallies:
         # The second entry may be made at a referral centre, so each kind of place is tried.
@@ -59,7 +59,7 @@ def find_signs(plan: Plan, tallies: dict[str, Tally]) -> dict[str, str]:
     return {fault: SENTENCES[fault] for fault in found}
 
 
-def _places(plan: Plan) -> list[str]:
+def _places(plan: CountingPlan) -> list[str]:
     return plan.keys(*PLACES)
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from tbprev.cohort.plan import Plan
+    from tbprev.cohort.plan import CountingPlan
     from tbprev.config.cohort import CohortConfig
     from tbprev.ingest.records import Extract
 
@@ -85,7 +85,7 @@ def _load(folders: list[Path], settings: CohortConfig) -> list[Extract]:
     return in_order([load_extract(folder) for folder in folders], settings)
 
 
-def _read_plan(validated: Path) -> Plan:
-    from tbprev.cohort.plan import Plan
+def _read_plan(validated: Path) -> CountingPlan:
+    from tbprev.cohort.plan import CountingPlan
 
-    return Plan.model_validate_json((validated / "plan.json").read_bytes())
+    return CountingPlan.model_validate_json((validated / "plan.json").read_bytes())

@@ -8,7 +8,7 @@ from tbprev.cohort import reasons
 from tbprev.cohort.arrays import BLANK, Columns, Tally, taken
 from tbprev.cohort.cases import Episodes, build_episodes, calls
 from tbprev.cohort.loading import Records, Ties, load_records
-from tbprev.cohort.plan import TREATED, Plan
+from tbprev.cohort.plan import TREATED, CountingPlan
 from tbprev.cohort.signs import sign_tallies
 from tbprev.config.outcomes import Outcome
 from tbprev.counts import DESIGN
@@ -27,14 +27,14 @@ TO_REVIEW = [
 ]
 
 
-def columns_needed(plan: Plan) -> list[str]:
+def columns_needed(plan: CountingPlan) -> list[str]:
     fixed = ["region", "facility", "history", "confirmed", "sector", "pulmonary", "sex"]
     wanted = {*fixed, "district", "sampled", *plan.factors, *plan.settings.cohort.only}
     wanted |= {"age_group", TREATED, *DESIGN.values()}
     return [name for name in plan.available if name in wanted]
 
 
-def count_keys(plan: Plan) -> dict[str, list[str]]:
+def count_keys(plan: CountingPlan) -> dict[str, list[str]]:
     """The tables of `Counts`, and their keys."""
     tables = {"cells": ["region", "period", *plan.factors, "history", "confirmed", "sector"]}
     tables["cells"] += ["pulmonary", "sampled"]
@@ -48,17 +48,17 @@ def count_keys(plan: Plan) -> dict[str, list[str]]:
     return {name: plan.keys(*keys) for name, keys in tables.items()}
 
 
-def pattern_keys(plan: Plan) -> list[str]:
+def pattern_keys(plan: CountingPlan) -> list[str]:
     """`patterns` counts cases by these and by all their results; the drug tables follow from it."""
     return plan.keys("period", "history", "confirmed", "pulmonary")
 
 
-def assay_keys(plan: Plan) -> list[str]:
+def assay_keys(plan: CountingPlan) -> list[str]:
     """`assays` counts cases by these and by the results of every source."""
     return plan.keys("region", "period")
 
 
-def tally_up(plan: Plan, records: Records, episodes: Episodes) -> Tallies:
+def tally_up(plan: CountingPlan, records: Records, episodes: Episodes) -> Tallies:
     counted = episodes.counted
     cases = episodes.cases[counted].astype(np.float64)
     described, results = taken(episodes.described, counted), taken(episodes.results, counted)
@@ -86,7 +86,9 @@ def tally_up(plan: Plan, records: Records, episodes: Episodes) -> Tallies:
     }
 
 
-def tally_buckets(plan: Plan, extracts: list[Extract], ties: Ties, buckets: range) -> Tallies:
+def tally_buckets(
+    plan: CountingPlan, extracts: list[Extract], ties: Ties, buckets: range
+) -> Tallies:
     """Holds one bucket's records at a time."""
 
     def tally(bucket: int) -> Tallies:
@@ -107,7 +109,7 @@ def steps_of(name: str) -> list[str]:
     return [f"{name} step 1", f"{name} step 2"]
 
 
-def tallied_outcomes(plan: Plan) -> dict[str, Outcome]:
+def tallied_outcomes(plan: CountingPlan) -> dict[str, Outcome]:
     """The outcomes asked for, and those that they rest on."""
     outcomes = {name: plan.settings.outcome(name) for name in plan.outcomes}
     if "mdr" in outcomes and {"rifampicin", "isoniazid"} <= set(plan.drugs):
@@ -121,7 +123,7 @@ def tallied_outcomes(plan: Plan) -> dict[str, Outcome]:
     return outcomes
 
 
-def _outcome_sums(plan: Plan, cases: np.ndarray, call: Columns) -> Columns:
+def _outcome_sums(plan: CountingPlan, cases: np.ndarray, call: Columns) -> Columns:
     outcomes = tallied_outcomes(plan)
 
     @cache
@@ -162,7 +164,7 @@ def _flaws(records: Records, episodes: Episodes) -> Tally:
     return Tally.of({"flaw": records.flaw[rows]}, {"cases": records.cases[rows]})
 
 
-def _rows(plan: Plan, records: Records, episodes: Episodes) -> Tally:
+def _rows(plan: CountingPlan, records: Records, episodes: Episodes) -> Tally:
     """The files' rows by why they are left out, and by whether they lead an episode."""
     reason = episodes.reason[episodes.of_record]
     leads, is_row, in_part = np.zeros((3, len(reason)), bool)
@@ -191,7 +193,7 @@ def _episodes(episodes: Episodes, rows: np.ndarray) -> Tally:
     )
 
 
-def _review(plan: Plan, records: Records, episodes: Episodes, rows: np.ndarray) -> Tally:
+def _review(plan: CountingPlan, records: Records, episodes: Episodes, rows: np.ndarray) -> Tally:
     """The first record of each episode that a data manager can look into, and why."""
     kept = episodes.reason == BLANK
     unmatched = kept & ~episodes.notified & plan.joined

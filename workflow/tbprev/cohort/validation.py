@@ -6,7 +6,7 @@ from pathlib import Path
 import pyarrow as pa
 
 from tbprev.cohort.loading import Ties
-from tbprev.cohort.plan import Plan, days_covered, file_rank, in_natural_order
+from tbprev.cohort.plan import CountingPlan, days_covered, file_rank, in_natural_order
 from tbprev.cohort.record_ids import (
     differ_in_zeros,
     overruled_files,
@@ -26,18 +26,18 @@ from tbprev.ingest.store import read_columns
 
 
 def in_order(extracts: list[Extract], settings: CohortConfig) -> list[Extract]:
-    return sorted(extracts, key=lambda extract: file_rank(extract.notes, settings.file_order))
+    return sorted(extracts, key=lambda extract: file_rank(extract.metadata, settings.file_order))
 
 
 def validate(
     extracts: list[Extract], settings: CohortConfig, spill: Path | None = None
-) -> tuple[Plan, Ties]:
+) -> tuple[CountingPlan, Ties]:
     """For extracts that are `in_order`: the plan, and what ties records of different files."""
     recognise_laboratories(extracts)
-    choose_regions([extract.notes for extract in extracts])
+    choose_regions([extract.metadata for extract in extracts])
     own_settings = CohortConfig.part_of(settings.model_dump(mode="json"))
-    plan = Plan(settings=own_settings, files=[extract.notes for extract in extracts])
-    span = days_covered(*(notes for notes in plan.main_files if notes.results))
+    plan = CountingPlan(settings=own_settings, files=[extract.metadata for extract in extracts])
+    span = days_covered(*(metadata for metadata in plan.main_files if metadata.results))
     plan.results_until = span and span[1]
     texts = _distinct_texts(extracts)
     texts["history"] |= {"new", "previous"}
@@ -47,7 +47,7 @@ def validate(
         plan.levels[name] = (in_natural_order if name == "age_group" else sorted)(texts[name])
     if problems := refusals(plan):
         raise InputError(*problems)
-    plan.repeating = [one.notes.name for one in extracts if repeats_unlinked(one, spill)]
+    plan.repeating = [one.metadata.name for one in extracts if repeats_unlinked(one, spill)]
     replaced, pairs = replaced_records(plan, extracts, spill)
     plan.replacement_doubt = doubt_of_replacements(extracts, pairs)
     plan.overruled = [] if plan.replacement_doubt else overruled_files(plan, replaced)
@@ -58,8 +58,8 @@ def validate(
 def _distinct_texts(extracts: list[Extract]) -> dict[str, set[str]]:
     found = defaultdict(set)
     for extract in extracts:
-        names = ["excluded", *extract.notes.factors]
-        stored = [extract.notes.stored_as.get(name, name) for name in names]
+        names = ["excluded", *extract.metadata.factors]
+        stored = [extract.metadata.stored_as.get(name, name) for name in names]
         dictionaries: dict[str, list[pa.Array]] = {name: [] for name in names}
         for bucket in range(BUCKETS):
             table = read_columns(extract.partition(bucket, BUCKETS), stored).rename_columns(names)

@@ -15,7 +15,7 @@ from tbprev.ingest.doubts import doubts, undated_rows
 from tbprev.ingest.files import about_file
 from tbprev.ingest.formats.columnar import open_frame
 from tbprev.ingest.formats.detect import open_file
-from tbprev.ingest.formats.table import Table
+from tbprev.ingest.formats.table import RawTable
 from tbprev.ingest.metadata import describe_file, refusals
 from tbprev.ingest.prefetch import prefetch
 from tbprev.ingest.presets import recognise_preset
@@ -72,15 +72,17 @@ def _read(store: Store, source: Path | pd.DataFrame, name: str, settings: Readin
         reader = _one_pass(store, table, Reader(layout, settings, better, name))
     if problems := refusals(reader):
         raise InputError(*undated_rows(sample, layout, settings), *problems)
-    notes = describe_file(name, reader, settings, table.inferred, doubts(sample, layout, settings))
+    metadata = describe_file(
+        name, reader, settings, table.inferred, doubts(sample, layout, settings)
+    )
     if not isinstance(source, pd.DataFrame):
         with Path(source).open("rb") as file:
-            notes.sha256 = hashlib.file_digest(file, "sha256").hexdigest()
-            notes.bytes = file.tell()
-    return store.finish(notes, reader.rejections.table(name))
+            metadata.sha256 = hashlib.file_digest(file, "sha256").hexdigest()
+            metadata.bytes = file.tell()
+    return store.finish(metadata, reader.rejections.table(name))
 
 
-def _one_pass(store: Store, table: Table, reader: Reader) -> Reader:
+def _one_pass(store: Store, table: RawTable, reader: Reader) -> Reader:
     store.start(reader.schema)
     for records in prefetch(schema.validated(reader.read(table))):
         store.add(records)

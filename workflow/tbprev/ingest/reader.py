@@ -16,7 +16,7 @@ from tbprev.ingest.date_span import count_days
 from tbprev.ingest.design import DesignColumn
 from tbprev.ingest.disposition import Exclusions, Rejections, rows_with_codes
 from tbprev.ingest.factors import NONE, Age, Factor
-from tbprev.ingest.formats.table import Batch, Rows, Table
+from tbprev.ingest.formats.table import Batch, RawTable, Rows
 from tbprev.ingest.identifiers import IdentifierReader
 from tbprev.ingest.prefetch import prefetch
 from tbprev.ingest.records import FIXED_COLUMNS, TEXT, RegionColumn
@@ -95,7 +95,7 @@ class Reader:
             if len(named) > 1 or len(positions) > 1
         ]
 
-    def read(self, table: Table) -> Iterator[pa.Table]:
+    def read(self, table: RawTable) -> Iterator[pa.Table]:
         for batch in prefetch(table.read(self.layout.positions, self._as_text)):
             self.rows += len(batch.lines) + len(batch.ragged)
             self.rejections.add(np.array(batch.ragged, np.int64), _RAGGED, _RAGGED_MEND)

@@ -133,7 +133,7 @@ class FileMetadata(BaseModel):
 class Extract:
     """One file, read. `records` is a table in memory, or one file for each bucket."""
 
-    notes: FileMetadata
+    metadata: FileMetadata
     records: pa.Table | list[Path]
     rejected: pa.Table
 

@@ -12,7 +12,7 @@ from tbprev.ingest.codes import UNKNOWN, Coder, tally
 from tbprev.ingest.columns import Layout
 from tbprev.ingest.formats.table import Distinct, Rows
 from tbprev.ingest.parsed_results import ANY_DRUG, ParsedResult, result_reader
-from tbprev.ingest.results import IMPLIED, SILENT, Bits, Cells, Finding
+from tbprev.ingest.results import IMPLIED, SILENT, Bits, CellResult, Cells
 from tbprev.ingest.unmapped import UnmappedValues
 from tbprev.ingest.values import Unknown, choices
 from tbprev.ingest.words import (
@@ -88,13 +88,13 @@ class ResultRows:
         columns = []
         for at, unmapped in self._results.items():
             pairs, index = kind.paired_with(rows[at])
-            findings: list[Finding | None] = []
+            findings: list[CellResult | None] = []
             for which, value in pairs:
                 one, other = kinds[which]
                 name, label = named[one], naming.values[one]
                 # A name that the config calls `missing` is a test of something else.
                 if name is UNKNOWN or (name is None and not means_missing(fold(label))):
-                    findings.append(Finding())
+                    findings.append(CellResult())
                     continue
                 text, label = rows[at].values[value], f"{label} {method.values[other]}"
                 parsed = self._coder(unmapped.header, name, label).meaning(text)
@@ -114,7 +114,7 @@ class ResultRows:
 
     def _encode(
         self, name: str | None, method: str | None, label: str, parsed: ParsedResult, text: str
-    ) -> Finding | None:
+    ) -> CellResult | None:
         """None where the result does not fit the test, as with `positive` for a drug."""
         subject = name or method
         source = (method if not self._is_drug(method) else None) or self._source

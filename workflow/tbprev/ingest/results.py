@@ -34,7 +34,7 @@ _YIELDS = precedence.pack(0, 0, precedence.ALL)
 _NOT_TB = int(Objection.NO_TB | Objection.OTHER_SPECIES_ALONE)
 
 
-class Finding(NamedTuple):
+class CellResult(NamedTuple):
     tb: int = SILENT
     resistant: int = 0
     susceptible: int = 0
@@ -46,7 +46,7 @@ class Cells:
     """One column of a batch: what each distinct value says, or None where that is not known."""
 
     column: Distinct
-    findings: list[Finding | None]
+    findings: list[CellResult | None]
     unmapped: UnmappedValues
 
 
@@ -61,7 +61,7 @@ class RowResults:
         # Rows that lost a result, and an R, because the specimen was not of TB.
         self.dropped, self.dropped_resistant = np.zeros((2, size), bool)
         tables = [
-            np.array([one or Finding() for one in cells.findings], np.int64).reshape(-1, 4).T
+            np.array([one or CellResult() for one in cells.findings], np.int64).reshape(-1, 4).T
             for cells in columns
         ]
         objections = None
@@ -86,7 +86,7 @@ class RowResults:
             self.dropped |= lost & void & (table[1] | table[2] != 0).take(index)
             self.dropped_resistant |= lost & void & (table[1] != 0).take(index)
             index = np.where(lost, table.shape[1], index)
-            table = np.column_stack([table, Finding()])
+            table = np.column_stack([table, CellResult()])
             standing[lost] |= _YIELDS
         tally(cells.unmapped, cells.column, [one is None for one in cells.findings], rows, void)
         np.maximum(self.tb, table[0].astype(np.int8).take(index), out=self.tb)
@@ -139,7 +139,7 @@ class Bits:
         source: str,
         method: str | None,
         otherwise: int = SILENT,
-    ) -> Finding:
+    ) -> CellResult:
         """From a cell's `text`. Its `test` is one of the TB tests, or blank for a drug."""
         masks = {"R": 0, "S": 0, None: 0}
         for drug, call in parsed.calls.items():
@@ -147,13 +147,13 @@ class Bits:
         tb = {True: FOUND, False: NOT_FOUND, None: otherwise}[parsed.found]
         tb = FOUND if masks["R"] or masks["S"] else tb
         if tb in (SILENT, IMPLIED):
-            return Finding(tb)
+            return CellResult(tb)
         if test in ("smear", "culture", "xpert"):
             method = "cartridge" if test == "xpert" else "isolate"
         elif is_detection(fold(text)) and (method is None or parsed.found is not None):
             method = "cartridge"
         standing = precedence.standing_of(test, method, parsed.found, parsed.names_species)
-        return Finding(tb, masks["R"], masks["S"], standing)
+        return CellResult(tb, masks["R"], masks["S"], standing)
 
 
 class ResultColumns:
@@ -184,7 +184,7 @@ class ResultColumns:
             for at, unmapped in self._unmapped.items()
         ]
 
-    def _finding(self, at: int, text: str) -> Finding | None:
+    def _finding(self, at: int, text: str) -> CellResult | None:
         parsed = ParsedResult()
         for coder in self._coders[at].values():
             if (meaning := coder.meaning(text)) is UNKNOWN:

@@ -12,7 +12,7 @@ from tbprev.bundled import RESOURCES
 from tbprev.config.yaml_text import read_yaml
 from tbprev.errors import InputError
 from tbprev.ingest import limits
-from tbprev.ingest.formats.table import Distinct, Table
+from tbprev.ingest.formats.table import Distinct, RawTable
 from tbprev.ingest.values import Unknown
 from tbprev.ingest.words import fold, header_words, means_missing
 
@@ -65,7 +65,7 @@ class Sample:
         self._distinct: dict[int, Distinct] = {}
 
     @classmethod
-    def of(cls, table: Table, needed: Sequence[int]) -> "Sample":
+    def of(cls, table: RawTable, needed: Sequence[int]) -> "Sample":
         """A fault in a column that is not `needed` stops nothing: such columns are then blank."""
         told = len(table.inferred)
         try:
@@ -98,7 +98,7 @@ class Sample:
         return self.where(at, lambda text: not means_missing(fold(text)))
 
 
-def _first_rows(table: Table, positions: Sequence[int]) -> tuple[dict[int, pa.Array], bool]:
+def _first_rows(table: RawTable, positions: Sequence[int]) -> tuple[dict[int, pa.Array], bool]:
     """The columns, and whether they hold the whole file."""
     least, most = limits.SAMPLE_ROWS
     parts = {at: [pa.array([], pa.string())] for at in positions}

@@ -11,7 +11,7 @@ import pyarrow as pa
 from tbprev.ingest.identifiers import buckets_of
 from tbprev.ingest.records import BUCKETS, REJECTED_COLUMNS, Extract, FileMetadata
 
-_NOTES, _REJECTED = "notes.json", "rejected.arrows"
+_METADATA, _REJECTED = "notes.json", "rejected.arrows"
 
 
 def _bucket_files(folder: Path) -> list[Path]:
@@ -34,8 +34,8 @@ class InMemory:
         if sum(map(len, self._tables)) > self._most_rows:
             raise TooLarge
 
-    def finish(self, notes: FileMetadata, rejected: pa.Table) -> Extract:
-        return Extract(notes, pa.concat_tables(self._tables[1:] or self._tables), rejected)
+    def finish(self, metadata: FileMetadata, rejected: pa.Table) -> Extract:
+        return Extract(metadata, pa.concat_tables(self._tables[1:] or self._tables), rejected)
 
 
 class InFolder:
@@ -67,16 +67,18 @@ class InFolder:
     def close(self) -> None:
         self._open.close()
 
-    def finish(self, notes: FileMetadata, rejected: pa.Table) -> Extract:
+    def finish(self, metadata: FileMetadata, rejected: pa.Table) -> Extract:
         self._writer(self._folder / _REJECTED, rejected.schema).write_table(rejected)
         self.close()
-        (self._folder / _NOTES).write_text(notes.model_dump_json(), encoding="utf-8")
-        return Extract(notes, _bucket_files(self._folder), rejected)
+        (self._folder / _METADATA).write_text(metadata.model_dump_json(), encoding="utf-8")
+        return Extract(metadata, _bucket_files(self._folder), rejected)
 
 
 def load(folder: Path) -> Extract:
-    notes = FileMetadata.model_validate_json((folder / _NOTES).read_bytes())
-    return Extract(notes, _bucket_files(folder), _read(folder / _REJECTED, REJECTED_COLUMNS.names))
+    metadata = FileMetadata.model_validate_json((folder / _METADATA).read_bytes())
+    return Extract(
+        metadata, _bucket_files(folder), _read(folder / _REJECTED, REJECTED_COLUMNS.names)
+    )
 
 
 def read_columns(records: pa.Table | list[Path], names: list[str]) -> pa.Table:

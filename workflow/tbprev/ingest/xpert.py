@@ -16,7 +16,7 @@ _LOAD = (
     r"|moyenne|eleve|elevee|haut|elevado|baixo|medio|alto|bajo|tracos?|trazas?|(?:низк|средн|высок|след)\w*)"
 )
 _TB = re.compile(rf"(?:mtbc?|мбт)(?: {_LOAD})? (?:{_CALL})(?: {_LOAD})?(?: |$)")
-_DRUG = re.compile(rf"(?:low )?(?P<drug>\w+)(?P<said> resistance)? (?:{_CALL})(?: |$)")
+_DRUG = re.compile(rf"(?:low )?(?P<drug>\w+)(?P<resistance> resistance)? (?:{_CALL})(?: |$)")
 # As people copy it out: `MTB detected, RIF sensitive`.
 _WORDED = re.compile(
     r"(?P<drug>\w+) (?:(?P<yes>resistant)|(?P<no>sensitive|susceptible)|indeterminate)(?: |$)"
@@ -52,22 +52,22 @@ def _labelled(folded: str) -> str:
 def read_xpert(folded: str) -> dict[str, str | None] | None:
     """`tb` as yes or no, and drugs as R or S. None unless the whole string is understood."""
     rest = " ".join(re.findall(r"\w+", _labelled(folded)))
-    said: dict[str, str | None] = {}
+    calls: dict[str, str | None] = {}
     while rest:
         if found := _TB.match(rest):
             name, meaning = "tb", "yes" if found["yes"] else "no" if found["no"] else None
         elif (found := _DRUG.match(rest) or _WORDED.match(rest)) and (
             drug := _OWN_NAMES.get(found["drug"]) or drug_named(found["drug"])
         ):
-            if found.re is _DRUG and not found["said"] and "tb" not in said:
+            if found.re is _DRUG and not found["resistance"] and "tb" not in calls:
                 return None  # alone, `RIF detected` may be a drug's level in blood
             name, meaning = drug, "R" if found["yes"] else "S" if found["no"] else None
         else:
             return None
-        if said.setdefault(name, meaning) != meaning:
+        if calls.setdefault(name, meaning) != meaning:
             return None
         rest = rest[found.end() :]
-    if said.get("tb", "yes") != "yes":
+    if calls.get("tb", "yes") != "yes":
         # With no TB in the cartridge, "resistance not detected" says nothing.
-        return dict.fromkeys(said) | {"tb": said["tb"]}
-    return said or None
+        return dict.fromkeys(calls) | {"tb": calls["tb"]}
+    return calls or None

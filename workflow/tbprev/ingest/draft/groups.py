@@ -6,14 +6,14 @@ from dataclasses import replace
 import pandas as pd
 
 from tbprev.config.reading import IDENTIFIERS
-from tbprev.ingest.draft.survey import Advice, CodeList, Survey
+from tbprev.ingest.draft.profile import Advice, CodeList, FileProfile
 from tbprev.ingest.identity import as_setting, unique_only_within
 
 
-def grouped(surveys: list[Survey]) -> list[tuple[list[str], Survey]]:
-    """The names of files that are read alike, each with one survey that holds all their codes."""
-    groups: dict[str, list[Survey]] = {}
-    for one in surveys:
+def grouped(profiles: list[FileProfile]) -> list[tuple[list[str], FileProfile]]:
+    """The names of files that are read alike, each with one profile that holds all their codes."""
+    groups: dict[str, list[FileProfile]] = {}
+    for one in profiles:
         guesses = one.guesses
         advice = {key: own for key, own in one.advice.items() if key != "blank_counts"}
         alike = repr((one.given, sorted(guesses.columns.items()), guesses.totals, advice))
@@ -21,20 +21,20 @@ def grouped(surveys: list[Survey]) -> list[tuple[list[str], Survey]]:
     return [([one.name for one in group], _merged(group)) for group in groups.values()]
 
 
-def _merged(group: list[Survey]) -> Survey:
+def _merged(group: list[FileProfile]) -> FileProfile:
     codes: dict[str, CodeList] = {}
-    for survey in group:
-        for header, own in survey.codes.items():
+    for profile in group:
+        for header, own in profile.codes.items():
             codes.setdefault(header, CodeList(own.names, Counter())).rows.update(own.rows)
-    advice = {key: own for survey in group for key, own in survey.advice.items()}
+    advice = {key: own for profile in group for key, own in profile.advice.items()}
     fullest = max(group, key=lambda one: (bool(one.preset), one.layout.has_results))
     return replace(fullest, codes=codes, advice=advice)
 
 
-def advice_on_identifiers(surveys: list[Survey]) -> Advice:
+def advice_on_identifiers(profiles: list[FileProfile]) -> Advice:
     advice: Advice = {}
     for name in IDENTIFIERS:
-        frames = [one.people.assign(file=one.name) for one in surveys if name in one.people]
+        frames = [one.people.assign(file=one.name) for one in profiles if name in one.people]
         if not frames:
             continue
         pooled = pd.concat(frames, join="inner", ignore_index=True)

@@ -10,7 +10,7 @@ import yaml
 
 from tbprev.config.load import load_config
 from tbprev.ingest.draft.groups import advice_on_identifiers, grouped
-from tbprev.ingest.draft.survey import Advice, CodeList, Survey
+from tbprev.ingest.draft.profile import Advice, CodeList, FileProfile
 from tbprev.ingest.unmapped import HIDDEN, choice_of, yaml_word
 from tbprev.ingest.values import choices
 
@@ -37,51 +37,51 @@ _QUESTIONS = {
 }
 
 
-def draft_config(surveys: list[Survey], paths: list[str], given: dict[str, Any]) -> str:
-    groups = grouped(surveys)
-    preset = next((survey.preset for survey in surveys if survey.preset), None)
+def draft_config(profiles: list[FileProfile], paths: list[str], given: dict[str, Any]) -> str:
+    groups = grouped(profiles)
+    preset = next((profile.preset for profile in profiles if profile.preset), None)
     own = given.get("files") or {}
-    apart = len(groups) > 1 or any(survey.name in own for survey in surveys)
+    apart = len(groups) > 1 or any(profile.name in own for profile in profiles)
     rewritten = ("preset", "files") if apart else _REWRITTEN
     rest = {key: value for key, value in given.items() if key not in rewritten}
-    shared = {key: one for key, one in advice_on_identifiers(surveys).items() if key not in given}
+    shared = {key: one for key, one in advice_on_identifiers(profiles).items() if key not in given}
     parts: list[Iterable[str]] = [_opening(preset, paths), _dumped(rest), _advice(shared)]
     if not apart:
         parts += [*_parts(groups[0][1], given), _programme(given)]
         return "\n\n".join(filter(None, map("\n".join, parts)))
-    names = [survey.name for survey in surveys]
+    names = [profile.name for profile in profiles]
     lines = ["# The files differ, so each has settings of its own. A name may hold `*`.", "files:"]
     lines += [f"  {line}" for line in _dumped({k: v for k, v in own.items() if k not in names})]
-    for place, ((first, *others), survey) in enumerate(groups, start=1):
-        lines += _entry(first, survey, given, f" &group{place}" * bool(others))
+    for place, ((first, *others), profile) in enumerate(groups, start=1):
+        lines += _entry(first, profile, given, f" &group{place}" * bool(others))
         lines += [f"  {yaml_word(name)}: *group{place}" for name in others]
     return "\n\n".join(filter(None, map("\n".join, [*parts, lines, _programme(given)])))
 
 
-def _entry(name: str, survey: Survey, given: dict[str, Any], anchor: str) -> list[str]:
+def _entry(name: str, profile: FileProfile, given: dict[str, Any], anchor: str) -> list[str]:
     """A key that is given for a file replaces the general one, so it must hold that one's too."""
     own = (given.get("files") or {}).get(name, {})
-    general = load_config(given, survey.preset).for_file(name)
-    needed = {"columns": survey.guesses.columns, "codes": survey.codes}
+    general = load_config(given, profile.preset).for_file(name)
+    needed = {"columns": profile.guesses.columns, "codes": profile.codes}
     whole = {key: getattr(general, key) for key, drafted in needed.items() if drafted or key in own}
     kept = _dumped({key: value for key, value in own.items() if key not in _REWRITTEN})
     body = [
         line
-        for part in [kept, *_parts(survey, given | own | dict.fromkeys(needed) | whole)]
+        for part in [kept, *_parts(profile, given | own | dict.fromkeys(needed) | whole)]
         for line in part
     ]
     empty = all(line.lstrip().startswith("#") for line in body)
     return [f"  {yaml_word(name)}:{anchor}{' {}' * empty}", *(f"    {line}" for line in body)]
 
 
-def _parts(survey: Survey, given: dict[str, Any]) -> list[Iterable[str]]:
+def _parts(profile: FileProfile, given: dict[str, Any]) -> list[Iterable[str]]:
     return [
-        _columns(survey, given.get("columns") or {}),
-        _totals(survey),
-        _follow_up(survey, given),
-        _advice({key: one for key, one in survey.advice.items() if key not in given}),
-        _codes(survey, given.get("codes") or {}),
-        _unread(survey),
+        _columns(profile, given.get("columns") or {}),
+        _totals(profile),
+        _follow_up(profile, given),
+        _advice({key: one for key, one in profile.advice.items() if key not in given}),
+        _codes(profile, given.get("codes") or {}),
+        _unread(profile),
     ]
 
 
@@ -129,10 +129,10 @@ def _programme(given: dict[str, Any]) -> Iterator[str]:
         yield f"#   {setting}: unknown"
 
 
-def _columns(survey: Survey, given: dict[str, Any]) -> Iterator[str]:
-    layout, guesses = survey.layout, survey.guesses
+def _columns(profile: FileProfile, given: dict[str, Any]) -> Iterator[str]:
+    layout, guesses = profile.layout, profile.guesses
     columns = given | guesses.columns
-    if not survey.preset and (standard := [name for name in layout.fields if name not in columns]):
+    if not profile.preset and (standard := [name for name in layout.fields if name not in columns]):
         yield from _comment(f"Found under their own names: {', '.join(standard)}.")
     if columns:
         yield "# Standard name: the file's header."
@@ -148,14 +148,14 @@ def _columns(survey: Survey, given: dict[str, Any]) -> Iterator[str]:
         yield "  # date: HEADER" if columns else "# columns: {date: HEADER}"
 
 
-def _totals(survey: Survey) -> Iterator[str]:
-    if survey.guesses.totals:
+def _totals(profile: FileProfile) -> Iterator[str]:
+    if profile.guesses.totals:
         yield "totals: # check: the columns that count all cases, those tested, and the resistant"
-        yield f"  - {_flow(survey.guesses.totals)}"
+        yield f"  - {_flow(profile.guesses.totals)}"
 
 
-def _follow_up(survey: Survey, given: dict[str, Any]) -> Iterator[str]:
-    if headers := survey.guesses.follow_up:
+def _follow_up(profile: FileProfile, given: dict[str, Any]) -> Iterator[str]:
+    if headers := profile.guesses.follow_up:
         yield "# check: these seem to be results of follow-up, and only baseline ones count."
         yield f"{'# add to ' * ('ignore_columns' in given)}ignore_columns: {_flow(headers)}"
 
@@ -165,13 +165,13 @@ def _advice(advice: Advice) -> Iterator[str]:
         yield f"{setting}: {value} # {why}" if value else f"{setting}: # {why}"
 
 
-def _codes(survey: Survey, given: dict[str, dict[str, Any]]) -> Iterator[str]:
-    if survey.codes:
+def _codes(profile: FileProfile, given: dict[str, dict[str, Any]]) -> Iterator[str]:
+    if profile.codes:
         yield "# TO DO: after each colon, write what the code means. Codes are never guessed."
-    if survey.codes or given:
+    if profile.codes or given:
         yield "codes:"
-    for header in dict.fromkeys([*given, *survey.codes]):
-        unknown = survey.codes.get(header, CodeList([], Counter()))
+    for header in dict.fromkeys([*given, *profile.codes]):
+        unknown = profile.codes.get(header, CodeList([], Counter()))
         known = {code: meaning for code, meaning in given.get(header, {}).items() if meaning}
         hint = f" # {_choices(unknown.names)}" if unknown.names else ""
         listed = sorted(set(unknown.rows) - {HIDDEN, *known}, key=lambda code: (len(code), code))
@@ -194,10 +194,10 @@ def _choices(names: list[str]) -> str:
     return f"a meaning for each, as in {_flow(example)}, or missing"
 
 
-def _unread(survey: Survey) -> Iterator[str]:
-    layout = survey.layout
+def _unread(profile: FileProfile) -> Iterator[str]:
+    layout = profile.layout
     unread = [name for at, name in enumerate(layout.headers) if name and at not in layout.positions]
     # With nothing recognised, what was taken for headers may be a patient's row.
-    if unread and len(layout.positions) > 1 and not survey.preset:
+    if unread and len(layout.positions) > 1 and not profile.preset:
         yield from _comment(f"Not read, and never copied anywhere: {', '.join(unread)}.")
         yield "# To use one as a factor, add it to the others: `factors: [sex, history, HEADER]`."

@@ -9,12 +9,12 @@ import pyarrow.compute as pc
 
 from tbprev.errors import InputError
 from tbprev.ingest.formats.header import IsKnown
-from tbprev.ingest.formats.table import Batch, Table
+from tbprev.ingest.formats.table import Batch, RawTable
 
 CELL_CHARACTERS = 2_000
 
 
-def refusing_long_cells(table: Table, is_known: IsKnown) -> Table:
+def refusing_long_cells(table: RawTable, is_known: IsKnown) -> RawTable:
     """Other columns, such as notes, may hold any length."""
 
     def read(columns: Sequence[int], identifiers: Collection[int]) -> Iterator[Batch]:

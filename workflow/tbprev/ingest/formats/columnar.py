@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 import pyarrow.parquet
 
 from tbprev.errors import InputError
-from tbprev.ingest.formats.table import BATCH_ROWS, Batch, Table, cell_text
+from tbprev.ingest.formats.table import BATCH_ROWS, Batch, RawTable, cell_text
 from tbprev.ingest.words import tidy
 
 FIRST_ROWS = 10_000
@@ -19,7 +19,7 @@ _DAMAGE = (pa.ArrowException, OSError, ValueError, OverflowError)
 _DAMAGED = "this Parquet file is damaged or cut short. Copy or export it again."
 
 
-def open_parquet(opener: Callable[[], IO[bytes]]) -> Table:
+def open_parquet(opener: Callable[[], IO[bytes]]) -> RawTable:
     try:
         with opener() as stream:
             names = pyarrow.parquet.ParquetFile(stream).schema_arrow.names
@@ -43,7 +43,7 @@ def open_parquet(opener: Callable[[], IO[bytes]]) -> Table:
         except _DAMAGE:
             raise InputError(_DAMAGED) from None
 
-    return Table([tidy(name) for name in names], read, [])
+    return RawTable([tidy(name) for name in names], read, [])
 
 
 def _short_one_first(batches: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
@@ -59,7 +59,7 @@ def with_index_as_columns(frame: pd.DataFrame) -> pd.DataFrame:
     return frame
 
 
-def open_frame(frame: pd.DataFrame) -> Table:
+def open_frame(frame: pd.DataFrame) -> RawTable:
     frame = with_index_as_columns(frame)
 
     def read(columns: Sequence[int], _identifiers: Collection[int]) -> Iterator[Batch]:
@@ -68,7 +68,7 @@ def open_frame(frame: pd.DataFrame) -> Table:
             texts = {at: _series_as_text(rows.iloc[:, at]) for at in columns}
             yield Batch(np.arange(start + 1, start + 1 + len(rows)), texts)
 
-    return Table([tidy(str(name)) for name in frame.columns], read, [])
+    return RawTable([tidy(str(name)) for name in frame.columns], read, [])
 
 
 def _series_as_text(series: pd.Series) -> pa.Array:

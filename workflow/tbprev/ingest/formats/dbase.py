@@ -13,7 +13,7 @@ from tbprev.errors import InputError
 from tbprev.ingest import limits
 from tbprev.ingest.formats.damage import refusing_damage
 from tbprev.ingest.formats.dbase_fields import Field, read_column, read_fields, text_of
-from tbprev.ingest.formats.table import Batch, Table
+from tbprev.ingest.formats.table import Batch, RawTable
 from tbprev.ingest.formats.text import BLOCK_BYTES, encoding_note, guess_encoding
 
 _VERSIONS = b"\x02\x03\x04\x05\x30\x31\x32\x43\x63\x83\x8b\xcb\xf5\xfb"
@@ -53,7 +53,7 @@ def is_dbase(head: bytes) -> bool:
     return has_header and (head[43:44].isalpha() or head[43:44] == b"+")
 
 
-def open_dbase(opener: Callable[[], IO[bytes]], given_encoding: str | None) -> Table:
+def open_dbase(opener: Callable[[], IO[bytes]], given_encoding: str | None) -> RawTable:
     with opener() as stream:
         head = stream.read(1 << 17)
     count, header_bytes, record_bytes = struct.unpack_from("<IHH", head, 4)
@@ -93,7 +93,7 @@ def open_dbase(opener: Callable[[], IO[bytes]], given_encoding: str | None) -> T
             if len(stream.read(record_bytes + 1).strip(b"\x1a\0")) >= record_bytes:
                 raise InputError(_DAMAGED.format(": it holds more records than its header says"))
 
-    return Table([field.name for field in fields], read, inferred)
+    return RawTable([field.name for field in fields], read, inferred)
 
 
 def _encoding_of(text: bytes, marked: str | None) -> str:

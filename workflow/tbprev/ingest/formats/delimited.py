@@ -20,7 +20,7 @@ from tbprev.ingest import limits
 from tbprev.ingest.formats import margins
 from tbprev.ingest.formats.header import NO_HEADER, Header, IsKnown, find_header, notes_on
 from tbprev.ingest.formats.quotes import open_quote, row_edges, rows_one_by_one
-from tbprev.ingest.formats.table import Batch, Table, batch_of_rows
+from tbprev.ingest.formats.table import Batch, RawTable, batch_of_rows
 from tbprev.ingest.formats.text import UnreadableLine, line_blocks
 from tbprev.ingest.records import TEXT
 
@@ -43,7 +43,7 @@ class _Dialect:
 
 def open_delimited(
     opener: Callable[[], IO[bytes]], settings: FileFormat, is_known: IsKnown
-) -> Table:
+) -> RawTable:
     inferred: list[str] = []
 
     def blocks() -> Iterator[bytes]:
@@ -57,7 +57,7 @@ def open_delimited(
     if not head.strip():
         raise InputError("it is empty.")
     dialect, headers = _sniff(head, settings, is_known, inferred)
-    return Table(headers, partial(_read, blocks, dialect, inferred), inferred)
+    return RawTable(headers, partial(_read, blocks, dialect, inferred), inferred)
 
 
 def _sniff(

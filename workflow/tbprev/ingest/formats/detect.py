@@ -16,7 +16,7 @@ from tbprev.ingest.formats.dbase import is_dbase, open_dbase
 from tbprev.ingest.formats.delimited import open_delimited
 from tbprev.ingest.formats.header import IsKnown
 from tbprev.ingest.formats.labelled import is_labelled, open_labelled
-from tbprev.ingest.formats.table import Table
+from tbprev.ingest.formats.table import RawTable
 from tbprev.ingest.formats.workbook import open_workbook
 
 _ZIP, _OLD_EXCEL, _PARQUET = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1"
@@ -24,7 +24,7 @@ _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _DEEPEST_PACKING = 2
 
 
-def open_file(path: Path, settings: FileReading, is_known: IsKnown) -> Table:
+def open_file(path: Path, settings: FileReading, is_known: IsKnown) -> RawTable:
     opener: Opener = partial(_open_bytes, path)
     inferred: list[str] = []
     for depth in range(_DEEPEST_PACKING + 1):
@@ -52,7 +52,7 @@ def _open_bytes(path: Path) -> IO[bytes]:
     return path.open("rb")
 
 
-def _open_table(opener: Opener, head: bytes, settings: FileReading, is_known: IsKnown) -> Table:
+def _open_table(opener: Opener, head: bytes, settings: FileReading, is_known: IsKnown) -> RawTable:
     if head.startswith(_ZIP):
         return open_workbook(_whole(opener), settings, is_known)
     if head.startswith(_OLD_EXCEL):

@@ -16,7 +16,7 @@ from tbprev.config.reading import FileReading
 from tbprev.errors import InputError
 from tbprev.ingest.formats.damage import refusing_damage
 from tbprev.ingest.formats.labelled_damage import is_sound_spss, is_whole_stata
-from tbprev.ingest.formats.table import BATCH_ROWS, Batch, Table, cell_text
+from tbprev.ingest.formats.table import BATCH_ROWS, Batch, RawTable, cell_text
 from tbprev.ingest.words import header_key
 
 _SPSS = (b"$FL2", b"$FL3")
@@ -67,7 +67,7 @@ def is_labelled(head: bytes) -> bool:
     return head.startswith(_SPSS) or bool(_STATA.match(head))
 
 
-def open_labelled(opener: Callable[[], IO[bytes]], head: bytes, settings: FileReading) -> Table:
+def open_labelled(opener: Callable[[], IO[bytes]], head: bytes, settings: FileReading) -> RawTable:
     import pyreadstat
 
     is_stata = not head.startswith(_SPSS)
@@ -128,7 +128,7 @@ def open_labelled(opener: Callable[[], IO[bytes]], head: bytes, settings: FileRe
         if about.number_rows not in (None, start):  # SPSS need not say how many there are
             raise InputError(damaged)
 
-    return Table(list(names), read, inferred)
+    return RawTable(list(names), read, inferred)
 
 
 def _date_reader(display: str | None) -> Callable[[float], object] | None:

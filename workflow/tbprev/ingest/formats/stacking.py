@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from tbprev.errors import InputError
 from tbprev.ingest.formats.sheet import ERROR, Sheet
-from tbprev.ingest.formats.table import Batch, Table, batch_of_rows
+from tbprev.ingest.formats.table import Batch, RawTable, batch_of_rows
 from tbprev.ingest.words import header_key
 
 LINES_A_SHEET = 10_000_000  # a round number above the rows of any sheet
@@ -17,7 +17,7 @@ _TELLING_ROWS = 10
 Key = tuple[str, int]
 
 
-def stack(sheets: list[Sheet], inferred: list[str]) -> Table:
+def stack(sheets: list[Sheet], inferred: list[str]) -> RawTable:
     places = [_places(sheet) for sheet in sheets]
     headers: dict[Key, str] = {}
     for sheet, place in zip(sheets, places, strict=True):
@@ -48,7 +48,7 @@ def stack(sheets: list[Sheet], inferred: list[str]) -> Table:
                     texts[at] = _without_errors(texts[at], names[at], inferred)
                 yield Batch(batch.lines + sheet.number * step, texts)
 
-    return Table(names, read, inferred)
+    return RawTable(names, read, inferred)
 
 
 def _places(sheet: Sheet) -> dict[Key, int]:

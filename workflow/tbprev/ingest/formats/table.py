@@ -88,7 +88,7 @@ class Rows:
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class RawTable:
     """`read(columns, identifiers)` can be called again. Identifiers are mostly distinct, so
     they come as plain text. `inferred` grows as the table is read."""
 

@@ -13,14 +13,14 @@ from tbprev.ingest.formats import raw_cells, stacking
 from tbprev.ingest.formats.damage import refusing_damage
 from tbprev.ingest.formats.header import NO_HEADER, Header, IsKnown
 from tbprev.ingest.formats.sheet import Sheet, header_of, rows_below
-from tbprev.ingest.formats.table import Table
+from tbprev.ingest.formats.table import RawTable
 from tbprev.ingest.words import drug_named, header_key
 
 _DAMAGED = "this workbook is damaged, cut short or has a password. Save it again, or as CSV."
 _EVERY_SHEET = "*"  # no spreadsheet allows it in a sheet's name
 
 
-def open_workbook(data: bytes, settings: FileFormat, is_known: IsKnown) -> Table:
+def open_workbook(data: bytes, settings: FileFormat, is_known: IsKnown) -> RawTable:
     wanted = [settings.sheet] if isinstance(settings.sheet, str) else settings.sheet or []
     inferred: list[str] = []
     with refusing_damage(_DAMAGED):

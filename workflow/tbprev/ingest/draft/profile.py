@@ -21,7 +21,7 @@ from tbprev.ingest.dates import Convention, DateReader
 from tbprev.ingest.doubts import fallback_dates, negatives_with_results, unread_columns
 from tbprev.ingest.draft.guesses import Guesses, guess_columns, suggests_something
 from tbprev.ingest.formats.detect import open_file
-from tbprev.ingest.formats.table import Distinct, Table
+from tbprev.ingest.formats.table import Distinct, RawTable
 from tbprev.ingest.identity import is_repeating_identifier, people
 from tbprev.ingest.parsed_results import result_reader
 from tbprev.ingest.presets import recognise_preset
@@ -42,7 +42,7 @@ class CodeList:
 
 
 @dataclass
-class Survey:
+class FileProfile:
     name: str
     given: ReadingConfig  # the settings so far, for this file
     preset: str | None
@@ -53,7 +53,7 @@ class Survey:
     advice: Advice = field(default_factory=dict)
 
 
-def survey_file(path: Path, given: dict[str, Any]) -> Survey:
+def profile_file(path: Path, given: dict[str, Any]) -> FileProfile:
     """`given` is a config so far, as far as one is needed to open the file."""
     settings: ReadingConfig = load_config(given).for_file(path.name)
     so_far, finder = settings, Finder(settings)
@@ -68,18 +68,18 @@ def survey_file(path: Path, given: dict[str, Any]) -> Survey:
         _guess_from_rows(sample, _layout(sample, settings, guesses), settings, guesses)
         layout = _layout(sample, settings, guesses)
     advice = _advise_on_negatives(sample, layout, guesses) if "xpert" in guesses.columns else {}
-    survey = Survey(
+    profile = FileProfile(
         path.name, so_far, preset, guesses, layout, people(sample, layout), advice=advice
     )
-    _list_codes(survey, table, settings)
+    _list_codes(profile, table, settings)
     if "date" in layout.fields:
-        survey.advice |= _advise_on_dates(table, layout.fields["date"], settings)
+        profile.advice |= _advise_on_dates(table, layout.fields["date"], settings)
     ages = (sample.share(at, PACKED_AGE.fullmatch) for at in layout.fields.get("age", []))
     if settings.age_format == "years" and any(share >= MOST for share in ages):
-        survey.advice["age_format"] = "sinan", "4045 is 45 years"
+        profile.advice["age_format"] = "sinan", "4045 is 45 years"
     if not settings.blank_counts and _blanks_but_no_zeros(table, layout):
-        survey.advice["blank_counts"] = "zero", "check: no count is 0, so a blank seems to be one"
-    return survey
+        profile.advice["blank_counts"] = "zero", "check: no count is 0, so a blank seems to be one"
+    return profile
 
 
 def _layout(sample: Sample, settings: ReadingConfig, guesses: Guesses) -> Layout:
@@ -90,7 +90,7 @@ def _layout(sample: Sample, settings: ReadingConfig, guesses: Guesses) -> Layout
     return with_dates_settled(find_layout(sample.headers, Finder(settings), []), sample, settings)
 
 
-def _guess(table: Table, layout: Layout, settings: ReadingConfig) -> Guesses:
+def _guess(table: RawTable, layout: Layout, settings: ReadingConfig) -> Guesses:
     headers = table.headers
     unread = [at for at in unread_columns(layout, settings) if headers.count(headers[at]) == 1]
     dates = layout.fields.get("date", [])[:1]
@@ -125,7 +125,7 @@ def _guess_from_rows(
 
 
 def _count_values(
-    table: Table, columns: Sequence[int], most_values: int
+    table: RawTable, columns: Sequence[int], most_values: int
 ) -> dict[int, Counter[str]]:
     """Over the whole file, since a column may be blank for years; but no more than so many."""
     counts: dict[int, Counter[str]] = {at: Counter() for at in columns}
@@ -150,8 +150,8 @@ def _reader(
     return result_reader("xpert") if name == "result" else None
 
 
-def _list_codes(survey: Survey, table: Table, settings: ReadingConfig) -> None:
-    layout = survey.layout
+def _list_codes(profile: FileProfile, table: RawTable, settings: ReadingConfig) -> None:
+    layout = profile.layout
     coders: dict[int, dict[str, Coder[Any]]] = {}
     for name, positions in layout.fields.items():
         for at in positions:
@@ -168,7 +168,7 @@ def _list_codes(survey: Survey, table: Table, settings: ReadingConfig) -> None:
             if unread or fold(text) in doubtful:
                 unknown[spelling(text)] += rows
         if unknown:
-            survey.codes[layout.headers[at]] = CodeList(list(coders[at]), fit_to_show(unknown))
+            profile.codes[layout.headers[at]] = CodeList(list(coders[at]), fit_to_show(unknown))
 
 
 def _advise_on_negatives(sample: Sample, layout: Layout, guesses: Guesses) -> Advice:
@@ -179,7 +179,7 @@ def _advise_on_negatives(sample: Sample, layout: Layout, guesses: Guesses) -> Ad
     return {"role": (layout.role, "check: in a `laboratory` file, only those with TB are cases")}
 
 
-def _advise_on_dates(table: Table, positions: list[int], settings: ReadingConfig) -> Advice:
+def _advise_on_dates(table: RawTable, positions: list[int], settings: ReadingConfig) -> Advice:
     counts = _count_values(table, positions, limits.DATE_VALUES // 4)
     texts = list(dict.fromkeys(text for own in counts.values() for text in own))
 
@@ -199,7 +199,7 @@ def _advise_on_dates(table: Table, positions: list[int], settings: ReadingConfig
     return advice
 
 
-def _blanks_but_no_zeros(table: Table, layout: Layout) -> bool:
+def _blanks_but_no_zeros(table: RawTable, layout: Layout) -> bool:
     counts = _count_values(table, [trio[2] for _, trio in layout.totals], _MOST_VALUES)
     values = {fold(text) for own in counts.values() for text in own}
     return "" in values and "0" not in values
