@@ -1,5 +1,7 @@
 """Settings for the report and for disclosure control."""
 
+from typing import Literal
+
 from pydantic import Field
 
 from tbprev.config.base import Settings
@@ -8,6 +10,9 @@ from tbprev.config.base import Settings
 class ReportConfig(Settings):
     title: str | None = None
     """The report's heading, such as the programme's name."""
+    language: Literal["en", "pt", "es", "fr"] = "en"
+    """The language of the page, its figures and the workbook: English, Brazilian Portuguese,
+    Spanish or French. The translations are model-made, and no native speaker has reviewed them."""
     hide_counts_below: int = Field(default=5, ge=0)
     """Counts from 1 up to one less than this are hidden in the report, its figures and the
     workbook, with whatever would give them back. 0 hides nothing, for internal use."""

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
+from tbprev.report.language import _
 from tbprev.report.published import Row
 
 if TYPE_CHECKING:
@@ -23,12 +24,17 @@ class Column:
 
     A `remark` is long text that rows share: the page gives each once, under the table.
     `interval` names the keys of a lower and an upper end, to show with the value.
+    `heading` is in English, since columns may be constants; `label` is what the reader sees.
     """
 
     key: str
     heading: str
     kind: Kind = "text"
     interval: tuple[str, str] | None = None
+
+    @property
+    def label(self) -> str:
+        return _(self.heading)
 
 
 @dataclass(frozen=True)

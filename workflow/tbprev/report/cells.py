@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass
 
+from tbprev.counts import MISSING
 from tbprev.report import words
 from tbprev.report.blocks import Column, Table
+from tbprev.report.language import _
 from tbprev.report.published import FEW_TESTED, HIDDEN, Row, is_number
 
 FORMATS = {
@@ -44,21 +46,28 @@ def worded(table: Table) -> Worded:
     kept = {
         column: cells
         for column, cells in by_column.items()
-        if any(cell.text not in ("", words.BLANK, HIDDEN) for cell in cells)
+        if any(cell.text not in ("", words.BLANK, _(HIDDEN)) for cell in cells)
     }
     note = [table.note]
     if any(cell.text.endswith(MARK) for cells in kept.values() for cell in cells):
-        note.append(f"{MARK} Fewer than {FEW_TESTED} tested: unstable.")
+        note.append(
+            f"{MARK} " + _("Fewer than {few_tested} tested: unstable.", few_tested=FEW_TESTED)
+        )
     if any(cell.text.startswith(ROUGHLY) for cells in kept.values() for cell in cells):
-        note.append(f"{ROUGHLY} Coarsely rounded, since the count behind it is hidden.")
+        note.append(f"{ROUGHLY} " + _("Coarsely rounded, since the count behind it is hidden."))
     if dropped := [
-        f"“{column.heading}”"
+        _("“{name}”", name=column.label)
         for column, cells in by_column.items()
-        if column not in kept and any(cell.text == HIDDEN for cell in cells)
+        if column not in kept and any(cell.text == _(HIDDEN) for cell in cells)
     ]:
-        note.append(f"Hidden in every row, and so left out: {words.listed(dropped, len(dropped))}.")
+        note.append(
+            _(
+                "Hidden in every row, and so left out: {names}.",
+                names=words.listed(dropped, len(dropped)),
+            )
+        )
     if len(table.rows) > len(rows):
-        note.append(f"These are the first {len(rows)} rows; the workbook has all.")
+        note.append(_("These are the first {count} rows; the workbook has all.", count=len(rows)))
     notes = [" ".join(note).strip(), *(f"[{number}] {text}" for text, number in remarks.items())]
     doubted = [row.get("status") in ("unreliable", "skipped") for row in rows]
     lines = [list(cells) for cells in zip(*kept.values(), strict=True)]
@@ -72,15 +81,15 @@ def _cell(row: Row, column: Column, remarks: dict[str, int]) -> Cell:
     elif not isinstance(value, str) or not value:
         text = ""
     elif column.kind == "remark":
-        status = words.STATUSES[row.get("status", "ok")]
+        status = _(words.STATUSES[row.get("status", "ok")])
         text = status.rstrip(".")
         if remark := value.removeprefix(status).strip():
             text = f"{text} [{remarks.setdefault(remark, len(remarks) + 1)}]".strip()
     else:
-        text = value
+        text = _(value) if value in (HIDDEN, MISSING) else value
     styles = {
         column.kind: True,
-        "hidden": text == HIDDEN,
+        "hidden": text == _(HIDDEN),
         "unbroken": column.kind == "text" and len(text) <= UNBROKEN,
     }
     return Cell(text, beside, " ".join(name for name, applies in styles.items() if applies))
@@ -97,9 +106,9 @@ def _figure(row: Row, column: Column) -> tuple[str, str]:
     if column.interval:
         lower, upper = column.interval
         if is_number(row[lower]) and is_number(row[upper]):
-            ends = f"{say(lower)} to {say(upper)}"
+            ends = words.span([say(lower), say(upper)])
             text, beside = (text, f"({ends})") if single else (ends, "")
         elif not single:
-            text = f"up to {say(upper)}" if is_number(row[upper]) else say(upper)
+            text = _("up to {upper}", upper=say(upper)) if is_number(row[upper]) else say(upper)
     marked = column.kind == "estimate" and row.get("few_tested")
-    return (f"{text} {MARK}" if marked and text not in (HIDDEN, words.BLANK) else text), beside
+    return (f"{text} {MARK}" if marked and text not in (_(HIDDEN), words.BLANK) else text), beside

@@ -2,6 +2,7 @@
 
 from tbprev.report import words
 from tbprev.report.blocks import Column
+from tbprev.report.language import N_, _
 from tbprev.report.published import Published, Row, is_number
 
 CASES = Column("cases", "Cases", "count")
@@ -12,7 +13,7 @@ POSITIVITY = Column("positivity", "Resistant among tested", "estimate")
 COUNTS = [CASES, TESTED, TESTING_SHARE, RESISTANT, POSITIVITY]
 
 
-def estimate(report: Published, heading: str = "Resistant among all") -> list[Column]:
+def estimate(report: Published, heading: str = N_("Resistant among all")) -> list[Column]:
     """With its interval, and beside it the true value of synthetic data."""
     truth = [Column("truth", "True value", "share")] if report.synthetic else []
     return [Column("estimate", heading, "estimate", ("lower", "upper")), *truth]
@@ -26,9 +27,9 @@ def headline(report: Published) -> list[Column]:
 def headline_rows(rows: list[Row]) -> list[Row]:
     """With the verdict in words; a doubted headline is greyed."""
     return [
-        row | {"verdict": "Unreliable", "status": "unreliable"}
+        row | {"verdict": _("Unreliable"), "status": "unreliable"}
         if row["caveat"]
-        else row | {"verdict": words.VERDICTS.get(row["verdict"], "")}
+        else row | {"verdict": words.verdict_name(row["verdict"])}
         for row in rows
     ]
 
@@ -36,7 +37,9 @@ def headline_rows(rows: list[Row]) -> list[Row]:
 def marks(report: Published, rows: list[Row]) -> str:
     """For a caption: what the marks of these headlines mean."""
     single = [is_number(row["estimate"]) for row in rows]
-    said = [f"A dot is an estimate, and its line the {report.interval_name}."] * any(single)
-    said += ["A band is an interval whose centre is hidden."] * (not all(single))
-    said += ["Dashed ones are unreliable."] * any(row["caveat"] for row in rows)
-    return " ".join(said + ["Orange strokes are the true values."] * report.synthetic)
+    said = [
+        _("A dot is an estimate, and its line the {interval}.", interval=report.interval_name)
+    ] * any(single)
+    said += [_("A band is an interval whose centre is hidden.")] * (not all(single))
+    said += [_("Dashed ones are unreliable.")] * any(row["caveat"] for row in rows)
+    return " ".join(said + [_("Orange strokes are the true values.")] * report.synthetic)

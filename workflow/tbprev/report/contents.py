@@ -4,8 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from tbprev.config.report import ReportConfig
-from tbprev.report import words
+from tbprev.report import language, words
 from tbprev.report.blocks import Section
+from tbprev.report.language import N_, _
 from tbprev.report.published import Published
 from tbprev.report.sections import (
     alerts,
@@ -36,7 +37,7 @@ from tbprev.report.sections.planning import (
 )
 
 PARTS: dict[str, list[Callable[[Published], Section | None]]] = {
-    "Findings": [
+    N_("Findings"): [
         estimates.section,
         evidence.section,
         outcomes.section,
@@ -48,7 +49,7 @@ PARTS: dict[str, list[Callable[[Published], Section | None]]] = {
         regions.section,
         areas.section,
     ],
-    "Planning": [
+    N_("Planning"): [
         extra_tests.section,
         random_sample.section,
         sector_weighted.section,
@@ -56,7 +57,7 @@ PARTS: dict[str, list[Callable[[Published], Section | None]]] = {
         survey.section,
         impact.section,
     ],
-    "Behind the figure": [
+    N_("Behind the figure"): [
         predictors.section,
         strata.section,
         selection.section,
@@ -70,19 +71,23 @@ PARTS: dict[str, list[Callable[[Published], Section | None]]] = {
 
 @dataclass(frozen=True)
 class Heading:
-    """`synthetic` is blank for real data. `hiding` says what was done about small counts."""
+    """`synthetic` is blank for real data, and `translation` for English.
+
+    `hiding` says what was done about small counts.
+    """
 
     title: str
     dates: str
     synthetic: str
     hiding: str
     safe: bool
+    translation: str
 
 
 def parts(report: Published) -> dict[str, list[Section]]:
     """A section with nothing to say returns None, and a part with no section is left out."""
     made = {name: [make(report) for make in makers] for name, makers in PARTS.items()}
-    return {name: list(filter(None, found)) for name, found in made.items() if any(found)}
+    return {_(name): list(filter(None, found)) for name, found in made.items() if any(found)}
 
 
 def sections(report: Published) -> list[Section]:
@@ -91,23 +96,31 @@ def sections(report: Published) -> list[Section]:
 
 def heading(report: Published, settings: ReportConfig) -> Heading:
     names = [row["name"] for row in report.periods]
-    span = " to ".join(dict.fromkeys(names[:1] + names[-1:]))
+    span = words.span(dict.fromkeys(names[:1] + names[-1:]))
     made = words.day(report.provenance["made"])
-    synthetic = "No real patient or place is in this report, so the true values can be shown."
+    synthetic = _("No real patient or place is in this report, so the true values can be shown.")
     safe = report.hide_below > 1
-    hiding = (
-        f"Counts of {words.small_counts(report.hide_below)} are hidden to protect patients, with "
-        "whatever would give them back. So “hidden” can be any number; it is never shown as 0."
+    hiding = _(
+        "Counts of {range} are hidden to protect patients, with whatever would give "
+        "them back. So “hidden” can be any number; it is never shown as 0.",
+        range=words.small_counts(report.hide_below),
     )
     if report.revisions_hidden:
-        hiding += (
-            " A number of resistant cases is also hidden where it differs by only a few from an "
-            "earlier report. If none was passed on, set earlier_reports_shared to false."
+        hiding += _(
+            " A number of resistant cases is also hidden where it differs by only a few from "
+            "an earlier report. If none was passed on, set earlier_reports_shared to false."
         )
+    translation = _(
+        "This translation was made by a language model, and has not yet been reviewed by "
+        "a native speaker."
+    )
     return Heading(
-        title=settings.title or "Drug resistance among all TB cases",
-        dates=f"Cases of {span} · report made {made}" if span else f"Report made {made}",
+        title=settings.title or _("Drug resistance among all TB cases"),
+        dates=_("Cases of {span} · report made {made}", span=span, made=made)
+        if span
+        else _("Report made {made}", made=made),
         synthetic=synthetic if report.synthetic else "",
-        hiding=hiding if safe else "Small counts are not hidden, and could identify patients.",
+        hiding=hiding if safe else _("Small counts are not hidden, and could identify patients."),
         safe=safe,
+        translation="" if language.current() == language.ENGLISH else translation,
     )

@@ -7,15 +7,22 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager
+from matplotlib.text import Text
 from PIL import Image
 
+from tbprev.report import language
 from tbprev.report.blocks import Chart
+from tbprev.report.language import _
 from tbprev.report.plots import GREY, INK, RULE, WIDTH, short
 
 TITLE, BOTTOM, LABEL = 30, 44, 20
 PNG_SCALE = 2.5
+EDGE, SMALLEST = 2, 9  # points: the room kept beside text, and the least size of its font
 # Fonts for the scripts that matplotlib's own lacks, used where the machine has them.
 FALLBACK_FONTS = (
     *("Noto Sans CJK SC", "Droid Sans Fallback", "Microsoft YaHei", "Arial Unicode MS"),
@@ -74,6 +81,7 @@ def _figure(chart: Chart, synthetic: bool) -> Figure:
     footer = 16 if synthetic else 0
     height = TITLE + chart.height + footer
     figure = Figure(figsize=(WIDTH / 72, height / 72), dpi=72 * PNG_SCALE)
+    FigureCanvasAgg(figure)  # keeps one renderer for measuring text
 
     def frame(bottom: float) -> tuple[float, float, float, float]:
         across, up = WIDTH - chart.left - chart.right, chart.height - bottom - chart.top
@@ -87,11 +95,34 @@ def _figure(chart: Chart, synthetic: bool) -> Figure:
     if not axes.get_ylabel():
         axes.yaxis.set_label_coords(0, 0)  # spares measuring the ticks to place nothing
     # A figure may travel alone, on a slide.
-    title = short(chart.title, 44)
+    translated = language.current() != language.ENGLISH
+    title = short(chart.title, 60 if translated else 44)
     figure.text(14 / WIDTH, 1 - 21 / height, title, weight="bold", size=13, gid="title")
     if synthetic:
-        figure.text(1 - 14 / WIDTH, 4 / height, "Synthetic data", ha="right", size=11.5, c=GREY)
+        figure.text(1 - 14 / WIDTH, 4 / height, _("Synthetic data"), ha="right", size=11.5, c=GREY)
+    if translated:
+        _fit_text(figure, axes)
     return figure
+
+
+def _fit_text(figure: Figure, axes: Axes) -> None:
+    """The margins were set for English. Longer text is made smaller, until it is in the figure."""
+    room = figure.bbox.padded(-EDGE * PNG_SCALE)
+    labels = [*figure.texts, *axes.texts, axes.xaxis.label, axes.yaxis.label]
+    parts: list[tuple[Artist, list[Text]]] = [(one, [one]) for one in labels if one.get_text()]
+    if legend := axes.get_legend():
+        parts.append((legend, legend.get_texts()))
+    for part, texts in parts:
+        while texts[0].get_fontproperties().get_size() > SMALLEST:
+            box = part.get_window_extent()
+            if part is axes.yaxis.label:
+                fits = box.height <= axes.bbox.height
+            else:
+                fits = room.x0 <= box.x0 and box.x1 <= room.x1
+            if fits:
+                break
+            for text in texts:
+                text.set_fontsize(text.get_fontproperties().get_size() - 0.5)
 
 
 def _save_png(figure: Figure, path: Path) -> None:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from tbprev.counts import ALL, WHO
 from tbprev.report import words
 from tbprev.report.blocks import Chart
+from tbprev.report.language import N_, _, ngettext
 from tbprev.report.next_steps import Step, next_steps
 from tbprev.report.published import HIDDEN, Published, Row, is_number
 from tbprev.report.sections import evidence
@@ -13,11 +14,25 @@ from tbprev.report.side_by_side import methods_chart
 from tbprev.report.years_chart import years_chart
 
 SURENESS = {
-    "direct": "Most cases were tested, so the figure rests on the programme's own results.",
-    "modelled": "The programme's own data show how the untested differ from the tested.",
-    "range": "The figure leans on other years, and on other countries' experience.",
-    "insufficient": "Too few cases have a result to say anything of the rest.",
+    "direct": N_("Most cases were tested, so the figure rests on the programme's own results."),
+    "modelled": N_("The programme's own data show how the untested differ from the tested."),
+    "range": N_("The figure leans on other years, and on other countries' experience."),
+    "insufficient": N_("Too few cases have a result to say anything of the rest."),
 }
+# The answer for records without dates, and with them.
+ABOUT = (N_("About {share} {of_cases} are {label}"), N_("About {share} {of_cases} were {label}"))
+ROUGHLY = (
+    N_("Roughly {share} {of_cases} are {label}"),
+    N_("Roughly {share} {of_cases} were {label}"),
+)
+BETWEEN = (
+    N_("Between {lower} and {upper} {of_cases} are {label}"),
+    N_("Between {lower} and {upper} {of_cases} were {label}"),
+)
+AT_MOST = (
+    N_("At most {upper} {of_cases} are {label}"),
+    N_("At most {upper} {of_cases} were {label}"),
+)
 
 
 @dataclass(frozen=True)
@@ -48,9 +63,8 @@ class FirstScreen:
 def first_screen(report: Published) -> FirstScreen:
     lead = report.latest
     groups = _by_history(report, lead["period"])
-    when = "" if lead["period"] == ALL else f" in {lead['period']}"
     return FirstScreen(
-        answer=_answer(lead, report.label, f"{report.among or 'all'} cases{when}"),
+        answer=_answer(lead, report.label, _when(report, lead), report.among),
         caveat=lead["caveat"],
         warnings=[text for text in _doubts(report, "warning") if text not in lead["caveat"]],
         assumptions=_doubts(report, "assumption"),
@@ -59,10 +73,10 @@ def first_screen(report: Published) -> FirstScreen:
             filter(None, [*_gaps(report, lead, groups), _all_years(report), _last_report(report)])
         ),
         verdict=lead["verdict"],
-        verdict_name=words.VERDICTS[lead["verdict"]],
+        verdict_name=words.verdict_name(lead["verdict"]),
         sureness=" ".join(_sureness(report, lead)),
         trend=report.basis["trend"],
-        missed=_missed(lead, when),
+        missed=_missed(lead),
         steps=next_steps(report),
         chart=years_chart(report) or methods_chart(report),
     )
@@ -86,105 +100,197 @@ def _all_years(report: Published) -> str:
     years, row = report.headlines("year"), report.overall
     if len(years) < 2 or report.latest["period"] == ALL or not is_number(row["upper"]):
         return ""
-    likely = f" (likely {words.answer(row | {'estimate': None})})" * is_number(row["estimate"])
-    return f"Over {years[0]['name']} to {years[-1]['name']} together: {words.answer(row)}{likely}."
+    first, last, share = years[0]["name"], years[-1]["name"], words.answer(row)
+    if not is_number(row["estimate"]):
+        return _("Over {first} to {last} together: {share}.", first=first, last=last, share=share)
+    interval = words.answer(row | {"estimate": None})
+    return _(
+        "Over {first} to {last} together: {share} (likely {interval}).",
+        first=first,
+        last=last,
+        share=share,
+        interval=interval,
+    )
 
 
 def _last_report(report: Published) -> str:
     for row in report.rows("earlier_headline"):
         if is_number(row["upper"]) and words.answer(row) != words.answer(report.overall):
-            return f"For all years together, the last report said {words.answer(row)}."
+            return _(
+                "For all years together, the last report said {share}.", share=words.answer(row)
+            )
     return ""
 
 
 def _gaps(report: Published, lead: Row, groups: list[Row]) -> Iterator[str]:
     if is_number(lead["estimate"]):
-        yield f"“Likely” is the {report.interval_name}."
+        yield _("“Likely” is the {interval}.", interval=report.interval_name)
     if report.among:
-        yield f"Throughout this report, “cases” are the {report.among} ones."
+        yield _("Throughout this report, “cases” are the {among} ones.", among=report.among)
     if groups and groups[0]["by"] == WHO:
-        yield "WHO's definition counts only confirmed pulmonary cases."
+        yield _("WHO's definition counts only confirmed pulmonary cases.")
     if not groups:
-        yield "The data do not tell new cases from previously treated ones."
+        yield _("The data do not tell new cases from previously treated ones.")
+    elif len(groups) == 1 and groups[0]["name"] == "new":
+        yield _("No case is recorded as previously treated.")
     elif len(groups) == 1:
-        absent = "previously treated" if groups[0]["name"] == "new" else "new"
-        yield f"No case is recorded as {absent}."
+        yield _("No case is recorded as new.")
     if any(row["widened"] for row in (lead, *groups)):
-        yield "A figure that rests on very few patients is blurred, to protect them."
+        yield _("A figure that rests on very few patients is blurred, to protect them.")
 
 
-def _answer(row: Row, label: str, cases: str) -> str:
-    lower, upper = words.figure(row, "lower"), words.figure(row, "upper")
-    verb = "are" if row["period"] == ALL else "were"
+def _when(report: Published, lead: Row) -> str:
+    """The year of the figure, or the span of years; blank if the records have no dates."""
+    years = [lead["period"]]
+    if lead["period"] == ALL:
+        years = [row["name"] for row in report.headlines("year")]
+    if len(years) > 1:
+        return _("from {first} to {last}", first=years[0], last=years[-1])
+    return _("in {year}", year=years[0]) if years else ""
+
+
+def _answer(row: Row, label: str, when: str, among: str) -> str:
+    share, lower, upper = (words.figure(row, key) for key in ("estimate", "lower", "upper"))
+    whole = _("of {among} cases", among=among) if among else _("of all cases")
+    values = {"of_cases": f"{whole} {when}".strip(), "label": label, "upper": upper}
     if row["verdict"] == "insufficient":
-        return f"Too few cases were tested to say how many are {label}"
-    if row["resistant"] == 0 and is_number(row["upper"]):
-        return f"No {label} case was found, but up to {upper} of {cases} could be"
+        return _("Too few cases were tested to say how many are {label}", label=label)
+    if not is_number(row["upper"]):
+        return _(
+            "The share that is {label} is hidden, as it would point to a few patients", label=label
+        )
+    if row["resistant"] == 0:
+        return _("No {label} case was found, but up to {upper} {of_cases} could be", **values)
     if is_number(row["estimate"]) and not row["caveat"]:
-        about = "Roughly" if row["verdict"] == "range" else "About"
-        return f"{about} {words.figure(row, 'estimate')} of {cases} {verb} {label}"
-    if is_number(row["lower"]):
-        return f"Between {lower} and {upper} of {cases} {verb} {label}"
-    if is_number(row["upper"]):
-        return f"At most {upper} of {cases} {verb} {label}"
-    return f"The share that is {label} is hidden, as it would point to a few patients"
+        undated, dated = ROUGHLY if row["verdict"] == "range" else ABOUT
+    else:
+        undated, dated = BETWEEN if is_number(row["lower"]) else AT_MOST
+    return _(dated if when else undated, share=share, lower=lower, **values)
 
 
 def _card(row: Row, report: Published) -> Card:
-    value, lines = words.capital(words.answer(row, to="–")), []
+    value, lines = words.capital(words.answer(row, dashed=True)), []
     if row["verdict"] == "insufficient":
-        value, lines = "Unknown", ["Too few were tested"]
+        value, lines = _("Unknown"), [_("Too few were tested")]
     elif is_number(row["estimate"]):
-        lines = [f"Likely {words.figure(row, 'lower')} to {words.figure(row, 'upper')}"]
+        lines = [
+            _(
+                "Likely {lower} to {upper}",
+                lower=words.figure(row, "lower"),
+                upper=words.figure(row, "upper"),
+            )
+        ]
     elif row["upper"] == HIDDEN:
-        lines = ["It would point to a few patients"]
+        lines = [_("It would point to a few patients")]
     if row["caveat"]:
-        lines.insert(0, "Unreliable")
+        lines.insert(0, _("Unreliable"))
     if is_number(row["testing_share"]):
         share = words.whole_percent(row["testing_share"])
-        lines.append(f"Tested: {share} of {words.count(row['cases'])}")
+        lines.append(_("Tested: {share} of {cases}", share=share, cases=words.count(row["cases"])))
     if row["by"] == WHO:
-        lines.append("By WHO's definition")
-    truth = f"True value: {words.percent(row['truth'])}" if is_number(row["truth"]) else ""
+        lines.append(_("By WHO's definition"))
+    truth = (
+        _("True value: {truth}", truth=words.percent(row["truth"]))
+        if is_number(row["truth"])
+        else ""
+    )
     return Card(words.group_name(row["group"]), value, lines, truth)
 
 
 def _sureness(report: Published, row: Row) -> Iterator[str]:
-    yield row["reason"] or SURENESS[row["verdict"]]
+    yield row["reason"] or _(SURENESS[row["verdict"]])
     none, strong = report.basis["if_no_signal"], report.basis["if_strong_signal"]
     if row["verdict"] == "range" and is_number(none) and row["period"] == report.basis["period"]:
         yield (
-            f"If testing here is nearer to random, the figure moves to {words.percent(none)}; "
-            f"if it is sharply targeted, to {words.percent(strong)}."
+            _(
+                "If testing here is nearer to random, the figure moves to {none}; if it is "
+                "sharply targeted, to {strong}.",
+                none=words.percent(none),
+                strong=words.percent(strong),
+            )
         )
     if is_number(row["lower_80"]) and not row["caveat"]:
         lower, upper = words.percent(row["lower_80"]), words.percent(row["upper_80"])
-        yield f"The chance is four in five that the truth lies between {lower} and {upper}."
+        yield _(
+            "The chance is four in five that the truth lies between {lower} and {upper}.",
+            lower=lower,
+            upper=upper,
+        )
     if is_number(row["corrected"]):
-        yield f"Allowing for the tests' own errors, the share is {words.percent(row['corrected'])}."
+        yield _(
+            "Allowing for the tests' own errors, the share is {corrected}.",
+            corrected=words.percent(row["corrected"]),
+        )
     yield from evidence.second_opinions(report)
 
 
-def _missed(row: Row, when: str) -> str:
-    found = ""
-    if is_number(row["resistant"]):
-        amount = words.plural(row["resistant"], "resistant case") if row["resistant"] else ""
-        found = f"Testing found {amount or 'no resistant case'}{when}. "
-    lower, upper = words.count(row["missed_lower"]), words.count(row["missed_upper"])
+def _missed(row: Row) -> str:
+    return f"{_found(row)} {_not_found(row)}".strip()
+
+
+def _found(row: Row) -> str:
+    found, year = row["resistant"], row["period"]
+    if not is_number(found):
+        return ""
+    if year == ALL and not found:
+        return _("Testing found no resistant case.")
+    if year == ALL:
+        return ngettext(
+            "Testing found {count} resistant case.", "Testing found {count} resistant cases.", found
+        )
+    if not found:
+        return _("Testing found no resistant case in {year}.", year=year)
+    return ngettext(
+        "Testing found {count} resistant case in {year}.",
+        "Testing found {count} resistant cases in {year}.",
+        found,
+        year=year,
+    )
+
+
+def _not_found(row: Row) -> str:
+    missed, lower, upper = (words.count(row[f"missed{end}"]) for end in ("", "_lower", "_upper"))
+    counted, year = is_number(row["resistant"]), row["period"]
+    some_found = counted and row["resistant"] > 0
     if row["cases"] == row["tested"] != HIDDEN:
-        return f"{found}Every case{when or ' in these data'} was tested."
+        if year == ALL:
+            return _("Every case in these data was tested.")
+        return _("Every case in {year} was tested.", year=year)
     if row["verdict"] == "insufficient":
-        return f"{found}With so few tests, the number missed is unknown."
+        return _("With so few tests, the number missed is unknown.")
     if not is_number(row["missed_upper"]):
-        return f"{found}The number missed is hidden, as it would give back a small count."
-    more = "more" if found and row["resistant"] else "resistant cases"
-    if is_number(row["missed"]) and row["missed"] and found and not row["caveat"]:
+        return _("The number missed is hidden, as it would give back a small count.")
+    if is_number(row["missed"]) and row["missed"] and counted and not row["caveat"]:
         share = words.whole_percent(row["missed"] / (row["missed"] + row["resistant"]))
-        return (
-            f"{found}About {words.count(row['missed'])} {more} (likely {lower} to {upper}) "
-            f"have no result: {share} of all resistant cases."
+        if some_found:
+            return _(
+                "About {missed} more (likely {lower} to {upper}) have no result: {share} of "
+                "all resistant cases.",
+                missed=missed,
+                lower=lower,
+                upper=upper,
+                share=share,
+            )
+        return _(
+            "About {missed} resistant cases (likely {lower} to {upper}) have no result: "
+            "{share} of all resistant cases.",
+            missed=missed,
+            lower=lower,
+            upper=upper,
+            share=share,
         )
     if not row["missed_upper"]:
-        return f"{found}It is unlikely that any were among the untested."
-    amount = f"Between {lower} and {upper}" if row["missed_lower"] > 0 else f"Up to {upper}"
-    return f"{found}{amount} {more} may be among the untested."
+        return _("It is unlikely that any were among the untested.")
+    if row["missed_lower"] > 0 and some_found:
+        return _(
+            "Between {lower} and {upper} more may be among the untested.", lower=lower, upper=upper
+        )
+    if row["missed_lower"] > 0:
+        return _(
+            "Between {lower} and {upper} resistant cases may be among the untested.",
+            lower=lower,
+            upper=upper,
+        )
+    if some_found:
+        return _("Up to {upper} more may be among the untested.", upper=upper)
+    return _("Up to {upper} resistant cases may be among the untested.", upper=upper)

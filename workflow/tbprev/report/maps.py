@@ -10,6 +10,7 @@ import numpy as np
 
 from tbprev.report import plots
 from tbprev.report.blocks import Chart
+from tbprev.report.language import _
 from tbprev.report.published import HIDDEN, is_number
 
 if TYPE_CHECKING:
@@ -101,8 +102,8 @@ def choropleth(
         hidden = np.array([value == HIDDEN for value in values])
         classes = np.digitize([v if is_number(v) else 0 for v in values], scale.breaks)
         others = {
-            "Hidden": (hidden, {"fc": "white", "hatch": "//////", "ec": "#9aa3ad"}),
-            "No figure": (~known & ~hidden, {"fc": "white", "ec": "#9aa3ad"}),
+            _("Hidden"): (hidden, {"fc": "white", "hatch": "//////", "ec": "#9aa3ad"}),
+            _("No figure"): (~known & ~hidden, {"fc": "white", "ec": "#9aa3ad"}),
         }
         layers = [(known & (classes == n), {"fc": shade}) for n, shade in enumerate(shades)]
         picture = len(base.points) > MOST_VECTOR_POINTS

@@ -6,6 +6,7 @@ from itertools import islice
 
 from tbprev.counts import ALL, MISSING
 from tbprev.report import words
+from tbprev.report.language import _, ngettext
 from tbprev.report.published import Published, Row, is_number
 from tbprev.report.sections import evidence
 from tbprev.report.sections.planning import extra_tests, random_sample
@@ -25,41 +26,62 @@ class Step:
 
 def next_steps(report: Published) -> list[Step]:
     steps = list(islice(_steps(report), MOST_STEPS))
-    return steps or [Step("Keep up testing, and run the report again with new data.")]
+    return steps or [Step(_("Keep up testing, and run the report again with new data."))]
 
 
 def _steps(report: Published) -> Iterator[Step]:
     latest = report.latest
     if alerts := report.rows("alerts"):
-        text = f"Follow up {words.plural(len(alerts), 'alert')} from {alerts[0]['period']}."
-        yield Step(text, "alerts", "See the alerts")
+        text = ngettext(
+            "Follow up {count} alert from {period}.",
+            "Follow up {count} alerts from {period}.",
+            len(alerts),
+            period=alerts[0]["period"],
+        )
+        yield Step(text, "alerts", _("See the alerts"))
     if warnings := report.rows("findings", level="warning"):
-        text = f"Have the data checked: they raised {words.plural(len(warnings), 'warning')}."
-        yield Step(text, "quality", "See data quality")
+        text = ngettext(
+            "Have the data checked: they raised {count} warning.",
+            "Have the data checked: they raised {count} warnings.",
+            len(warnings),
+        )
+        yield Step(text, "quality", _("See data quality"))
     for text in islice(evidence.survey_advice(report), 1):
-        yield Step(text, evidence.NAME, "See the survey")
+        yield Step(text, evidence.NAME, _("See the survey"))
     if advice := random_sample.next_step(report):
-        yield Step(advice, random_sample.NAME, "See the sample")
+        yield Step(advice, random_sample.NAME, _("See the sample"))
     elif latest["advice"]:
         yield Step(latest["advice"])
     if plan := extra_tests.next_step(report):
-        yield Step(plan, extra_tests.NAME, "See the plan")
+        yield Step(plan, extra_tests.NAME, _("See the plan"))
     if _share(latest) < WELL_TESTED:
         yield from _test_more(report, latest)
     if behind := _regions_behind(report, latest):
-        text = f"Find out why testing lags in {words.listed(behind, 3)}."
-        yield Step(text, "regions", "See the regions")
+        text = _("Find out why testing lags in {names}.", names=words.listed(behind, 3))
+        yield Step(text, "regions", _("See the regions"))
 
 
 def _test_more(report: Published, latest: Row) -> Iterator[Step]:
     if not latest["advice"]:
-        when = "" if latest["period"] == ALL else f" in {latest['period']}"
-        share = words.whole_percent(latest["testing_share"])
-        yield Step(f"Test more cases: {share} were tested{when}, and at 80% no model is needed.")
+        share, year = words.whole_percent(latest["testing_share"]), latest["period"]
+        yield Step(
+            _("Test more cases: {share} were tested, and at 80% no model is needed.", share=share)
+            if year == ALL
+            else _(
+                "Test more cases: {share} were tested in {year}, and at 80% no model is needed.",
+                share=share,
+                year=year,
+            )
+        )
     for row in report.headlines("history"):
         if row["name"] == "previous" and _share(row) < WELL_TESTED:
             share = words.whole_percent(row["testing_share"])
-            yield Step(f"Test every previously treated case: {share} of them have a result so far.")
+            yield Step(
+                _(
+                    "Test every previously treated case: {share} of them have a result so far.",
+                    share=share,
+                )
+            )
 
 
 def _regions_behind(report: Published, latest: Row) -> list[str]:

@@ -9,17 +9,22 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
 from tbprev.config.report import ReportConfig
-from tbprev.report import contents
+from tbprev.report import contents, language, upstream
 from tbprev.report.blocks import Block, Chart
 from tbprev.report.cells import worded
 from tbprev.report.disclosure.publish import publish
 from tbprev.report.drawing import save_chart
 from tbprev.report.first_screen import first_screen
+from tbprev.report.published import Published
 from tbprev.results import Results
 
 
 def write_page(results: Results, settings: ReportConfig, folder: Path) -> None:
-    report = publish(results, settings.hide_counts_below)
+    with language.speaking(settings.language):
+        _write(upstream.in_language(publish(results, settings.hide_counts_below)), settings, folder)
+
+
+def _write(report: Published, settings: ReportConfig, folder: Path) -> None:
     figures = folder / "figures"
     figures.mkdir(parents=True, exist_ok=True)
 
@@ -33,10 +38,11 @@ def write_page(results: Results, settings: ReportConfig, folder: Path) -> None:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    templates.globals.update(svg=svg, worded=worded, runs=_runs)
+    templates.globals.update(svg=svg, worded=worded, runs=_runs, _=language._)
     templates.filters["with_code"] = _with_code
     page = templates.get_template("page.html").render(
         heading=contents.heading(report, settings),
+        lang=language.tag(),
         first=first_screen(report),
         parts=contents.parts(report),
     )

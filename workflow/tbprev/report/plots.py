@@ -5,6 +5,7 @@ from itertools import accumulate
 from typing import TYPE_CHECKING, Any, Literal
 
 from tbprev import periods
+from tbprev.report.language import _, localised
 from tbprev.report.published import is_number
 
 if TYPE_CHECKING:
@@ -39,7 +40,7 @@ def percent_axis(axes: "Axes", which: Literal["x", "y"], top: float | None = Non
     top = min(axis.get_data_interval()[1] * 1.08, 1.02) if top is None else top
     axes.set(**{f"{which}lim": (0, top if top > 0 else 0.01)})
     axes.locator_params(axis=which, nbins=5, steps=[1, 2, 5, 10])
-    axis.set_major_formatter(lambda share, _: f"{share * 100:.4g}%")
+    axis.set_major_formatter(lambda share, _: localised(f"{share * 100:.4g}%"))
     axis.grid(True)
 
 
@@ -54,8 +55,12 @@ def compact(count: float, largest: float = 0) -> str:
     """In thousands or millions, as suits the largest number on the axis."""
     size = max(abs(count), largest) if count else 0
     if size >= 1e6:
-        return f"{count / 1e6:g}M"
-    return f"{count / 1e3:g}k" if size >= 1e4 else f"{count:,g}"
+        return _("{number}M", number=localised(f"{count / 1e6:g}"))
+    return (
+        _("{number}k", number=localised(f"{count / 1e3:g}"))
+        if size >= 1e4
+        else localised(f"{count:,g}")
+    )
 
 
 def log_axis(axes: "Axes", low: float, high: float, suffix: str = "") -> None:
@@ -172,8 +177,8 @@ def tenths(axes: "Axes", across: Any, down: Any, shares: Any) -> None:
         steps, [1 + 8 * point, 1 + 20 * point], [[n / 10 for n in range(10)]], **shades, **key
     )
     axes.set_xlim(limits)
-    axes.text(0.12, 1 + 14 * point, "0%", ha="right", va="center", **key)
-    axes.text(0.8, 1 + 14 * point, "100%", va="center", **key)
+    axes.text(0.12, 1 + 14 * point, localised("0%"), ha="right", va="center", **key)
+    axes.text(0.8, 1 + 14 * point, localised("100%"), va="center", **key)
 
 
 def true_mark(axes: "Axes", truth: float, row: float) -> None:
@@ -194,6 +199,6 @@ def mark_hidden(axes: "Axes", labels: Sequence[str]) -> None:
         axes.set_ylim(0, 1.08 * axes.get_ylim()[1])
         across = [periods.midpoint(label) for label in labels]
         axes.plot(
-            across, [0.97] * len(across), "x", ms=5, c=GREY, label="Hidden",
+            across, [0.97] * len(across), "x", ms=5, c=GREY, label=_("Hidden"),
             transform=axes.get_xaxis_transform(),
         )  # fmt: skip

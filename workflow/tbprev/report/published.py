@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from tbprev.counts import ALL
+from tbprev.report.language import _, localised
 from tbprev.storage import Tables
 
 # A withheld cell holds this word. A blank (NaN) means that there is no such figure.
@@ -86,6 +87,9 @@ class Published:
         return self.headlines("period") or self.headlines("year")
 
     @property
+    def confidence(self) -> str:
+        return localised(f"{self.provenance['settings'].get('confidence', 0.95) * 100:g}%")
+
+    @property
     def interval_name(self) -> str:
-        confidence = self.provenance["settings"].get("confidence", 0.95)
-        return f"{confidence * 100:g}% interval"
+        return _("{confidence} interval", confidence=self.confidence)

@@ -4,8 +4,9 @@ from typing import TYPE_CHECKING
 
 from tbprev.counts import ALL
 from tbprev.estimators.registry import REGISTRY
-from tbprev.report import plots, words
+from tbprev.report import plots, upstream, words
 from tbprev.report.blocks import Chart
+from tbprev.report.language import _
 from tbprev.report.published import Published, Row, is_number
 
 if TYPE_CHECKING:
@@ -31,24 +32,26 @@ def methods_chart(report: Published) -> Chart | None:
         plots.rows_axis(axes, len(rows))
         plots.percent_axis(axes, "x", top)
         axes.xaxis.grid(False)
-        axes.set_xlabel(plots.short(f"Share of cases that are {report.label}", 52))
+        axes.set_xlabel(plots.short(_("Share of cases that are {label}", label=report.label), 72))
 
-    caption = (
-        "Each method makes its own assumption about the untested, over all years. Quote the "
-        "headline. "
-        f"A line is a {report.interval_name}, a band is a range."
+    caption = _(
+        "Each method makes its own assumption about the untested, over all years. "
+        "Quote the headline. A line is a {interval}, a band is a range.",
+        interval=report.interval_name,
     )
     if any(row["status"] != "ok" for row in rows):
-        caption += " The table of methods says why some are grey."
+        caption += _(" The table of methods says why some are grey.")
     if is_number(truth):
-        caption += f" The orange stroke is the true value, {words.percent(truth)}."
-    alt = "; ".join(f"{words.method_name(row['method'])}: {_value(row)}" for row in rows)
+        caption += _(" The orange stroke is the true value, {truth}.", truth=words.percent(truth))
+    alt = "; ".join(f"{upstream.method_name(row['method'])}: {_value(row)}" for row in rows)
     height = ROW_HEIGHT * len(rows) + 48
-    return Chart("methods", "What each method says", caption, alt, draw, height, left=14, top=4)
+    return Chart("methods", _("What each method says"), caption, alt, draw, height, left=14, top=4)
 
 
 def _value(row: Row) -> str:
-    return {"skipped": "skipped", "unreliable": "unreliable"}.get(row["status"], words.answer(row))
+    return {"skipped": _("skipped"), "unreliable": _("unreliable")}.get(
+        row["status"], words.answer(row)
+    )
 
 
 def _draw_row(axes: "Axes", position: int, row: Row, truth: float) -> None:
@@ -56,9 +59,11 @@ def _draw_row(axes: "Axes", position: int, row: Row, truth: float) -> None:
     sound, leading = row["status"] == "ok", row["method"] == "headline"
     colour = plots.GREY if not sound else plots.BLUE if leading else plots.INK
     style = {"c": colour, "weight": "bold" if sound else "normal", "size": 13}
-    plots.row_text(axes, 0, position - 0.3, method.label, **style)
+    plots.row_text(axes, 0, position - 0.3, upstream.phrase(method.label), **style)
     plots.row_text(axes, 1, position - 0.3, _value(row), ha="right", **style)
-    plots.row_text(axes, 0, position - 0.03, method.assumption, c=plots.GREY, size=12)
+    plots.row_text(
+        axes, 0, position - 0.03, upstream.phrase(method.assumption), c=plots.GREY, size=12
+    )
     if row["status"] == "skipped":
         return
     track = position + 0.24

@@ -1,22 +1,30 @@
 """Numbers and names as a reader would say them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date
 from typing import Any
 
-from tbprev.counts import WHO, Group
-from tbprev.estimators.registry import METHODS, REGISTRY
+from babel.dates import format_date
+
+from tbprev.config.reading import LEVELS
+from tbprev.counts import MISSING, WHO, Group
+from tbprev.estimators.registry import METHODS
+from tbprev.report import language, terms
+from tbprev.report.language import N_, _, localised
 from tbprev.report.published import HIDDEN, Row, is_number
 
 BLANK = "–"
-HISTORIES = {"new": "New", "previous": "Previously treated", "unknown": "History unknown"}
-STATUSES = {"ok": "", "unreliable": "Unreliable.", "skipped": "Skipped."}
-FACTORS = {"hiv": "HIV", "foreign_born": "foreign birth"}
+HISTORIES = {
+    "new": N_("New"),
+    "previous": N_("Previously treated"),
+    "unknown": N_("History unknown"),
+}
+STATUSES = {"ok": "", "unreliable": N_("Unreliable."), "skipped": N_("Skipped.")}
 VERDICTS = {
-    "direct": "Measured",
-    "modelled": "Modelled",
-    "range": "Rough",
-    "insufficient": "Too few tested",
+    "direct": N_("Measured"),
+    "modelled": N_("Modelled"),
+    "range": N_("Rough"),
+    "insufficient": N_("Too few tested"),
 }
 HEADLINE_FIRST = sorted(METHODS, key=lambda method: method != "headline")
 
@@ -29,43 +37,56 @@ def group_name(group: str) -> str:
     """`history=new` as `New`."""
     of = Group.parse(group)
     if of.by in ("history", WHO):
-        return HISTORIES.get(of.name, of.name)
-    return {"all": "All cases", "confirmed": "Confirmed cases"}.get(of.by, of.name)
+        return _(HISTORIES[of.name]) if of.name in HISTORIES else of.name
+    return {"all": _("All cases"), "confirmed": _("Confirmed cases")}.get(of.by, of.name)
 
 
 def place(region: str) -> str:
     """A bare code would read as one more number in a sentence."""
-    return f"region {region}" if region.isdigit() else region
-
-
-def method_name(method: str) -> str:
-    return REGISTRY[method].label if method in REGISTRY else method
+    return _("region {region}", region=region) if region.isdigit() else region
 
 
 def factor_name(factor: str) -> str:
-    return FACTORS.get(factor, factor.replace("_", " "))
+    return _(terms.FACTORS[factor]) if factor in terms.FACTORS else factor.replace("_", " ")
+
+
+def level_name(factor: str, level: str) -> str:
+    standard = level == MISSING or (factor in LEVELS and level in terms.LEVELS)
+    return _(level) if standard else level
+
+
+def region_name(region: str) -> str:
+    return _(MISSING) if region == MISSING else region
+
+
+def drug_name(drug: str) -> str:
+    return _(drug) if drug in terms.DRUGS else drug
+
+
+def verdict_name(verdict: str) -> str:
+    return _(VERDICTS.get(verdict, ""))
 
 
 def _otherwise(cell: object) -> str:
-    return HIDDEN if cell == HIDDEN else BLANK
+    return _(HIDDEN) if cell == HIDDEN else BLANK
 
 
 def count(cell: Any) -> str:
-    return f"{cell:,.0f}".replace("-", "−") if is_number(cell) else _otherwise(cell)
+    return localised(f"{cell:,.0f}").replace("-", "−") if is_number(cell) else _otherwise(cell)
 
 
 def number(cell: Any) -> str:
     if not is_number(cell):
         return _otherwise(cell)
     if abs(cell) >= 100 or isinstance(cell, int):
-        return count(cell) if abs(cell) < 1e9 else "no limit"
-    return f"{cell:.{3 if 0 < abs(cell) < 0.01 else 2}f}".replace("-", "−")
+        return count(cell) if abs(cell) < 1e9 else _("no limit")
+    return localised(f"{cell:.{3 if 0 < abs(cell) < 0.01 else 2}f}").replace("-", "−")
 
 
 def p_value(cell: Any) -> str:
     if not is_number(cell):
         return _otherwise(cell)
-    return "<0.001" if cell < 0.001 else f"{cell:.3f}"
+    return localised("<0.001") if cell < 0.001 else localised(f"{cell:.3f}")
 
 
 def percent(cell: Any, digits: int | None = None) -> str:
@@ -74,57 +95,65 @@ def percent(cell: Any, digits: int | None = None) -> str:
     if digits is None:
         digits = 0 if cell in (0, 1) else 1 if abs(cell) >= 0.01 else 2
     if 0 < cell < 0.00005:
-        return "<0.01%"
-    return f"{cell:.{digits}%}".replace("-", "−")
+        return localised("<0.01%")
+    return localised(f"{cell:.{digits}%}").replace("-", "−")
 
 
 def whole_percent(share: float) -> str:
     """For a sentence: no decimals, unless that would say none or all."""
-    return f"{share:.0%}" if 0.1 <= share <= 0.99 else percent(share)
+    return localised(f"{share:.0%}") if 0.1 <= share <= 0.99 else percent(share)
 
 
 def figure(row: Row, key: str) -> str:
     """A headline's estimate or limit. One that was coarsened claims no digit that it lacks."""
     cell = row[key]
     return (
-        f"{cell * 100:.2g}%"
+        localised(f"{cell * 100:.2g}%")
         if row.get("widened") and is_number(cell) and cell < 0.995
         else percent(cell)
     )
 
 
-def answer(row: Row, to: str = "% to ") -> str:
+def answer(row: Row, dashed: bool = False) -> str:
     """An estimate, or a range where there is no single number, or why there is neither."""
     if is_number(row["estimate"]):
         return figure(row, "estimate")
     if is_number(row["lower"]):
-        return f"{figure(row, 'lower').removesuffix('%')}{to}{figure(row, 'upper')}"
+        lower, upper = figure(row, "lower"), figure(row, "upper")
+        return f"{lower.removesuffix('%').rstrip()}–{upper}" if dashed else span([lower, upper])
     if is_number(row["upper"]):
-        return f"up to {figure(row, 'upper')}"
+        return _("up to {upper}", upper=figure(row, "upper"))
     return _otherwise(row["upper"])
 
 
 def remark(row: Row) -> str:
     """A fit's note, led by its status where that is a warning."""
-    return (
-        f"{STATUSES[row['status']]} {row['note'] if isinstance(row['note'], str) else ''}".strip()
-    )
+    note = row["note"] if isinstance(row["note"], str) else ""
+    return f"{_(STATUSES[row['status']])} {note}".strip()
 
 
 def listed(items: Sequence[str], most: int = 5) -> str:
     """`a, b and c`, cut short with `and 4 more`."""
-    items = [*items[:most], f"{len(items) - most} more"] if len(items) > most else items
-    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+    if len(items) > most:
+        items = [*items[:most], _("{count} more", count=len(items) - most)]
+    if len(items) < 2:
+        return "".join(items)
+    return _("{others} and {last}", others=", ".join(items[:-1]), last=items[-1])
 
 
-def plural(amount: int, one: str, many: str = "") -> str:
-    return f"{amount:,} {one if amount == 1 else many or one + 's'}"
+def and_others(names: str) -> str:
+    return _("{names} and others", names=names)
+
+
+def span(ends: Iterable[str]) -> str:
+    """`a to b`; or `a` alone, or nothing, if there are fewer ends."""
+    ends = list(ends)
+    return _("{first} to {last}", first=ends[0], last=ends[-1]) if ends[1:] else "".join(ends)
 
 
 def day(iso: str) -> str:
-    parsed = date.fromisoformat(iso[:10])
-    return f"{parsed.day} {parsed:%B %Y}"
+    return format_date(date.fromisoformat(iso[:10]), "long", language.LOCALES[language.current()])
 
 
 def small_counts(below: int) -> str:
-    return f"1 to {below - 1}" if below > 2 else "1"
+    return span(["1", str(below - 1)]) if below > 2 else "1"

@@ -1,6 +1,8 @@
 """report.xlsx: the page's tables, a sheet each, with numbers as numbers and text as text."""
 
 import math
+import re
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -8,10 +10,12 @@ from typing import Any
 from xlsxwriter import Workbook
 
 from tbprev.config.report import ReportConfig
-from tbprev.report import contents
+from tbprev.counts import MISSING
+from tbprev.report import contents, language, upstream
 from tbprev.report.blocks import Column, Table, unfolded
 from tbprev.report.disclosure.publish import publish
-from tbprev.report.published import FEW_TESTED, is_number
+from tbprev.report.language import _
+from tbprev.report.published import FEW_TESTED, HIDDEN, Published, is_number
 from tbprev.results import Results
 
 NUMBER_FORMATS = {
@@ -22,6 +26,7 @@ NUMBER_FORMATS = {
     "number": "#,##0.0##",
     "p_value": "0.000",
 }
+LONGEST_NAME = 31  # of a sheet
 WIDTHS = {"text": 24, "prose": 80, "remark": 80}
 STYLES: dict[str, dict[str, Any]] = {
     "title": {"bold": True, "font_size": 14},
@@ -34,20 +39,35 @@ STYLES: dict[str, dict[str, Any]] = {
 
 
 def write_workbook(results: Results, settings: ReportConfig, path: Path) -> None:
-    report = publish(results, settings.hide_counts_below)
+    with language.speaking(settings.language):
+        _write(upstream.in_language(publish(results, settings.hide_counts_below)), settings, path)
+
+
+def _write(report: Published, settings: ReportConfig, path: Path) -> None:
     heading = contents.heading(report, settings)
     blocks = [block for section in contents.sections(report) for block in unfolded(section.blocks)]
-    tables = [block for block in blocks if isinstance(block, Table) and block.rows]
+    tables = _as_sheets([block for block in blocks if isinstance(block, Table) and block.rows])
     with Workbook(path, {"in_memory": True}) as book:
         made = datetime.fromisoformat(report.provenance["made"])
         book.set_properties({"title": heading.title, "created": made.replace(tzinfo=None)})
         styles = {name: book.add_format({"valign": "top"} | look) for name, look in STYLES.items()}
-        _read_me(book.add_worksheet("Read me"), heading, tables, styles)
+        _read_me(book.add_worksheet(_("Read me")), heading, tables, styles)
         for table in tables:
             sheet = book.add_worksheet(table.name)
             _fill(sheet, table, styles)
             if heading.synthetic:
-                sheet.set_header("&CSynthetic data")
+                sheet.set_header("&C" + _("Synthetic data"))
+
+
+def _as_sheets(tables: list[Table]) -> list[Table]:
+    """With names that Excel allows, whatever a translator wrote: short, plain and distinct."""
+    sheets: dict[str, Table] = {}
+    for number, table in enumerate(tables, start=2):
+        name = re.sub(r"[][:*?/\\]", "-", table.name).replace("'", "’")[:LONGEST_NAME]
+        if name.casefold() in sheets:
+            name = f"{name[: LONGEST_NAME - 4]} {number}"
+        sheets[name.casefold()] = replace(table, name=name)
+    return list(sheets.values())
 
 
 def _read_me(sheet: Any, heading: contents.Heading, tables: list[Table], styles: dict) -> None:
@@ -56,20 +76,24 @@ def _read_me(sheet: Any, heading: contents.Heading, tables: list[Table], styles:
     sheet.set_column(1, 1, 100)
     sheet.write_string(0, 0, heading.title, styles["title"])
     lines = [
-        ("Synthetic data", heading.synthetic),
-        ("This run", heading.dates),
-        ("Small counts", heading.hiding),
+        (_("Synthetic data"), heading.synthetic),
+        (_("This run"), heading.dates),
+        (_("Translation"), heading.translation),
+        (_("Small counts"), heading.hiding),
         (
-            "Blank cells",
-            "There is no such figure. Where only a range is known, the estimate is blank.",
+            _("Blank cells"),
+            _("There is no such figure. Where only a range is known, the estimate is blank."),
         ),
         (
-            "Few tested",
-            f"An estimate on fewer than {FEW_TESTED} tested cases is marked: it is unstable.",
+            _("Few tested"),
+            _(
+                "An estimate on fewer than {few_tested} tested cases is marked: it is unstable.",
+                few_tested=FEW_TESTED,
+            ),
         ),
         (
-            "Exact figures",
-            "The analyst has them in the run's tables folder, which is not for sharing.",
+            _("Exact figures"),
+            _("The analyst has them in the run's tables folder, which is not for sharing."),
         ),
     ]
     lines = [line for line in lines if line[1]]
@@ -77,7 +101,7 @@ def _read_me(sheet: Any, heading: contents.Heading, tables: list[Table], styles:
         sheet.write_string(row, 0, label, styles["text"])
         sheet.write_string(row, 1, text, styles["prose"])
     top = len(lines) + 3
-    sheet.write_row(top, 0, ["Sheet", "What it holds"], styles["heading"])
+    sheet.write_row(top, 0, [_("Sheet"), _("What it holds")], styles["heading"])
     for row, table in enumerate(tables, start=top + 1):
         sheet.write_url(row, 0, f"internal:'{table.name}'!A1", string=table.name)
         sheet.write_string(row, 1, f"{table.title}. {table.note}".strip(), styles["prose"])
@@ -88,8 +112,12 @@ def _flat_columns(table: Table) -> list[Column]:
     columns = []
     for column in table.columns:
         columns.append(column)
-        for key, end in zip(column.interval or (), ("lower", "upper"), strict=False):
-            columns.append(Column(key, f"{column.heading}, {end}", column.kind))
+        ends = [
+            _("{heading}, lower", heading=column.label),
+            _("{heading}, upper", heading=column.label),
+        ]
+        for key, heading in zip(column.interval or (), ends, strict=False):
+            columns.append(Column(key, heading, column.kind))
     if any(column.kind == "estimate" for column in columns) and "few_tested" in table.rows[0]:
         columns.append(Column("few_tested", "Few tested"))
     if any(row.get("widened") for row in table.rows):
@@ -104,15 +132,17 @@ def _fill(sheet: Any, table: Table, styles: dict) -> None:
     sheet.set_row(0, 32)
     for across, column in enumerate(columns):
         sheet.set_column(across, across, WIDTHS.get(column.kind, 18))
-        _write_text(sheet, 0, across, column.heading, styles["heading"])
+        _write_text(sheet, 0, across, column.label, styles["heading"])
         for down, row in enumerate(table.rows, start=1):
             cell, style = row[column.key], styles[column.kind]
             if isinstance(cell, bool):
-                _write_text(sheet, down, across, "yes" if cell else "no", style)
+                _write_text(sheet, down, across, _("yes") if cell else _("no"), style)
             elif is_number(cell) and math.isfinite(cell):
                 sheet.write_number(down, across, cell, style)
             elif isinstance(cell, str) and cell:
-                _write_text(sheet, down, across, cell, style)
+                _write_text(
+                    sheet, down, across, _(cell) if cell in (HIDDEN, MISSING) else cell, style
+                )
 
 
 def _write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None:

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from tbprev import periods
 from tbprev.report import plots, words
 from tbprev.report.blocks import Chart
+from tbprev.report.language import _
 from tbprev.report.published import Published, is_number
 
 if TYPE_CHECKING:
@@ -30,28 +31,29 @@ def years_chart(report: Published) -> Chart | None:
             ends = (row["estimate"], row["lower"], row["upper"])
             at = periods.midpoint(row["name"])
             plots.interval(axes, at, ends, sound=not row["caveat"], upright=True)
-        axes.plot([], [], "o-", c=plots.BLUE, label="All cases")
+        axes.plot([], [], "o-", c=plots.BLUE, label=_("All cases"))
         if any(map(is_number, crude)):
             style = {"c": plots.INK, "ls": "", "marker": "D", "ms": 5, "mfc": "white"}
-            plots.over_time(axes, names, crude, **style, label="Those tested")
+            plots.over_time(axes, names, crude, **style, label=_("Those tested"))
         if report.synthetic:
             style = {"c": plots.ORANGE, "ls": "", "marker": "_", "ms": 14, "mew": 2}
             plots.over_time(
-                axes, names, [row["truth"] for row in rows], **style, label="True value"
+                axes, names, [row["truth"] for row in rows], **style, label=_("True value")
             )
         plots.percent_axis(axes, "y")
         plots.mark_hidden(axes, [row["name"] for row in years if row not in rows])
         plots.time_axis(axes, [row["name"] for row in years])
         plots.legend(axes, 3)
 
-    caption = (
-        f"A dot is the share of all cases that are {report.label}, and its line the "
-        f"{report.interval_name}."
+    caption = _(
+        "A dot is the share of all cases that are {label}, and its line the {interval}.",
+        label=report.label,
+        interval=report.interval_name,
     )
-    caption += " A diamond is the share among those tested." * any(map(is_number, crude))
-    caption += " Dashed lines are unreliable." * any(row["caveat"] for row in rows)
+    caption += _(" A diamond is the share among those tested.") * any(map(is_number, crude))
+    caption += _(" Dashed lines are unreliable.") * any(row["caveat"] for row in rows)
     if any(row["widened"] for row in rows):
-        caption += " Years whose counts are hidden have rounded figures and no diamond."
-    caption += " Earlier years are in the section “Over time”." * left_out
+        caption += _(" Years whose counts are hidden have rounded figures and no diamond.")
+    caption += _(" Earlier years are in the section “Over time”.") * left_out
     alt = "; ".join(f"{row['name']}: {words.answer(row)}" for row in rows)
-    return Chart("years", "Resistance by year", caption, alt, draw, 330)
+    return Chart("years", _("Resistance by year"), caption, alt, draw, 330)

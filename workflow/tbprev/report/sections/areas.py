@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from tbprev.report import maps, plots, words
 from tbprev.report.blocks import Block, Bullets, Chart, Column, Section, Table
+from tbprev.report.language import N_, _, localised, ngettext
 from tbprev.report.published import HIDDEN, Published, Row, is_number
 
 if TYPE_CHECKING:
@@ -13,23 +14,27 @@ if TYPE_CHECKING:
 MOST_DRAWN, NAME_WIDTH = 20, 19
 TESTING_BREAKS = (0.2, 0.4, 0.6, 0.8)
 UNCERTAINTY_BREAKS = (1.5, 2, 3, 5)
-SIDES = {"records": "Only in the records", "map": "Only on the map"}
-LOOSELY = "Set `map.match: loose` to join them."
+SIDES = {"records": N_("Only in the records"), "map": N_("Only on the map")}
+LOOSELY = N_("Set `map.match: loose` to join them.")
 HINTS = {
-    "leading_zero": "Some codes differ from the map's only by a leading zero.",
-    "check_digit": "Some codes differ from the map's only by a final check digit.",
-    "spelling": "Some names differ from the map's only by capitals, accents or punctuation.",
-    "same_name": "Some names are used in more than one region. Set `map.region_property` to the "
-    "map's property that holds the region.",
-    "other_region": "Some names are on the map, but in other regions than the records "
-    "give. Check `map.region_property`.",
+    "leading_zero": N_("Some codes differ from the map's only by a leading zero."),
+    "check_digit": N_("Some codes differ from the map's only by a final check digit."),
+    "spelling": N_("Some names differ from the map's only by capitals, accents or punctuation."),
+    "same_name": N_(
+        "Some names are used in more than one region. Set `map.region_property` to the map's "
+        "property that holds the region."
+    ),
+    "other_region": N_(
+        "Some names are on the map, but in other regions than the records give. Check "
+        "`map.region_property`."
+    ),
 }
 REASONS = {
-    "leading_zero": "A leading zero",
-    "check_digit": "A check digit",
-    "spelling": "Spelling",
-    "same_name": "The name is in several regions",
-    "other_region": "The map has it in another region",
+    "leading_zero": N_("A leading zero"),
+    "check_digit": N_("A check digit"),
+    "spelling": N_("Spelling"),
+    "same_name": N_("The name is in several regions"),
+    "other_region": N_("The map has it in another region"),
 }
 
 
@@ -48,7 +53,7 @@ def section(report: Published) -> Section | None:
         named = [row for row in listed if row["named"]]
         blocks += filter(None, [_by_risk(report, named), _by_testing(named)])
     blocks += [_table(report, listed), _mismatches(matches)]
-    title = "Districts" if districts else "Maps"
+    title = _("Districts") if districts else _("Maps")
     return Section("areas", title, _lead(report, listed, bool(districts)), blocks)
 
 
@@ -85,27 +90,28 @@ def _regions(report: Published) -> list[Row]:
 
 def _lead(report: Published, districts: list[Row], has_districts: bool) -> str:
     if not has_districts:
-        return "The maps show the same figures as the table of regions."
+        return _("The maps show the same figures as the table of regions.")
     known = [row for row in districts if is_number(row["risk"])]
     if not known:
-        return "The results are too few, or too much in doubt, to give each district a risk."
+        return _("The results are too few, or too much in doubt, to give each district a risk.")
     overall = report.overall["estimate"]
     high = sorted((row for row in known if row["lower"] > overall), key=lambda row: -row["lower"])
-    method = (
-        "A district's risk is the underlying share resistant among all its cases, over all years. "
-        "Where it has few results, the figure leans on its region and, given a map, its neighbours."
+    method = _(
+        "A district's risk is the underlying share resistant among all its cases, over "
+        "all years. Where it has few results, the figure leans on its region and, given "
+        "a map, its neighbours."
     )
-    if not high:
-        found = "No district's risk is clearly above the overall {overall}."
-    elif len(high) == 1:
-        found = "The risk is clearly above the overall {overall} in one district, {name}."
-    else:
-        found = (
-            "The risk is clearly above the overall {overall} in {count} districts, "
-            "most clearly in {name}."
+    share = words.percent(overall)
+    found = _("No district's risk is clearly above the overall {share}.", share=share)
+    if high:
+        found = ngettext(
+            "The risk is clearly above the overall {share} in one district, {name}.",
+            "The risk is clearly above the overall {share} in {count} districts, "
+            "most clearly in {name}.",
+            len(high),
+            share=share,
+            name=high[0]["name"],
         )
-    name = high[0]["name"] if high else ""
-    found = found.format(overall=words.percent(overall), count=words.count(len(high)), name=name)
     return f"{found} {method}"
 
 
@@ -121,31 +127,39 @@ def _maps(report: Published, drawn: dict[int, Row]) -> list[Chart]:
     few = max(report.hide_below, 1)
     layers = [
         (
-            *("map-tested", "Share of cases tested", tested),
-            "Darker areas test more of their cases. An area with no figure has no case in the "
-            "records, and a hidden one has too few to show.",
+            *("map-tested", _("Share of cases tested"), tested),
+            _(
+                "Darker areas test more of their cases. An area with no figure has no case in "
+                "the records, and a hidden one has too few to show."
+            ),
             maps.Scale("Greens", TESTING_BREAKS, _percent),
         ),
         (
-            *("map-risk", "Risk of resistance", risks),
-            "Darker areas have a higher share resistant among all their cases, tested or not. "
-            "Read it together with the map of uncertainty.",
+            *("map-risk", _("Risk of resistance"), risks),
+            _(
+                "Darker areas have a higher share resistant among all their cases, tested or "
+                "not. Read it together with the map of uncertainty."
+            ),
             maps.Scale("Oranges", maps.round_breaks(risks), _percent),
         ),
         (
-            *("map-uncertainty", "Uncertainty of the risk", widths),
-            "Darker areas are less certain. At ×3, the upper end of the risk's interval is three "
-            "times its lower end.",
-            maps.Scale("Purples", UNCERTAINTY_BREAKS, lambda ratio: f"×{ratio:g}"),
+            *("map-uncertainty", _("Uncertainty of the risk"), widths),
+            _(
+                "Darker areas are less certain. At ×3, the upper end of the risk's interval is "
+                "three times its lower end."
+            ),
+            maps.Scale("Purples", UNCERTAINTY_BREAKS, lambda ratio: localised(f"×{ratio:g}")),
         ),
         (
-            *("map-missed", "Resistant cases missed", missed),
-            "Darker areas are estimated to have had more resistant cases who got no result, over "
-            "all years. Large districts miss more, simply by their size.",
+            *("map-missed", _("Resistant cases missed"), missed),
+            _(
+                "Darker areas are estimated to have had more resistant cases who got no result, "
+                "over all years. Large districts miss more, simply by their size."
+            ),
             maps.Scale("Blues", maps.round_breaks(missed, few), words.count),
         ),
     ]
-    alt = "A map of the areas, in which darker means more. The tables give each area's figure."
+    alt = _("A map of the areas, in which darker means more. The tables give each area's figure.")
     return [
         maps.choropleth(name, title, caption, alt, base, values, scale)
         for name, title, values, caption, scale in layers
@@ -161,7 +175,7 @@ def _width(row: Row) -> Any:
 
 
 def _percent(share: float) -> str:
-    return f"{share * 100:.3g}%"
+    return localised(f"{share * 100:.3g}%")
 
 
 def _by_risk(report: Published, districts: list[Row]) -> Chart | None:
@@ -177,15 +191,20 @@ def _by_risk(report: Published, districts: list[Row]) -> Chart | None:
             plots.row_text(axes, -0.03, position, name, ha="right")
         plots.rows_axis(axes, len(rows))
         plots.percent_axis(axes, "x")
-        axes.set_xlabel("Resistant among all cases")
+        axes.set_xlabel(_("Resistant among all cases"))
 
     caption = [
-        "A dot is a district's risk, and the line through it is its interval. The dashed line is "
-        "the overall figure. Districts whose intervals overlap may not differ.",
-        "Equal dots mean that the districts' own results are too few to set them apart, and of "
-        "those the largest come first." * (len({row["risk"] for row in rows}) <= len(rows) / 2),
+        _(
+            "A dot is a district's risk, and the line through it is its interval. The dashed "
+            "line is the overall figure. Districts whose intervals overlap may not differ."
+        ),
+        _(
+            "Equal dots mean that the districts' own results are too few to set them apart, "
+            "and of those the largest come first."
+        )
+        * (len({row["risk"] for row in rows}) <= len(rows) / 2),
     ]
-    title = "Districts with the highest risk"
+    title = _("Districts with the highest risk")
     alt = "; ".join(f"{row['name']}: {words.percent(row['risk'])}" for row in rows)
     return Chart("districts", title, " ".join(filter(None, caption)), alt, draw, *_frame(names))
 
@@ -204,12 +223,17 @@ def _by_testing(districts: list[Row]) -> Chart | None:
             plots.row_text(axes, -0.03, position, name, ha="right")
         plots.rows_axis(axes, len(rows))
         plots.percent_axis(axes, "x", top=1)
-        axes.set_xlabel("Share of cases tested")
+        axes.set_xlabel(_("Share of cases tested"))
 
-    caption = "Each district's share lies within its band. Those that test least come first."
-    alt = "The share tested in each of the largest districts. The table by district gives them."
+    caption = _("Each district's share lies within its band. Those that test least come first.")
+    alt = _("The share tested in each of the largest districts. The table by district gives them.")
     return Chart(
-        "districts-tested", "Testing in the largest districts", caption, alt, draw, *_frame(names)
+        "districts-tested",
+        _("Testing in the largest districts"),
+        caption,
+        alt,
+        draw,
+        *_frame(names),
     )
 
 
@@ -228,14 +252,15 @@ def _table(report: Published, districts: list[Row]) -> Table:
     ]
     note = ""
     if report.hide_below > 1:
-        note = (
-            "To protect small counts, risks are rounded in steps from their region's figure, and "
-            "small districts get a typical interval. The cases missed are blank where they are "
-            f"estimated to be fewer than {report.hide_below}. The smallest districts are left out, "
-            "unless they are on the map."
+        note = _(
+            "To protect small counts, risks are rounded in steps from their region's "
+            "figure, and small districts get a typical interval. The cases missed are "
+            "blank where they are estimated to be fewer than {hide_below}. The smallest "
+            "districts are left out, unless they are on the map.",
+            hide_below=report.hide_below,
         )
     rows = [row | {"no_single_share": None} for row in districts]
-    return Table("Districts", "By district", shown, rows, note, "folded", most_rows=100)
+    return Table(_("Districts"), _("By district"), shown, rows, note, "folded", most_rows=100)
 
 
 def _mismatch_notice(matches: list[Row]) -> Bullets:
@@ -243,18 +268,24 @@ def _mismatch_notice(matches: list[Row]) -> Bullets:
     items = []
     if sides["records"]:
         lacking, total = map(words.count, (sides["records"], sides["records"] + sides["both"]))
-        items = [f"The map has no outline for {lacking} of the {total} areas in the records."]
-        items += [text for hint, text in HINTS.items() if hints[hint]]
+        items = [
+            _(
+                "The map has no outline for {lacking} of the {total} areas in the records.",
+                lacking=lacking,
+                total=total,
+            )
+        ]
+        items += [_(text) for hint, text in HINTS.items() if hints[hint]]
         if hints.keys() & {"leading_zero", "check_digit", "spelling"}:
-            items.append(LOOSELY)
+            items.append(_(LOOSELY))
         elif not sides["both"]:
-            items.append("Check that `map.property` and `map.level` suit the records' names.")
-    return Bullets(items, "The map does not match all the records", "warning")
+            items.append(_("Check that `map.property` and `map.level` suit the records' names."))
+    return Bullets(items, _("The map does not match all the records"), "warning")
 
 
 def _mismatches(matches: list[Row]) -> Table:
     rows = [
-        row | {"side": SIDES[row["found_in"]], "reason": REASONS.get(row["hint"], "")}
+        row | {"side": _(SIDES[row["found_in"]]), "reason": _(REASONS.get(row["hint"], ""))}
         for row in matches
         if row["found_in"] in SIDES and row["named"]
     ]
@@ -265,8 +296,8 @@ def _mismatches(matches: list[Row]) -> Table:
         Column("near", "Nearest on the map"),
         Column("reason", "Difference"),
     ]
-    note = "An area that is only on the map may simply have had no case."
+    note = _("An area that is only on the map may simply have had no case.")
     if not all(row["named"] for row in matches):
-        note += " Names that very few records use are left out; tables/map_matches.csv has them."
-    title = "Areas in only the map or only the records"
-    return Table("Unmatched areas", title, shown, rows, note, "folded", most_rows=100)
+        note += _(" Names that very few records use are left out; tables/map_matches.csv has them.")
+    title = _("Areas in only the map or only the records")
+    return Table(_("Unmatched areas"), title, shown, rows, note, "folded", most_rows=100)

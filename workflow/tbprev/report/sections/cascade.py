@@ -5,11 +5,13 @@ from typing import TYPE_CHECKING
 
 from tbprev.report import columns, plots, words
 from tbprev.report.blocks import Block, Chart, Column, Section, Table
+from tbprev.report.language import N_, _, localised
 from tbprev.report.published import HIDDEN, Published, Row, is_number
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+FELL_ILL = N_("Fell ill (estimated)")
 WHO_NAMES = ["pulm_labconf_new", "r_rlt_new", "rr_new", "pulm_labconf_ret", "r_rlt_ret", "rr_ret"]
 
 
@@ -18,19 +20,26 @@ def section(report: Published) -> Section:
     shown = [Column("step", "Step"), columns.CASES, Column("share", "Share", "share")]
     blocks: list[Block] = [
         *([_chart(steps)] if is_number(report.overall["cases"]) else []),
-        Table("Cascade", "The cascade", [*shown, Column("of", "Of")], steps, place="workbook"),
+        Table(
+            _("Cascade"), _("The cascade"), [*shown, Column("of", "Of")], steps, place="workbook"
+        ),
         _drugs(report),
         _who(report),
     ]
-    return Section("cascade", "From notification to result", _lead(report.overall), blocks)
+    return Section("cascade", _("From notification to result"), _lead(report.overall), blocks)
 
 
 def _lead(overall: Row) -> str:
     if not is_number(overall["tested"]):
-        return "The number tested is hidden, since it or the number untested is very small."
+        return _("The number tested is hidden, since it or the number untested is very small.")
     cases, tested = overall["cases"], overall["tested"]
     share = words.whole_percent(overall["testing_share"])
-    return f"Of {cases:,} cases, {tested:,} ({share}) have a test result."
+    return _(
+        "Of {cases} cases, {tested} ({share}) have a test result.",
+        cases=localised(f"{cases:,}"),
+        tested=localised(f"{tested:,}"),
+        share=share,
+    )
 
 
 def _steps(report: Published) -> list[Row]:
@@ -39,11 +48,11 @@ def _steps(report: Published) -> list[Row]:
     cases, incident, confirmed = overall["cases"], extra.get("incident"), extra.get("confirmed")
     confirmed_share = confirmed / cases if is_number(confirmed) else HIDDEN
     steps = [
-        ("Fell ill (estimated)", incident, math.nan, ""),
-        ("Notified", cases, extra.get("notified_share"), "those ill"),
-        ("Confirmed", confirmed, confirmed_share, "notified"),
-        ("Tested", overall["tested"], overall["testing_share"], "notified"),
-        ("Resistant", overall["resistant"], overall["positivity"], "tested"),
+        (_(FELL_ILL), incident, math.nan, ""),
+        (_("Notified"), cases, extra.get("notified_share"), _("those ill")),
+        (_("Confirmed"), confirmed, confirmed_share, _("notified")),
+        (_("Tested"), overall["tested"], overall["testing_share"], _("notified")),
+        (_("Resistant"), overall["resistant"], overall["positivity"], _("tested")),
     ]
     return [
         {"step": step, "cases": count, "share": share, "of": of if is_number(share) else ""}
@@ -53,7 +62,11 @@ def _steps(report: Published) -> list[Row]:
 
 
 def _label(step: Row) -> str:
-    share = f" ({words.whole_percent(step['share'])} of {step['of']})" if step["of"] else ""
+    share = (
+        _(" ({share} of {whole})", share=words.whole_percent(step["share"]), whole=step["of"])
+        if step["of"]
+        else ""
+    )
     return words.count(step["cases"]) + share
 
 
@@ -63,38 +76,40 @@ def _chart(steps: list[Row]) -> Chart:
             plots.row_text(axes, 0, row - 0.25, step["step"], weight="bold")
             plots.row_text(axes, 1, row - 0.25, _label(step), ha="right")
             if is_number(step["cases"]):
-                colour = plots.SKY if "estimated" in step["step"] else plots.BLUE
+                colour = plots.SKY if step["step"] == _(FELL_ILL) else plots.BLUE
                 axes.barh(row + 0.16, step["cases"], 0.36, color=colour)
         plots.rows_axis(axes, len(steps))
         plots.count_axis(axes, "x")
         axes.xaxis.grid(False)
-        axes.set_xlabel("Cases")
+        axes.set_xlabel(_("Cases"))
 
-    caption = (
-        "Resistance can be found only in the cases that reach a test. The gap between the "
-        "notified and the tested is what the estimates have to fill."
+    caption = _(
+        "Resistance can be found only in the cases that reach a test. The gap between "
+        "the notified and the tested is what the estimates have to fill."
     )
     alt = "; ".join(f"{step['step']}: {_label(step)}" for step in steps)
-    return Chart("cascade", "The cascade", caption, alt, draw, 46 * len(steps) + 50, 14, 6)
+    return Chart("cascade", _("The cascade"), caption, alt, draw, 46 * len(steps) + 50, 14, 6)
 
 
 def _drugs(report: Published) -> Table:
-    rows = [row | {"drug": words.capital(row["drug"])} for row in report.rows("drugs")]
+    rows = [
+        row | {"drug": words.capital(words.drug_name(row["drug"]))} for row in report.rows("drugs")
+    ]
     shown = [
         Column("drug", "Drug"),
         *columns.COUNTS[1:],
         Column("conflicts", "Results conflict", "count"),
         Column("late_results", "Late results", "count"),
     ]
-    note = "Late results came after the baseline window, and are not counted."
-    return Table("Drugs", "Tests and resistance by drug", shown, rows, note)
+    note = _("Late results came after the baseline window, and are not counted.")
+    return Table(_("Drugs"), _("Tests and resistance by drug"), shown, rows, note)
 
 
 def _who(report: Published) -> Table:
     shown = [Column("year", "year"), *(Column(name, name, "count") for name in WHO_NAMES)]
-    note = (
-        "Confirmed pulmonary cases (pulm_labconf), those with a rifampicin result (r_rlt) and "
-        "those resistant (rr), among new and previously treated (ret) cases."
+    note = _(
+        "Confirmed pulmonary cases (pulm_labconf), those with a rifampicin result "
+        "(r_rlt) and those resistant (rr), among new and previously treated (ret) cases."
     )
-    title = "Counts under WHO's annual reporting names"
-    return Table("WHO annual", title, shown, report.rows("who_annual"), note, "folded")
+    title = _("Counts under WHO's annual reporting names")
+    return Table(_("WHO annual"), title, shown, report.rows("who_annual"), note, "folded")

@@ -2,13 +2,14 @@
 
 from tbprev.report import columns, words
 from tbprev.report.blocks import Block, Bullets, Column, Section, Table
+from tbprev.report.language import N_, _, ngettext
 from tbprev.report.published import Published, is_number
 
 CAUSES = {
-    "files_added": "New files",
-    "files_changed": "Changed files",
-    "files_removed": "Files no longer read",
-    "settings_changed": "Changed settings",
+    "files_added": N_("New files: {names}."),
+    "files_changed": N_("Changed files: {names}."),
+    "files_removed": N_("Files no longer read: {names}."),
+    "settings_changed": N_("Changed settings: {names}."),
 }
 MOVED = [
     Column("period", "Period"),
@@ -25,22 +26,29 @@ def section(report: Published) -> Section | None:
     new, revised, removed = (
         report.rows("changed_periods", kind=kind) for kind in ("new", "revised", "removed")
     )
-    causes = [f"{name}: {words.listed(since[key])}." for key, name in CAUSES.items() if since[key]]
+    causes = [_(text, names=words.listed(since[key])) for key, text in CAUSES.items() if since[key]]
     added = [Column("period", "Period"), columns.CASES, columns.TESTED, columns.RESISTANT]
-    note = "Late reports and late results revise periods that the last report had already counted."
+    note = _(
+        "Late reports and late results revise periods that the last report had already counted."
+    )
     blocks: list[Block] = [
-        Bullets(causes or ["The files and settings are the same; tbprev's version changed."]),
-        Table("New periods", "New periods", added, new),
-        Table("Revisions", "Revisions of earlier periods", MOVED, revised + removed, note),
+        Bullets(causes or [_("The files and settings are the same; tbprev's version changed.")]),
+        Table(_("New periods"), _("New periods"), added, new),
+        Table(_("Revisions"), _("Revisions of earlier periods"), MOVED, revised + removed, note),
     ]
-    amount = words.plural(len(revised + removed), "earlier period was", "earlier periods were")
+    amount = ngettext(
+        "{count} earlier period was revised.",
+        "{count} earlier periods were revised.",
+        len(revised + removed),
+    )
     lead = [
-        f"The last report was made on {words.day(since['made'])}.",
+        _("The last report was made on {day}.", day=words.day(since["made"])),
         _headline(report, since["verdicts"].get(report.outcome)),
-        f"New in this one: {words.listed([row['period'] for row in new])}." * bool(new),
-        f"{amount} revised." if revised + removed else "No earlier period was revised.",
+        _("New in this one: {names}.", names=words.listed([row["period"] for row in new]))
+        * bool(new),
+        amount if revised + removed else _("No earlier period was revised."),
     ]
-    return Section("changes", "What changed since the last report", " ".join(lead), blocks)
+    return Section("changes", _("What changed since the last report"), " ".join(lead), blocks)
 
 
 def _headline(report: Published, verdict_before: str | None) -> str:
@@ -48,8 +56,14 @@ def _headline(report: Published, verdict_before: str | None) -> str:
     said = ""
     if earlier and is_number(earlier[0]["upper"]) and is_number(now["upper"]):
         before, after = words.answer(earlier[0]), words.answer(now)
-        said = f"For all years together, the headline was {before}, and is now {after}."
+        said = _(
+            "For all years together, the headline was {before}, and is now {after}.",
+            before=before,
+            after=after,
+        )
     if verdict_before not in (None, now["verdict"]):
-        before, after = (words.VERDICTS[name].lower() for name in (verdict_before, now["verdict"]))
-        said += f" The verdict went from “{before}” to “{after}”."
+        before, after = (
+            words.verdict_name(name).lower() for name in (verdict_before, now["verdict"])
+        )
+        said += _(" The verdict went from “{before}” to “{after}”.", before=before, after=after)
     return said

@@ -1,8 +1,9 @@
 """The headline of each group and outcome, and every method's answer with its status."""
 
 from tbprev.counts import ALL, WHO
-from tbprev.report import columns, words
+from tbprev.report import columns, upstream, words
 from tbprev.report.blocks import Block, Column, Section, Table
+from tbprev.report.language import _
 from tbprev.report.published import HIDDEN, Published, Row, is_number
 from tbprev.report.side_by_side import methods_chart
 from tbprev.report.years_chart import years_chart
@@ -18,11 +19,11 @@ def section(report: Published) -> Section:
         *(Column("name", "Group"), *columns.estimate(report), Column("verdict", "Verdict")),
         *(MISSED, columns.CASES, columns.TESTED, columns.RESISTANT),
     ]
-    note = f"Brackets hold the {report.interval_name}."
+    note = _("Brackets hold the {interval}.", interval=report.interval_name)
     blocks: list[Block] = [
         Table(
-            "Headlines",
-            "The headline for each group, over all years",
+            _("Headlines"),
+            _("The headline for each group, over all years"),
             shown,
             columns.headline_rows(rows),
             note,
@@ -32,31 +33,35 @@ def section(report: Published) -> Section:
         _methods(report),
         _methods_by_history(report),
     ]
-    return Section("estimates", "The estimates", _lead(report.overall), blocks)
+    return Section("estimates", _("The estimates"), _lead(report.overall), blocks)
 
 
 def _lead(overall: Row) -> str:
     if not is_number(overall["positivity"]):
-        return "Each group has its own headline and verdict."
+        return _("Each group has its own headline and verdict.")
     crude = words.percent(overall["positivity"])
-    lead = f"Of the cases that were tested, {crude} were resistant."
+    lead = _("Of the cases that were tested, {crude} were resistant.", crude=crude)
     if overall["tested"] == overall["cases"]:
         return lead
-    return f"{lead} That holds for all cases only if the untested are like the tested."
+    return lead + _(" That holds for all cases only if the untested are like the tested.")
+
+
+def _group_name(row: Row) -> str:
+    group = words.group_name(row["group"])
+    return _("{group}, confirmed pulmonary", group=group) if row["by"] == WHO else group
 
 
 def _by_year(report: Published) -> Table:
     rows = [
-        row
-        | {"name": words.group_name(row["group"]) + ", confirmed pulmonary" * (row["by"] == WHO)}
+        row | {"name": _group_name(row)}
         for row in report.rows("headlines_by_year")
         if row["name"] != "unknown"
     ]
     shown = [Column("name", "Group"), Column("period", "Year"), *columns.estimate(report)]
     shown.append(Column("verdict", "Verdict"))
-    title = "The latest year by treatment history, with WHO's figure"
+    title = _("The latest year by treatment history, with WHO's figure")
     rows = rows if any(is_number(row["upper"]) for row in rows) else []
-    return Table("Latest year", title, shown, columns.headline_rows(rows), place="folded")
+    return Table(_("Latest year"), title, shown, columns.headline_rows(rows), place="folded")
 
 
 def _method_rows(report: Published, by: str) -> list[Row]:
@@ -65,7 +70,7 @@ def _method_rows(report: Published, by: str) -> list[Row]:
     rows.sort(key=lambda row: (row["group"], words.HEADLINE_FIRST.index(row["method"])))
     return [
         row
-        | {"method": words.method_name(row["method"]), "remark": words.remark(row)}
+        | {"method": upstream.method_name(row["method"]), "remark": words.remark(row)}
         | {"group": words.group_name(row["group"])}
         for row in rows
     ]
@@ -74,11 +79,15 @@ def _method_rows(report: Published, by: str) -> list[Row]:
 def _methods(report: Published) -> Table:
     shown = [Column("method", "Method"), *columns.estimate(report), REMARK]
     rows = _method_rows(report, ALL) if report.overall["resistant"] != HIDDEN else []
-    note = "Grey rows are not to be quoted." * any(row["status"] != "ok" for row in rows)
+    note = _("Grey rows are not to be quoted.") * any(row["status"] != "ok" for row in rows)
     if bounds := report.rows("no_assumption_bounds"):
         lower, upper = (words.percent(bounds[0][end]) for end in ("lower", "upper"))
-        note += f" With no assumption at all, the share lies between {lower} and {upper}."
-    return Table("Methods", "Every method, for all cases", shown, rows, note)
+        note += _(
+            " With no assumption at all, the share lies between {lower} and {upper}.",
+            lower=lower,
+            upper=upper,
+        )
+    return Table(_("Methods"), _("Every method, for all cases"), shown, rows, note)
 
 
 def _methods_by_history(report: Published) -> Table:
@@ -88,7 +97,7 @@ def _methods_by_history(report: Published) -> Table:
         *columns.estimate(report),
         REMARK,
     ]
-    title = "Every method, by treatment history"
+    title = _("Every method, by treatment history")
     rows = _method_rows(report, "history")
     rows = [row for row in rows if is_number(row["resistant"]) and row["name"] != "unknown"]
-    return Table("Methods by history", title, shown, rows, place="folded")
+    return Table(_("Methods by history"), title, shown, rows, place="folded")

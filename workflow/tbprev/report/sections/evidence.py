@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 
 from tbprev.counts import ALL
-from tbprev.report import words
+from tbprev.report import upstream, words
 from tbprev.report.blocks import Block, Bullets, Code, Column, Section, Table, Text
+from tbprev.report.language import N_, _
 from tbprev.report.published import Published, Row, is_number
 
 NAME = "evidence"
@@ -14,12 +15,12 @@ WORTH_A_MENTION = 0.85  # of the headline
 def section(report: Published) -> Section | None:
     blocks = [*_evidence(report), *_agreement(report), *_own_survey(report)]
     if overruled := [row["message"] for row in report.rows("headline_doubts", kind="overruled")]:
-        blocks.append(Bullets(overruled, "Signs that the programme's answers rule out"))
+        blocks.append(Bullets(overruled, _("Signs that the programme's answers rule out")))
     if not blocks:
         return None
     lead = " ".join([*survey_advice(report), *second_opinions(report)])
-    lead = lead or "These results come from outside routine testing."
-    return Section(NAME, "Surveys, samples and second tests", lead, blocks)
+    lead = lead or _("These results come from outside routine testing.")
+    return Section(NAME, _("Surveys, samples and second tests"), lead, blocks)
 
 
 def survey_advice(report: Published) -> Iterator[str]:
@@ -29,8 +30,14 @@ def survey_advice(report: Published) -> Iterator[str]:
                 words.percent(row[f"with{end}"]) for end in ("", "_lower", "_upper")
             )
             yield (
-                f"The survey “{row['name']}” is not used. With use: true, the latest figure would "
-                f"be {share} (likely {lower} to {upper})."
+                _(
+                    "The survey “{name}” is not used. With use: true, the latest figure would be "
+                    "{share} (likely {lower} to {upper}).",
+                    name=row["name"],
+                    share=share,
+                    lower=lower,
+                    upper=upper,
+                )
             )
 
 
@@ -40,9 +47,15 @@ def second_opinions(report: Published) -> Iterator[str]:
         other = row["headline_if_second"]
         if is_number(other) and is_number(latest) and other < WORTH_A_MENTION * latest:
             yield (
-                f"Where {row['second']} checked a resistant result of {row['first']}, it agreed in "
-                f"about {words.whole_percent(row['confirmed'])} of cases. If it is the one that is "
-                f"right, the figure could be as low as {words.percent(other)}."
+                _(
+                    "Where {second} checked a resistant result of {first}, it agreed in about "
+                    "{confirmed} of cases. If it is the one that is right, the figure could be "
+                    "as low as {other}.",
+                    second=row["second"],
+                    first=row["first"],
+                    confirmed=words.whole_percent(row["confirmed"]),
+                    other=words.percent(other),
+                )
             )
 
 
@@ -52,28 +65,39 @@ def _with_interval(key: str, heading: str) -> Column:
 
 def _evidence(report: Published) -> Iterator[Block]:
     rows = [
-        row | {"group": _whom(row), "use": _use(row)} for row in report.rows("headline_evidence")
+        row
+        | {
+            "group": _whom(row),
+            "use": _use(row),
+            "name": _name(row),
+            "period": _(ALL) if row["period"] == ALL else row["period"],
+        }
+        for row in report.rows("headline_evidence")
     ]
     columns = [
         *(Column("name", "Evidence"), Column("group", "Group"), Column("period", "Period")),
         Column("estimate", "It found", "share", ("lower", "upper")),
-        _with_interval("expected", "The register expected"),
-        _with_interval("without", "Latest year, register alone"),
-        _with_interval("with", "Latest year, with the evidence"),
+        _with_interval("expected", N_("The register expected")),
+        _with_interval("without", N_("Latest year, register alone")),
+        _with_interval("with", N_("Latest year, with the evidence")),
         *(Column("use", "Use"), Column("note", "Note", "remark")),
     ]
     if rows:
-        yield Table("Outside evidence", "Evidence from outside the register", columns, rows)
+        yield Table(_("Outside evidence"), _("Evidence from outside the register"), columns, rows)
+
+
+def _name(row: Row) -> str:
+    return row["name"] if row["kind"] == "survey" else upstream.phrase(row["name"])
 
 
 def _whom(row: Row) -> str:
-    return "The untested" if row["kind"] == "sample" else words.group_name(row["group"])
+    return _("The untested") if row["kind"] == "sample" else words.group_name(row["group"])
 
 
 def _use(row: Row) -> str:
     if row["used"]:
-        return "Used; in conflict" if row["conflict"] else "Used"
-    return "Not used; in conflict" if row["conflict"] else "Not used"
+        return _("Used; in conflict") if row["conflict"] else _("Used")
+    return _("Not used; in conflict") if row["conflict"] else _("Not used")
 
 
 def _agreement(report: Published) -> Iterator[Block]:
@@ -88,12 +112,15 @@ def _agreement(report: Published) -> Iterator[Block]:
         ),
         Column("headline_if_second", "Latest year, if the second is right", "share"),
     ]
-    note = (
-        "The figures are rounded. Patients are often retested because a result was doubted, so the "
-        "last column is the worst case. To allow for each test's errors, set assay_accuracy."
+    note = _(
+        "The figures are rounded. Patients are often retested because a result was "
+        "doubted, so the last column is the worst case. To allow for each test's errors, "
+        "set assay_accuracy."
     )
     if rows := report.rows("assay_agreement"):
-        yield Table("Assay agreement", "How two tests of one patient agree", columns, rows, note)
+        yield Table(
+            _("Assay agreement"), _("How two tests of one patient agree"), columns, rows, note
+        )
 
 
 def _own_survey(report: Published) -> Iterator[Block]:
@@ -106,14 +133,20 @@ def _own_survey(report: Published) -> Iterator[Block]:
     ]
     if rows:
         named = [row | {"name": words.group_name(row["group"])} for row in rows]
-        note = "Quote these figures for the survey: unlike the headline, they allow for its design."
-        yield Table("Survey design", "The survey's design-based estimates", columns, named, note)
+        note = _(
+            "Quote these figures for the survey: unlike the headline, they allow for its design."
+        )
+        yield Table(
+            _("Survey design"), _("The survey's design-based estimates"), columns, named, note
+        )
     # The figure for all cases would count the histories' patients again.
     rows = [row for row in rows if is_number(row["upper"])]
     if lines := [
         _as_setting(row, report) for row in [r for r in rows if r["group"] != ALL] or rows
     ]:
-        yield Text("To use this survey with a routine register, paste these lines into its config.")
+        yield Text(
+            _("To use this survey with a routine register, paste these lines into its config.")
+        )
         yield Code("\n".join(["surveys:", *lines]))
 
 

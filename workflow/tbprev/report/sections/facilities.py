@@ -8,6 +8,7 @@ from scipy.special import bdtr, bdtrik
 
 from tbprev.report import columns, plots, words
 from tbprev.report.blocks import Chart, Column, Table
+from tbprev.report.language import N_, _, localised
 from tbprev.report.published import Published
 
 if TYPE_CHECKING:
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
 
 TAIL = 0.001  # chance takes this share of facilities below the limits, and as many above
 MOST_POINTS = 6000
+SIDES = {"below": N_("Below"), "above": N_("Above"), "": ""}
 
 
 def _limits(share: float, cases: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -31,7 +33,7 @@ def _compared(report: Published) -> tuple[pd.DataFrame, float]:
     share = report.overall["testing_share"]
     cases, tested = table["cases"].to_numpy(), table["tested"].to_numpy()
     sides = [bdtr(tested, cases, share) < TAIL, bdtr(cases - tested, cases, 1 - share) < TAIL]
-    table = table.assign(side=np.select(sides, ["Below", "Above"], ""))
+    table = table.assign(side=np.select(sides, ["below", "above"], ""))
     shortfall = table["cases"] * share - table["tested"]
     return table.iloc[np.argsort(-shortfall, kind="stable")], share
 
@@ -40,27 +42,34 @@ def _left_out(report: Published, table: pd.DataFrame) -> str:
     if table.empty or table["cases"].sum() == report.overall["cases"]:
         return ""
     share = words.whole_percent(1 - table["cases"].sum() / report.overall["cases"])
-    return f" Facilities with a hidden count or no name, with {share} of cases, are left out."
+    return _(
+        " Facilities with a hidden count or no name, with {share} of cases, are left out.",
+        share=share,
+    )
 
 
 def facility_table(report: Published) -> Table:
-    table, _ = _compared(report)
+    table = _compared(report)[0]
     shown = [
         Column("facility", "Facility"),
         *([Column("region", "Region")] if report.headlines("region") else []),
         *columns.COUNTS[:3],
         Column("side", "Against the average"),
     ]
-    note = f"Those furthest short of the average, in tests, come first.{_left_out(report, table)}"
-    rows = table.to_dict("records")
-    return Table("Facilities", "Testing by facility", shown, rows, note, "folded", most_rows=25)
+    note = _("Those furthest short of the average, in tests, come first.") + _left_out(
+        report, table
+    )
+    rows = [row | {"side": _(SIDES[row["side"]])} for row in table.to_dict("records")]
+    return Table(
+        _("Facilities"), _("Testing by facility"), shown, rows, note, "folded", most_rows=25
+    )
 
 
 def funnel_chart(report: Published) -> Chart | None:
     table, share = _compared(report)
     if len(table) < 3:
         return None
-    below, above = (int((table["side"] == side).sum()) for side in ("Below", "Above"))
+    below, above = (int((table["side"] == side).sum()) for side in ("below", "above"))
 
     def draw(axes: "Axes") -> None:
         smallest, largest = table["cases"].min() / 1.2, table["cases"].max() * 1.2
@@ -70,9 +79,9 @@ def funnel_chart(report: Published) -> Chart | None:
         points = table[~(spots.round().duplicated() & crowded)]
         size = 6.5 if len(points) < 60 else 5 if len(points) < 300 else 2.5
         for side, label, marker, colour in (
-            ("Below", "Below", "v", plots.ORANGE),
-            ("", "Within chance", "o", plots.GREY),
-            ("Above", "Above", "^", plots.BLUE),
+            ("below", _(SIDES["below"]), "v", plots.ORANGE),
+            ("", _("Within chance"), "o", plots.GREY),
+            ("above", _(SIDES["above"]), "^", plots.BLUE),
         ):
             own = points[points["side"] == side]
             axes.plot(
@@ -91,13 +100,16 @@ def funnel_chart(report: Published) -> Chart | None:
         axes.axhline(share, c=plots.INK, lw=1)
         plots.log_axis(axes, smallest, largest)
         plots.percent_axis(axes, "y")
-        axes.set_xlabel("Cases at the facility")
+        axes.set_xlabel(_("Cases at the facility"))
         plots.legend(axes, markerscale=7 / size)
 
-    found = (
-        f"Outside the limits of chance: {below:,} of these {len(table):,} facilities below the "
-        f"average, and {above:,} above."
+    found = _(
+        "Outside the limits of chance: {below} of these {count} facilities below the "
+        "average, and {above} above.",
+        below=localised(f"{below:,}"),
+        count=localised(f"{len(table):,}"),
+        above=localised(f"{above:,}"),
     )
-    caption = f"{found} The solid line is the average; the dashed ones are 99.8% limits."
+    caption = found + _(" The solid line is the average; the dashed ones are 99.8% limits.")
     caption += _left_out(report, table)
-    return Chart("facilities", "Share tested at each facility", caption, found, draw, 290)
+    return Chart("facilities", _("Share tested at each facility"), caption, found, draw, 290)

@@ -8,6 +8,7 @@ from tbprev.config.cohort import CohortConfig
 from tbprev.counts import ALL
 from tbprev.report import words
 from tbprev.report.blocks import Block, Bullets, Column, Section, Table, Text
+from tbprev.report.language import N_, _, localised
 from tbprev.report.published import HIDDEN, Published, is_number
 
 # By the words that cite each in the paragraph.
@@ -20,24 +21,33 @@ REFERENCES = {
     "2017;26(9):1110-1122. doi:10.1002/hec.3547",
 }
 TRENDS = {
-    "constant": "Prevalence was taken to have no trend over time.",
-    "linear": "Prevalence followed a linear trend over time, on the log odds scale.",
-    "quadratic": "Prevalence followed a linear trend with a random walk over time, on the log odds "
-    "scale.",
+    "constant": N_("Prevalence was taken to have no trend over time."),
+    "linear": N_("Prevalence followed a linear trend over time, on the log odds scale."),
+    "quadratic": N_(
+        "Prevalence followed a linear trend with a random walk over time, on the log odds scale."
+    ),
 }
 DECLARED = {
-    ("testing", "targeted"): "The programme stated that testing is targeted at patients at risk, "
-    "and the prior on selection was chosen accordingly.",
-    ("testing", "by_access"): "The programme stated that access decides who is tested, and the "
-    "prior on selection was chosen accordingly.",
-    ("resistant_cases", "some_missing"): "The estimate allows for resistant cases that are missing "
-    "from the register.",
-    ("resistant_cases", "some_twice"): "The estimate allows for resistant cases that were "
-    "registered twice.",
-    ("susceptible_results_recorded", "not_always"): "The estimate allows for susceptible results "
-    "that were not recorded.",
-    ("testing_followed_outbreaks", "yes"): "The estimate allows for testing having been expanded "
-    "where resistance had risen.",
+    ("testing", "targeted"): N_(
+        "The programme stated that testing is targeted at patients at risk, and the prior on "
+        "selection was chosen accordingly."
+    ),
+    ("testing", "by_access"): N_(
+        "The programme stated that access decides who is tested, and the prior on selection "
+        "was chosen accordingly."
+    ),
+    ("resistant_cases", "some_missing"): N_(
+        "The estimate allows for resistant cases that are missing from the register."
+    ),
+    ("resistant_cases", "some_twice"): N_(
+        "The estimate allows for resistant cases that were registered twice."
+    ),
+    ("susceptible_results_recorded", "not_always"): N_(
+        "The estimate allows for susceptible results that were not recorded."
+    ),
+    ("testing_followed_outbreaks", "yes"): N_(
+        "The estimate allows for testing having been expanded where resistance had risen."
+    ),
 }
 
 
@@ -47,126 +57,183 @@ def section(report: Published) -> Section:
     paragraph = " ".join(sentences)
     cited = [reference for name, reference in REFERENCES.items() if name in paragraph]
     rows = [{"text": text} for text in (paragraph, *cited)]
-    title = "Methods, for your annual report"
+    title = _("Methods, for your annual report")
     blocks: list[Block] = [
         Text(paragraph),
-        Bullets(cited, "References"),
-        Table("Methods paragraph", title, [Column("text", "Text", "prose")], rows, "", "workbook"),
+        Bullets(cited, _("References")),
+        Table(
+            _("Methods paragraph"), title, [Column("text", "Text", "prose")], rows, "", "workbook"
+        ),
     ]
     return Section(
-        "methods-paragraph", title, "This describes the present run, ready to paste.", blocks
+        "methods-paragraph", title, _("This describes the present run, ready to paste."), blocks
     )
 
 
 def _cases(report: Published, settings: CohortConfig) -> Iterator[str]:
     overall, names = report.overall, [row["name"] for row in report.periods]
     if report.synthetic:
-        yield "These data are synthetic."
+        yield _("These data are synthetic.")
     if len(names) > 1:
-        yield f"We analysed routine records of tuberculosis cases from {names[0]} to {names[-1]}."
+        first, last = names[0], names[-1]
+        yield _(
+            "We analysed routine records of tuberculosis cases from {first} to {last}.",
+            first=first,
+            last=last,
+        )
     elif names:
-        yield f"We analysed routine records of tuberculosis cases in {names[0]}."
+        period = names[0]
+        yield _("We analysed routine records of tuberculosis cases in {period}.", period=period)
     else:
-        yield "We analysed routine records of tuberculosis cases."
+        yield _("We analysed routine records of tuberculosis cases.")
     yield from _cohort(report, settings)
     if any(row["fate"] == "merged" and "episode" in row["reason"] for row in report.rows("flow")):
         rules = settings.episodes
         yield (
-            f"A patient's records within {rules.days} days ({rules.resistant_days} days once "
-            "resistance was found) were one case, and only results within "
-            f"{rules.baseline_days} days of its start were counted."
+            _(
+                "A patient's records within {days} days ({resistant_days} days once "
+                "resistance was found) were one case, and only results within "
+                "{baseline_days} days of its start were counted.",
+                days=rules.days,
+                resistant_days=rules.resistant_days,
+                baseline_days=rules.baseline_days,
+            )
         )
     if report.rows("linkage"):
-        yield "Laboratory records were linked to the register by patient and date."
-    drugs = words.listed(settings.outcome(report.outcome).drugs)
+        yield _("Laboratory records were linked to the register by patient and date.")
+    drugs = words.listed([*map(words.drug_name, settings.outcome(report.outcome).drugs)])
     if is_number(overall["tested"]):
         cases, tested = words.count(overall["cases"]), words.count(overall["tested"])
         share = words.percent(overall["testing_share"])
-        yield f"Of {cases} cases, {tested} ({share}) had a drug susceptibility result for {drugs}."
+        yield _(
+            "Of {cases} cases, {tested} ({share}) had a drug susceptibility result for {drugs}.",
+            cases=cases,
+            tested=tested,
+            share=share,
+            drugs=drugs,
+        )
 
 
 def _cohort(report: Published, settings: CohortConfig) -> Iterator[str]:
     cohort = settings.cohort
     if report.among:
-        yield f"Only {report.among} cases were included."
+        yield _("Only {among} cases were included.", among=report.among)
     if cohort.min_age is not None:
-        yield f"Patients aged under {cohort.min_age} years, or of unknown age, were excluded."
+        yield _(
+            "Patients aged under {min_age} years, or of unknown age, were excluded.",
+            min_age=cohort.min_age,
+        )
     if cohort.max_age is not None:
-        yield f"Patients aged over {cohort.max_age} years, or of unknown age, were excluded."
+        yield _(
+            "Patients aged over {max_age} years, or of unknown age, were excluded.",
+            max_age=cohort.max_age,
+        )
     for column, levels in cohort.only.items():
-        field, values = words.factor_name(column), words.listed(levels, len(levels))
-        yield f"In the field “{field}”, only these values were included: {values}."
+        field = words.factor_name(column)
+        values = words.listed([words.level_name(column, one) for one in levels], len(levels))
+        yield _(
+            "In the field “{field}”, only these values were included: {values}.",
+            field=field,
+            values=values,
+        )
 
 
 def _analysis(report: Published, settings: dict[str, Any]) -> Iterator[str]:
     version, overall = report.provenance["versions"]["tbprev"], report.overall
     if overall["verdict"] == "insufficient":
-        yield f"Too few cases had a result to estimate prevalence (tbprev {version})."
+        yield _(
+            "Too few cases had a result to estimate prevalence (tbprev {version}).", version=version
+        )
     else:
         yield (
-            f"The share of all cases, tested or not, that were {report.label} was estimated with "
-            f"tbprev {version}."
+            _(
+                "The share of all cases, tested or not, that were {label} was estimated with "
+                "tbprev {version}.",
+                label=report.label,
+                version=version,
+            )
         )
         yield from _model(report, settings)
         yield from _evidence(report, settings)
-        level = f"{settings.get('confidence', 0.95) * 100:g}%"
+        level = report.confidence
         if overall["caveat"]:
             yield overall["caveat"]
-            yield f"The {level} intervals therefore assume nothing about the untested."
+            yield _(
+                "The {level} intervals therefore assume nothing about the untested.", level=level
+            )
         else:
-            yield f"Estimates are posterior medians with {level} credible intervals."
+            yield _("Estimates are posterior medians with {level} credible intervals.", level=level)
         if report.rows("estimates", outcome=report.outcome, by=ALL, method="strata", status="ok"):
-            yield "A stratified correction (Areias, Briz and Nunes, 2014) was made for comparison."
+            yield _(
+                "A stratified correction (Areias, Briz and Nunes, 2014) was made for comparison."
+            )
     if report.provisional:
-        yield f"Results for {words.listed(report.provisional)} were provisional."
+        yield _("Results for {names} were provisional.", names=words.listed(report.provisional))
     if report.hide_below > 1:
-        yield f"Counts under {report.hide_below} were suppressed to protect patients."
+        yield _(
+            "Counts under {hide_below} were suppressed to protect patients.",
+            hide_below=report.hide_below,
+        )
 
 
 def _model(report: Published, settings: dict[str, Any]) -> Iterator[str]:
     yield (
-        "A Bayesian model allowed for selection bias: who is tested may depend both on recorded "
-        "factors and on signs of resistance that were not recorded (after Burger and McLaren, "
-        "2017)."
+        _(
+            "A Bayesian model allowed for selection bias: who is tested may depend both on "
+            "recorded factors and on signs of resistance that were not recorded (after "
+            "Burger and McLaren, 2017)."
+        )
     )
     programme = settings.get("programme", {})
     has_one_prior = is_number(other := report.basis["if_no_signal"]) or other == HIDDEN
     if has_one_prior and programme.get("testing", "unknown") == "unknown":
         yield _prior(report.outcome)
-    yield from (DECLARED[item] for item in programme.items() if item in DECLARED)
+    yield from (_(DECLARED[item]) for item in programme.items() if item in DECLARED)
     if len(report.headlines("region")) > 1:
-        yield "Regional estimates were partially pooled, so small regions borrow from the others."
+        yield _(
+            "Regional estimates were partially pooled, so small regions borrow from the others."
+        )
     if len(report.periods) > 1:
-        yield TRENDS[settings.get("joint_trend", "quadratic")]
+        yield _(TRENDS[settings.get("joint_trend", "quadratic")])
     if report.overall["reason"] and not report.overall["caveat"]:
         yield report.overall["reason"]
 
 
 def _prior(outcome: str) -> str:
     if outcome == "rr":
-        return (
-            "The strength of that selection, on the probit scale, had a normal prior (mean "
-            f"{priors.SIGNAL.mean:g}, SD {priors.SIGNAL.sd:g}), set from the counts that countries "
-            "report to WHO and from national drug resistance surveys."
+        return _(
+            "The strength of that selection, on the probit scale, had a normal prior "
+            "(mean {mean}, SD {sd}), set from the counts that countries report to WHO "
+            "and from national drug resistance surveys.",
+            mean=localised(f"{priors.SIGNAL.mean:g}"),
+            sd=localised(f"{priors.SIGNAL.sd:g}"),
         )
-    return (
-        "The strength of that selection, on the probit scale, had a normal prior (mean "
-        f"{priors.OTHER_SIGNAL.mean:g}, SD {priors.OTHER_SIGNAL.sd:g}), set by judgement."
+    return _(
+        "The strength of that selection, on the probit scale, had a normal prior "
+        "(mean {mean}, SD {sd}), set by judgement.",
+        mean=localised(f"{priors.OTHER_SIGNAL.mean:g}"),
+        sd=localised(f"{priors.OTHER_SIGNAL.sd:g}"),
     )
 
 
 def _evidence(report: Published, settings: dict[str, Any]) -> Iterator[str]:
     for survey in settings.get("surveys", []):
         if survey.get("use") and survey.get("outcome", "rr") == report.outcome:
-            yield f"The survey “{survey['name']}” ({survey['period']}) entered the model as data."
+            yield _(
+                "The survey “{name}” ({period}) entered the model as data.",
+                name=survey["name"],
+                period=survey["period"],
+            )
     if any(row["kind"] != "survey" for row in report.rows("headline_evidence")):
-        yield "The results of a random sample of patients entered the model as data."
+        yield _("The results of a random sample of patients entered the model as data.")
     if report.rows("survey_design"):
         yield (
-            "Design-based estimates allowed for the survey's weights, strata and clusters, with "
-            "intervals on the logit scale."
+            _(
+                "Design-based estimates allowed for the survey's weights, strata and clusters, "
+                "with intervals on the logit scale."
+            )
         )
     if report.rows("districts"):
-        yield "District risks came from a Bayesian small-area model, fitted within each region."
+        yield _("District risks came from a Bayesian small-area model, fitted within each region.")
     if report.outcome in settings.get("test_accuracy", {}) or settings.get("assay_accuracy"):
-        yield "The model allowed for the sensitivity and specificity of the tests."
+        yield _("The model allowed for the sensitivity and specificity of the tests.")

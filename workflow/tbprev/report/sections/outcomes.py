@@ -3,9 +3,10 @@
 from tbprev.counts import ALL
 from tbprev.report import columns, words
 from tbprev.report.blocks import Block, Bullets, Column, Section, Table
+from tbprev.report.language import N_, _
 from tbprev.report.published import Published, Row, is_number
 
-BRANCHES = {"year": "Year", "history": "History", "region": "Region"}
+BRANCHES = {"year": N_("Year"), "history": N_("History"), "region": N_("Region")}
 
 
 def section(report: Published) -> Section | None:
@@ -16,21 +17,27 @@ def section(report: Published) -> Section | None:
         for name, label in report.labels.items()
     ]
     parts = [_breakdown(report, row, number) for number, row in enumerate(totals[1:], start=2)]
-    note = "Pre-XDR and XDR are shares of rifampicin-resistant cases."
+    note = _("Pre-XDR and XDR are shares of rifampicin-resistant cases.")
     note = note if {"pre_xdr", "xdr"} & set(report.labels) else ""
     shown = [Column("name", "Outcome"), *columns.headline(report)]
     blocks: list[Block] = [
-        Table("Outcomes", "Each kind, over all years", shown, columns.headline_rows(totals), note),
+        Table(
+            _("Outcomes"),
+            _("Each kind, over all years"),
+            shown,
+            columns.headline_rows(totals),
+            note,
+        ),
         Bullets([f"{r['name']}: {r['caveat']}" for r in totals[1:] if r["caveat"]], tone="warning"),
         *parts,
     ]
-    lead = "Each kind of resistance has its own estimate, from the cases tested for its drugs."
+    lead = _("Each kind of resistance has its own estimate, from the cases tested for its drugs.")
     if not all(part.rows for part in parts):
-        lead += (
-            " A kind is not broken down if too few were tested for it, or if its count is hidden "
-            "for being small or within a few cases of another."
+        lead += _(
+            " A kind is not broken down if too few were tested for it, or if its count is "
+            "hidden for being small or within a few cases of another."
         )
-    return Section("outcomes", "Other kinds of resistance", lead, blocks)
+    return Section("outcomes", _("Other kinds of resistance"), lead, blocks)
 
 
 def _breakdown(report: Published, total: Row, number: int) -> Table:
@@ -38,11 +45,10 @@ def _breakdown(report: Published, total: Row, number: int) -> Table:
     for by, heading in BRANCHES.items():
         branch = report.headlines(by, total["outcome"])
         if len(branch) > 1 and any(is_number(row["upper"]) for row in branch):
-            rows += [row | {"by": heading, "name": _name(row)} for row in branch]
+            rows += [row | {"by": _(heading), "name": _name(row)} for row in branch]
     shown = [Column("name", "Group"), Column("by", "By"), *columns.headline(report)[:-1]]
-    title = f"{total['name']}: by year, treatment history and region"
-    # Excel allows a sheet's name 31 characters.
-    sheet = f"Outcome {number}, {total['outcome']}"[:31]
+    title = _("{name}: by year, treatment history and region", name=total["name"])
+    sheet = _("Outcome {number}, {outcome}", number=number, outcome=total["outcome"])
     return Table(sheet, title, shown, columns.headline_rows(rows), place="folded")
 
 

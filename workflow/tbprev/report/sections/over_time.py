@@ -5,12 +5,13 @@ from typing import TYPE_CHECKING
 from tbprev import periods
 from tbprev.report import columns, plots, words
 from tbprev.report.blocks import Block, Chart, Column, Section, Table, Text
+from tbprev.report.language import N_, _
 from tbprev.report.published import HIDDEN, Published, Row, is_number
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-FLAGS = {"jump": "Sudden rise", "drop": "Sudden fall", "incomplete": "Looks incomplete"}
+FLAGS = {"jump": N_("Sudden rise"), "drop": N_("Sudden fall"), "incomplete": N_("Looks incomplete")}
 MOST_HIDDEN = 0.25  # of a chart's periods; with more, years are drawn instead
 
 
@@ -29,29 +30,31 @@ def section(report: Published) -> Section | None:
     ]
     if not positivity and report.overall["resistant"] != 0:
         blocks.insert(
-            0, Text("Resistance is not drawn over time: too many of its counts are small.")
+            0, Text(_("Resistance is not drawn over time: too many of its counts are small."))
         )
-    return Section("time", "Over time", _lead(report), blocks)
+    return Section("time", _("Over time"), _lead(report), blocks)
 
 
 def _by_year(report: Published) -> Table:
     years = report.headlines("year")
     shown = [Column("name", "Year"), *columns.headline(report)]
     rows = columns.headline_rows(years)
-    return Table("Years", "By year", shown, rows, place="open" if len(rows) > 1 else "workbook")
+    return Table(
+        _("Years"), _("By year"), shown, rows, place="open" if len(rows) > 1 else "workbook"
+    )
 
 
 def _spans(report: Published) -> list[Row]:
     return [
-        row | {"name": " to ".join(dict.fromkeys([row["first"], row["last"]]))}
+        row | {"name": words.span(dict.fromkeys([row["first"], row["last"]]))}
         for row in report.rows("pooled_periods")
     ]
 
 
 def _pooled(report: Published) -> Table:
-    title = "Neighbouring periods, added up until their counts can be shown"
+    title = _("Neighbouring periods, added up until their counts can be shown")
     shown = [Column("name", "Periods"), *columns.COUNTS]
-    return Table("Pooled periods", title, shown, _spans(report), place="folded")
+    return Table(_("Pooled periods"), title, shown, _spans(report), place="folded")
 
 
 def _pooled_positivity(report: Published) -> Chart | None:
@@ -78,11 +81,17 @@ def _pooled_positivity(report: Published) -> Chart | None:
         plots.percent_axis(axes, "y")
         plots.time_axis(axes, [spans[0]["first"], spans[-1]["last"]])
 
-    caption = "Each line is a span of periods, pooled until its few resistant cases can be shown."
+    caption = _(
+        "Each line is a span of periods, pooled until its few resistant cases can be shown."
+    )
     if any(row["few_tested"] for row in spans):
-        caption += " A dotted one rests on under 30 tests."
+        caption += _(" A dotted one rests on under 30 tests.")
     alt = "; ".join(f"{row['name']}: {words.percent(row['positivity'])}" for row in spans)
-    return Chart("positivity", "Resistant among the tested", caption, alt, draw)
+    return Chart("positivity", _("Resistant among the tested"), caption, alt, draw)
+
+
+def _in_period(value: str, row: Row) -> str:
+    return _("{value} in {period}", value=value, period=row["name"])
 
 
 def _lead(report: Published) -> str:
@@ -90,14 +99,17 @@ def _lead(report: Published) -> str:
     rows = [
         row for row in (years if len(years) > 1 else report.periods) if is_number(row["tested"])
     ]
-    said = [f"{words.whole_percent(row['testing_share'])} in {row['name']}" for row in rows]
-    lead = "The counts for each period are too small to show."
+    said = [_in_period(words.whole_percent(row["testing_share"]), row) for row in rows]
+    lead = _("The counts for each period are too small to show.")
     if len(said) > 1:
-        lead = f"The share of cases tested was {said[0]} and {said[-1]}."
+        lead = _("The share of cases tested was {first} and {last}.", first=said[0], last=said[-1])
     elif said:
-        lead = f"The share of cases tested was {said[0]}."
+        lead = _("The share of cases tested was {share}.", share=said[0])
     if report.provisional:
-        lead += f" Results for {words.listed(report.provisional)} may still be on their way."
+        lead += _(
+            " Results for {names} may still be on their way.",
+            names=words.listed(report.provisional),
+        )
     return lead
 
 
@@ -116,7 +128,7 @@ def _hidden(rows: list[Row], key: str) -> list[str]:
 def _ends(rows: list[Row], key: str) -> str:
     shown = [row for row in rows if is_number(row[key])]
     say = words.count if key == "cases" else words.percent
-    return " to ".join(f"{say(row[key])} in {row['name']}" for row in (shown[0], shown[-1]))
+    return words.span(_in_period(say(row[key]), row) for row in (shown[0], shown[-1]))
 
 
 def _frame(axes: "Axes", rows: list[Row], key: str, keys_across: int = 3) -> None:
@@ -134,9 +146,9 @@ def _counts(report: Published) -> Chart | None:
         known = [row for row in rows if is_number(row["tested"])]
         only_cases = [row for row in rows if row["tested"] == HIDDEN and is_number(row["cases"])]
         for shown, key, label, colour in (
-            (known, "cases", "Untested", plots.SKY),
-            (known, "tested", "Tested", plots.BLUE),
-            (only_cases, "cases", "Split hidden", plots.RULE),
+            (known, "cases", _("Untested"), plots.SKY),
+            (known, "tested", _("Tested"), plots.BLUE),
+            (only_cases, "cases", _("Split hidden"), plots.RULE),
         ):
             if shown:
                 across = [periods.midpoint(row["name"]) for row in shown]
@@ -145,12 +157,14 @@ def _counts(report: Published) -> Chart | None:
         plots.count_axis(axes, "y")
         _frame(axes, rows, "cases", 2 if only_cases and _hidden(rows, "cases") else 3)
 
-    caption = "Each bar is all the cases of a period. A sudden step may be a change in reporting."
+    caption = _(
+        "Each bar is all the cases of a period. A sudden step may be a change in reporting."
+    )
     return Chart(
         "cases",
-        "Cases and tests",
+        _("Cases and tests"),
         caption,
-        f"Cases: {_ends(rows, 'cases')}.",
+        _("Cases: {span}.", span=_ends(rows, "cases")),
         draw,
         top=44 if _hidden(rows, "cases") else 30,
     )
@@ -177,28 +191,35 @@ def _share_chart(report: Published, key: str, title: str, caption: str) -> Chart
         for row in rows
     ]
     if any(map(is_number, shaky)):
-        caption += f" Hollow points are provisional{', or rest on under 30 tests' * few}."
+        caption += (
+            _(" Hollow points are provisional, or rest on under 30 tests.")
+            if few
+            else _(" Hollow points are provisional.")
+        )
     return Chart(key.replace("_", "-"), title, caption, f"{title}: {_ends(rows, key)}.", draw)
 
 
 def _testing_share(report: Published) -> Chart | None:
-    caption = "The more this moves, the more the data can tell about the untested."
-    return _share_chart(report, "testing_share", "Share of cases tested", caption)
+    caption = _("The more this moves, the more the data can tell about the untested.")
+    return _share_chart(report, "testing_share", _("Share of cases tested"), caption)
 
 
 def _positivity(report: Published) -> Chart | None:
-    caption = "If this falls as testing grows, the riskiest cases were being tested first."
-    return _share_chart(report, "positivity", "Resistant among the tested", caption)
+    caption = _("If this falls as testing grows, the riskiest cases were being tested first.")
+    return _share_chart(report, "positivity", _("Resistant among the tested"), caption)
 
 
 def _by_period(report: Published) -> Table:
-    flags = {row["period"]: FLAGS.get(row["flag"]) for row in report.rows("reporting")}
+    flags = {row["period"]: _(FLAGS.get(row["flag"], "")) for row in report.rows("reporting")}
     rows = []
     for row in report.headlines("period"):
-        notes = ["Provisional" if row["name"] in report.provisional else "", flags.get(row["name"])]
+        notes = [
+            _("Provisional") if row["name"] in report.provisional else "",
+            flags.get(row["name"]),
+        ]
         rows.append(row | {"note": ". ".join(filter(None, notes))})
     shown = [Column("name", "Period"), *columns.COUNTS, Column("note", "Note")]
     mostly_hidden = len(_hidden(rows, "tested")) > len(rows) / 2
     return Table(
-        "Periods", "By period", shown, rows, place="workbook" if mostly_hidden else "folded"
+        _("Periods"), _("By period"), shown, rows, place="workbook" if mostly_hidden else "folded"
     )

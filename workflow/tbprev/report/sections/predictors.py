@@ -5,12 +5,13 @@ from typing import TYPE_CHECKING
 from tbprev.counts import MISSING
 from tbprev.report import plots, words
 from tbprev.report.blocks import Block, Chart, Column, Section, Table
+from tbprev.report.language import N_, _, localised
 from tbprev.report.published import Published, Row, is_number
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-TITLE = "Who gets tested"
+TITLE = N_("Who gets tested")
 MOST_DRAWN = 32
 LEVEL_WIDTH, RIGHT = 17, 46
 WIDEST = 20  # odds ratios beyond this, either way, run off the plot
@@ -31,9 +32,9 @@ def section(report: Published) -> Section | None:
     ]
     blocks: list[Block] = [
         *filter(None, [_forest(report, rows)]),
-        Table("Who is tested", "Odds ratios of being tested", shown, rows, place="folded"),
+        Table(_("Who is tested"), _("Odds ratios of being tested"), shown, rows, place="folded"),
     ]
-    return Section("predictors", TITLE, _lead(rows), blocks)
+    return Section("predictors", _(TITLE), _lead(rows), blocks)
 
 
 def _levels(report: Published) -> list[Row]:
@@ -45,7 +46,8 @@ def _levels(report: Published) -> list[Row]:
         rows.append(
             row
             | {"factor": words.capital(words.factor_name(row["factor"])), "none": None}
-            | {"crude": plain["odds_ratio"]}
+            | {key: words.level_name(row["factor"], row[key]) for key in ("level", "reference")}
+            | {"crude": plain["odds_ratio"], "recorded": row["level"] not in (MISSING, "unknown")}
             | {f"crude_{end}": plain[end] for end in ("lower", "upper")}
         )
     return rows
@@ -61,17 +63,20 @@ def _lead(rows: list[Row]) -> str:
     known = [row for row in rows if is_number(row["odds_ratio"])]
     clear = [row for row in known if not _interval(row)[0] <= 1 <= _interval(row)[1]]
     if not clear:
-        return "No recorded factor clearly changes the chance of being tested."
+        return _("No recorded factor clearly changes the chance of being tested.")
     factors = words.listed(list(dict.fromkeys(_in_sentence(row["factor"]) for row in clear)), 8)
-    lead = f"Testing is not random: it depends on {factors}."
-    plain = [
-        r for r in clear if is_number(r["testing_share"]) and r["level"] not in (MISSING, "unknown")
-    ]
+    lead = _("Testing is not random: it depends on {factors}.", factors=factors)
+    plain = [r for r in clear if is_number(r["testing_share"]) and r["recorded"]]
     if plain:
         row = max(plain, key=lambda row: abs(row["testing_share"] - row["reference_share"]))
-        lead += (
-            f" Where {_in_sentence(row['factor'])} is “{row['level']}”, {row['testing_share']:.0%} "
-            f"are tested; where it is “{row['reference']}”, {row['reference_share']:.0%}."
+        lead += _(
+            " Where {factor} is “{level}”, {testing_share} are tested; where it is "
+            "“{reference}”, {reference_share}.",
+            factor=_in_sentence(row["factor"]),
+            level=row["level"],
+            testing_share=localised(f"{row['testing_share']:.0%}"),
+            reference=row["reference"],
+            reference_share=localised(f"{row['reference_share']:.0%}"),
         )
     return lead
 
@@ -86,7 +91,9 @@ def _forest(report: Published, rows: list[Row]) -> Chart | None:
         return None
     lines: list[Row | str] = []
     for row in drawn:
-        heading = f"{row['factor']}, against {row['reference']}"
+        heading = _(
+            "{factor}, against {reference}", factor=row["factor"], reference=row["reference"]
+        )
         lines += [row] if heading in lines else [heading, row]
 
     left = plots.margin_for([plots.short(row["level"], LEVEL_WIDTH) for row in drawn]) + 24
@@ -118,17 +125,20 @@ def _forest(report: Published, rows: list[Row]) -> Chart | None:
         plots.log_axis(axes, low, high)
         plots.rows_axis(axes, len(lines))
         axes.xaxis.grid(True)
-        axes.set_xlabel("Adjusted odds ratio")
+        axes.set_xlabel(_("Adjusted odds ratio"))
 
-    caption = (
-        "Right of the line at 1, a group is tested more often than the one it is set against, "
-        f"other factors being equal. Where its {report.interval_name} crosses that line, there may "
-        "be no difference."
+    caption = _(
+        "Right of the line at 1, a group is tested more often than the one it is set "
+        "against, other factors being equal. Where its {interval} crosses that line, "
+        "there may be no difference.",
+        interval=report.interval_name,
     )
     if any(is_number(row["clustered_lower"]) for row in drawn):
-        caption += " Intervals allow for clustering by facility."
+        caption += _(" Intervals allow for clustering by facility.")
     if len(drawn) < len(rows):
-        caption += " The table also lists the levels that are hidden or not drawn."
+        caption += _(" The table also lists the levels that are hidden or not drawn.")
     alt = "; ".join(f"{r['factor']} {r['level']}: {words.number(r['odds_ratio'])}" for r in drawn)
     height = max(20 * len(lines), 80) + 52
-    return Chart("predictors", "Odds of being tested", caption, alt, draw, height, left, 8, RIGHT)
+    return Chart(
+        "predictors", _("Odds of being tested"), caption, alt, draw, height, left, 8, RIGHT
+    )

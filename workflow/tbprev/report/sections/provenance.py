@@ -5,6 +5,7 @@ from typing import Any
 
 from tbprev.report import words
 from tbprev.report.blocks import Block, Column, Section, Table
+from tbprev.report.language import _, ngettext
 from tbprev.report.published import Published
 
 LONGEST_VALUE = 1500
@@ -21,32 +22,35 @@ def section(report: Published) -> Section:
     versions = [{"name": name, "version": version} for name, version in made["versions"].items()]
     blocks: list[Block] = [
         Table(
-            "Inputs",
-            "Input files and their checksums",
+            _("Inputs"),
+            _("Input files and their checksums"),
             [*files, Column("sha256", "SHA-256", "prose")],
             made["inputs"],
             place="folded",
         ),
         Table(
-            "Settings",
-            "Settings that differ from the defaults",
+            _("Settings"),
+            _("Settings that differ from the defaults"),
             [Column("name", "Setting"), Column("value", "Value", "prose")],
             settings,
             place="folded",
         ),
         Table(
-            "Versions",
-            "Software versions",
+            _("Versions"),
+            _("Software versions"),
             [Column("name", "Package"), Column("version", "Version")],
             versions,
             place="folded",
         ),
     ]
-    lead = (
-        f"Made by tbprev {made['versions']['tbprev']} on {words.day(made['made'])}, from "
-        f"{words.plural(len(made['inputs']), 'file')}."
+    lead = ngettext(
+        "Made by tbprev {version} on {day}, from {count} file.",
+        "Made by tbprev {version} on {day}, from {count} files.",
+        len(made["inputs"]),
+        version=made["versions"]["tbprev"],
+        day=words.day(made["made"]),
     )
-    return Section("provenance", "Provenance", lead, blocks)
+    return Section("provenance", _("Provenance"), lead, blocks)
 
 
 def _text(value: Any) -> str:

@@ -3,21 +3,22 @@
 from tbprev.counts import ALL
 from tbprev.report import columns, words
 from tbprev.report.blocks import Block, Column, Section, Table
+from tbprev.report.language import N_, _
 from tbprev.report.published import HIDDEN, Published, Row
 from tbprev.report.sections.selection_charts import selection_charts
 
-TITLE = "The selection model"
-PREMISE = (
-    "If clinicians test the riskiest cases first, positivity falls as testing grows, and how fast "
-    "it falls tells how many resistant cases are left."
+TITLE = N_("The selection model")
+PREMISE = N_(
+    "If clinicians test the riskiest cases first, positivity falls as testing grows, and "
+    "how fast it falls tells how many resistant cases are left."
 )
 CHECKS = {
-    "slope": "Slope of positivity on the testing share",
-    "first_stage": "First-stage F",
-    "first_stage_with_trend": "First-stage F, with the trend",
-    "random_testing": "Rival: tests fall at random",
-    "blanket_rollout": "Rival: blanket roll-out",
-    "previous_against_new": "Previously treated against new",
+    "slope": N_("Slope of positivity on the testing share"),
+    "first_stage": N_("First-stage F"),
+    "first_stage_with_trend": N_("First-stage F, with the trend"),
+    "random_testing": N_("Rival: tests fall at random"),
+    "blanket_rollout": N_("Rival: blanket roll-out"),
+    "previous_against_new": N_("Previously treated against new"),
 }
 
 
@@ -32,33 +33,43 @@ def section(report: Published) -> Section | None:
     blocks: list[Block] = [
         *selection_charts(report),
         _fits(
-            report, [row for row in fits if row["group"] == ALL], "Fits", "Every fit, for all cases"
+            report,
+            [row for row in fits if row["group"] == ALL],
+            _("Fits"),
+            _("Every fit, for all cases"),
         ),
         _fits(
             report,
             [row for row in fits if row["group"] != ALL and row["configured"]],
-            "Fits by history",
-            "Fits for new and previously treated cases",
+            _("Fits by history"),
+            _("Fits for new and previously treated cases"),
         ),
         _checks(report),
         _surveys(report),
     ]
-    return Section("selection", TITLE, f"{PREMISE} {_finding(by_ml, by_gmm)}", blocks)
+    return Section("selection", _(TITLE), f"{_(PREMISE)} {_finding(by_ml, by_gmm)}", blocks)
 
 
 def _finding(by_ml: Row, by_gmm: Row) -> str:
     if by_ml["status"] == by_gmm["status"] == "skipped":
-        return f"The model was skipped here. {by_ml['note']}"
+        return _("The model was skipped here. ") + by_ml["note"]
     if by_ml["status"] == by_gmm["status"] == "unreliable":
-        return f"Here its fits are unreliable, and should not be quoted. {by_ml['note']}"
+        return _("Here its fits are unreliable, and should not be quoted. ") + by_ml["note"]
     said = []
     for name, row in (("ML", by_ml), ("GMM", by_gmm)):
-        outcome = f"gives {words.answer(row)}" if row["status"] == "ok" else f"is {row['status']}"
-        said += [
-            f"The {name} fit {'is hidden' if row['upper'] == HIDDEN else outcome}.",
-            row["note"],
-        ]
+        said += [_fit_says(name, row), row["note"]]
     return " ".join(dict.fromkeys(filter(None, said)))
+
+
+def _fit_says(method: str, row: Row) -> str:
+    if row["upper"] == HIDDEN:
+        return _("The {method} fit is hidden.", method=method)
+    if row["status"] == "skipped":
+        return _("The {method} fit is skipped.", method=method)
+    if row["status"] == "unreliable":
+        return _("The {method} fit is unreliable.", method=method)
+    share = words.answer(row)
+    return _("The {method} fit gives {share}.", method=method, share=share)
 
 
 def _fits(report: Published, fits: list[Row], name: str, title: str) -> Table:
@@ -78,24 +89,27 @@ def _fits(report: Published, fits: list[Row], name: str, title: str) -> Table:
         Column("r2_correlation", "R², correlation", "number"),
         Column("remark", "Note", "remark"),
     ]
-    note = (
-        "Grey rows are not to be quoted. A fit is named by its method, instruments, trend and "
-        "errors; a star marks those of the settings."
+    note = _(
+        "Grey rows are not to be quoted. A fit is named by its method, instruments, "
+        "trend and errors; a star marks those of the settings."
     )
     return Table(name, title, shown, rows, note, "folded")
 
 
 def _fit_name(row: Row) -> str:
-    method = "ML" if row["method"] == "selection_ml" else f"GMM, {row['instruments']}"
+    method = "ML" if row["method"] == "selection_ml" else f"GMM, {_(row['instruments'])}"
     group = "" if row["group"] == ALL else f"{words.group_name(row['group'])}: "
-    trend = row["trend"] + " probit" * (row["link"] == "probit" and row["trend"] != "constant")
-    return f"{group}{method}, {trend}, {row['errors']}{'*' * row['configured']}"
+    trend = _(row["trend"]) + " probit" * (row["link"] == "probit" and row["trend"] != "constant")
+    return f"{group}{method}, {trend}, {_(row['errors'])}{'*' * row['configured']}"
 
 
 def _checks(report: Published) -> Table:
     rows = [
         row
-        | {"check": CHECKS.get(row["check"], row["check"]), "group": words.group_name(row["group"])}
+        | {
+            "check": _(CHECKS.get(row["check"], row["check"])),
+            "group": words.group_name(row["group"]),
+        }
         for row in report.rows("selection_checks")
     ]
     shown = [
@@ -104,7 +118,9 @@ def _checks(report: Published) -> Table:
         *(Column("statistic", "Statistic", "number"), Column("p_value", "p-value", "p_value")),
         Column("note", "Note", "remark"),
     ]
-    return Table("Selection checks", "Checks of the model's premise", shown, rows, place="folded")
+    return Table(
+        _("Selection checks"), _("Checks of the model's premise"), shown, rows, place="folded"
+    )
 
 
 def _surveys(report: Published) -> Table:
@@ -116,10 +132,10 @@ def _surveys(report: Published) -> Table:
         Column("estimate", "Resistant", "share", ("lower", "upper")),
     ]
     return Table(
-        "Surveys",
-        "Outside surveys",
+        _("Surveys"),
+        _("Outside surveys"),
         shown,
         rows,
-        "The selection model does not use them.",
+        _("The selection model does not use them."),
         "folded",
     )

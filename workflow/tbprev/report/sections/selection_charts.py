@@ -6,6 +6,7 @@ from tbprev import periods
 from tbprev.counts import ALL
 from tbprev.report import plots, words
 from tbprev.report.blocks import Chart
+from tbprev.report.language import _
 from tbprev.report.published import Published, Row, is_number
 
 if TYPE_CHECKING:
@@ -42,33 +43,41 @@ def _efficiency(report: Published) -> Chart | None:
         return None
 
     def draw(axes: "Axes") -> None:
-        for curve, name, colour in ((model, fitted_by, plots.BLUE), (smooth, "Data", plots.ORANGE)):
+        for curve, name, colour in (
+            (model, fitted_by, plots.BLUE),
+            (smooth, _("Data"), plots.ORANGE),
+        ):
             if len(curve):
+                dots = "o" * (curve is smooth)
                 curve = curve[curve["testing_share"] >= min(0.05, curve["testing_share"].median())]
-                dots = "o" * (name == "Data")
                 for key, dash, of in (
-                    ("average", "-", "all tests"),
-                    ("marginal", "--", "next test"),
+                    ("average", "-", _("all tests")),
+                    ("marginal", "--", _("next test")),
                 ):
                     line = (curve["testing_share"], curve[key], dash + dots)
                     axes.plot(*line, c=colour, ms=4, markevery=6, label=f"{name}: {of}")
         plots.percent_axis(axes, "y")
         plots.percent_axis(axes, "x")
-        axes.set_xlabel("Share of cases tested")
+        axes.set_xlabel(_("Share of cases tested"))
         plots.legend(axes, 2)
 
-    caption = (
-        "The chance that a test finds resistance: over all tests so far, and for the next one. "
-        "Lines that slope down mean that the riskiest are tested first. The data's lines are a "
-        "smooth curve, over the testing shares that were seen."
+    caption = _(
+        "The chance that a test finds resistance: over all tests so far, and for the "
+        "next one. Lines that slope down mean that the riskiest are tested first. The "
+        "data's lines are a smooth curve, over the testing shares that were seen."
     )
-    caption += " The model's own curve is left out, as its fit is unreliable." * model.empty
+    caption += _(" The model's own curve is left out, as its fit is unreliable.") * model.empty
     curve = smooth if model.empty else model
-    alt = "Positivity goes from " + " to ".join(
-        f"{words.percent(row['average'])} with {row['testing_share']:.0%} tested"
+    first, last = (
+        _(
+            "{positivity} with {share} tested",
+            positivity=words.percent(row["average"]),
+            share=words.percent(row["testing_share"], 0),
+        )
         for row in curve.iloc[[0, -1]].to_dict("records")
     )
-    return Chart("efficiency", "What a test yields as testing grows", caption, alt, draw, top=44)
+    alt = _("Positivity goes from {first} to {last}", first=first, last=last)
+    return Chart("efficiency", _("What a test yields as testing grows"), caption, alt, draw, top=44)
 
 
 def _fitted(report: Published) -> Chart | None:
@@ -79,24 +88,25 @@ def _fitted(report: Published) -> Chart | None:
 
     def draw(axes: "Axes") -> None:
         style = {"c": plots.GREY, "ls": "", "marker": "o", "ms": 4}
-        plots.over_time(axes, list(observed), list(observed.values()), **style, label="Observed")
+        plots.over_time(axes, list(observed), list(observed.values()), **style, label=_("Observed"))
         for trend, rows in fits.items():
             _line(axes, trend, rows, "fitted_positivity")
         plots.percent_axis(axes, "y")
         plots.time_axis(axes, list(observed))
         plots.legend(axes, 2)
 
-    caption = (
+    caption = _(
         "A good fit follows the dots. Each line lets prevalence change over time in its own way."
     )
-    alt = f"Observed positivity by period, with the {words.listed(list(fits))} fit."
-    return Chart("fitted", "Fitted and observed positivity", caption, alt, draw, top=44)
+    trends = words.listed([*map(_, fits)])
+    alt = _("Observed positivity by period, with the {trends} fit.", trends=trends)
+    return Chart("fitted", _("Fitted and observed positivity"), caption, alt, draw, top=44)
 
 
 def _line(axes: "Axes", trend: str, rows: list[Row], key: str) -> None:
     colour, dash = TRENDS[trend]
     names, values = [row["period"] for row in rows], [row[key] for row in rows]
-    label = words.capital(trend) + " (GMM)" * (rows[0]["method"] == "selection_gmm")
+    label = words.capital(_(trend)) + " (GMM)" * (rows[0]["method"] == "selection_gmm")
     plots.over_time(axes, names, values, c=colour, ls=dash, lw=1.6, label=label)
 
 
@@ -114,27 +124,29 @@ def _trends(report: Published) -> Chart | None:
             axes.fill_between(across, lower, upper, color=TRENDS[trend][0], alpha=0.1, lw=0)
         if report.synthetic:
             truths = [row["truth"] for row in report.periods]
-            plots.over_time(axes, names, truths, c=plots.ORANGE, ls=":", label="True value")
+            plots.over_time(axes, names, truths, c=plots.ORANGE, ls=":", label=_("True value"))
         for survey in surveys:
             at = periods.midpoint(survey["period"])
             axes.plot([at, at], [survey["lower"], survey["upper"]], c=plots.INK, lw=1)
             axes.plot(
-                at, survey["estimate"], "D", c=plots.INK, label="Survey" * (survey is surveys[0])
+                at, survey["estimate"], "D", c=plots.INK, label=_("Survey") * (survey is surveys[0])
             )
         plots.percent_axis(axes, "y")
         spanned = [*names, *(survey["period"] for survey in surveys)]
         plots.time_axis(axes, [*map(periods.year_of, spanned)] if surveys else names)
         plots.legend(axes, 2)
 
-    caption = (
-        f"Each trend's ML fit, or GMM's where that is unreliable, with "
-        f"its {report.interval_name} shaded. Where they disagree, the answer "
-        "depends on the trend that is assumed."
+    caption = _(
+        "Each trend's ML fit, or GMM's where that is unreliable, with its {interval} "
+        "shaded. Where they disagree, the answer depends on the trend that is "
+        "assumed.",
+        interval=report.interval_name,
     )
-    caption += " The table of fits has each one's cautions."
-    caption += " Unreliable fits are not drawn." * (len(fits) < len(TRENDS))
+    caption += _(" The table of fits has each one's cautions.")
+    caption += _(" Unreliable fits are not drawn.") * (len(fits) < len(TRENDS))
     alt = "; ".join(
-        f"{trend}: " + " to ".join(words.percent(row["prevalence"]) for row in (rows[0], rows[-1]))
+        f"{_(trend)}: "
+        + words.span(words.percent(row["prevalence"]) for row in (rows[0], rows[-1]))
         for trend, rows in fits.items()
     )
-    return Chart("trends", "Prevalence under each trend", caption, alt, draw, 286, top=60)
+    return Chart("trends", _("Prevalence under each trend"), caption, alt, draw, 286, top=60)

@@ -3,9 +3,10 @@
 from tbprev.counts import ALL
 from tbprev.report import columns, words
 from tbprev.report.blocks import Block, Column, Fold, Section, Table, Text
+from tbprev.report.language import N_, _
 from tbprev.report.published import Published, Row, is_number
 
-TITLE = "Correcting for recorded factors"
+TITLE = N_("Correcting for recorded factors")
 COLUMNS = [
     Column("factors", "Factors"),
     *(columns.CASES, columns.TESTED, columns.RESISTANT),
@@ -23,36 +24,50 @@ def section(report: Published) -> Section | None:
     rows = [_worded(row) for row in report.rows("strata_corrections")]
     if not any(is_number(row["estimate"]) for row in rows if row["preferred"]) or len(rows) < 2:
         return None
-    note = (
-        "In each stratum the untested are taken to be as resistant as the tested, so the two "
-        "columns after Untested are estimates, and rounded. A case that lacks a factor is left out "
-        "of that row; the share left out is rounded up, and grey rows lose a tenth or more."
+    note = _(
+        "In each stratum the untested are taken to be as resistant as the tested, so the "
+        "two columns after Untested are estimates, and rounded. A case that lacks a "
+        "factor is left out of that row; the share left out is rounded up, and grey rows "
+        "lose a tenth or more."
     )
     preferred = next((row for row in rows if row["preferred"]), rows[0])
     if preferred["borrowed_cases"]:
-        amount = preferred["borrowed_cases"]
+        borrowed = words.count(preferred["borrowed_cases"])
         note += (
-            f" In the preferred row, {f'about {amount:,}' if is_number(amount) else 'a few'} cases "
-            "are in strata with nobody tested, and take the rate of a coarser one."
+            _(
+                " In the preferred row, about {borrowed} cases are in strata with nobody "
+                "tested, and take the rate of a coarser one.",
+                borrowed=borrowed,
+            )
+            if is_number(preferred["borrowed_cases"])
+            else _(
+                " In the preferred row, a few cases are in strata with nobody tested, and take "
+                "the rate of a coarser one."
+            )
         )
     if is_number(truth := report.overall["truth"]):
-        note += f" The true value is {words.percent(truth)}."
+        note += _(" The true value is {truth}.", truth=words.percent(truth))
     table = Table(
-        "Strata", "Stratum corrections, for each set of factors", COLUMNS, rows, note, "folded"
+        _("Strata"),
+        _("Stratum corrections, for each set of factors"),
+        COLUMNS,
+        rows,
+        note,
+        "folded",
     )
-    return Section("strata", TITLE, _lead(report, method), [table, *_weighting(report)])
+    return Section("strata", _(TITLE), _lead(report, method), [table, *_weighting(report)])
 
 
 def _worded(row: Row) -> Row:
     names = words.capital(", ".join(map(words.factor_name, row["factors"].split(" + "))))
     return row | {
-        "factors": f"{names} (preferred)" if row["preferred"] else names,
+        "factors": _("{factors} (preferred)", factors=names) if row["preferred"] else names,
         "status": "unreliable" if row["flagged"] else "ok",
     }
 
 
 def _lead(report: Published, method: Row) -> str:
-    limit = "No correction of this kind can allow for what clinicians saw but nobody recorded."
+    limit = _("No correction of this kind can allow for what clinicians saw but nobody recorded.")
     crude = report.overall["positivity"]
     if method["status"] != "ok":
         return f"{words.remark(method)} {limit}"
@@ -60,19 +75,31 @@ def _lead(report: Published, method: Row) -> str:
         return limit
     before, after = words.percent(crude), words.percent(method["estimate"])
     moves = (
-        f"leaves the figure at {after}"
+        _(
+            "Allowing for the kinds of patient who get tested leaves the figure at {after}.",
+            after=after,
+        )
         if before == after
-        else f"moves the figure from {before} to {after}"
+        else _(
+            "Allowing for the kinds of patient who get tested moves the figure from "
+            "{before} to {after}.",
+            before=before,
+            after=after,
+        )
     )
-    return f"Allowing for the kinds of patient who get tested {moves}. {limit}"
+    return f"{moves} {limit}"
 
 
 def _weighting(report: Published) -> list[Block]:
     blocks: list[Block] = [
         Text(
-            f"After weighting, the tested cases are worth about "
-            f"{words.count(row['effective_sample_size'])} picked at random. Clustering by "
-            f"facility multiplies the variance by {words.number(row['design_effect'])}."
+            _(
+                "After weighting, the tested cases are worth about {effective_sample_size} "
+                "picked at random. Clustering by facility multiplies the variance by "
+                "{design_effect}.",
+                effective_sample_size=words.count(row["effective_sample_size"]),
+                design_effect=words.number(row["design_effect"]),
+            )
         )
         for row in report.rows("weighting")
     ]
@@ -85,6 +112,6 @@ def _weighting(report: Published) -> list[Block]:
         Column("difference_before", "Before weighting", "number"),
         Column("difference_after", "After weighting", "number"),
     ]
-    note = "The largest standardised difference of any level. Under 0.1 is good balance."
-    blocks.append(Table("Balance", "How the tested differ from all cases", shown, rows, note))
-    return [Fold("The weighted estimate: sample size and balance", blocks)] if rows else []
+    note = _("The largest standardised difference of any level. Under 0.1 is good balance.")
+    blocks.append(Table(_("Balance"), _("How the tested differ from all cases"), shown, rows, note))
+    return [Fold(_("The weighted estimate: sample size and balance"), blocks)] if rows else []

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from tbprev.planning.impact import FACTORS, SWING
 from tbprev.report import plots
 from tbprev.report.blocks import Block, Chart, Column, Kind, Section, Table, Text
+from tbprev.report.language import N_, _, localised
 from tbprev.report.published import Published, Row, is_number
 from tbprev.report.sections.planning import shared
 from tbprev.storage import Tables
@@ -13,9 +14,9 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MOST_DRAWN = 6
-NO_INTERVALS = (
-    "No input has an interval, so the results show no uncertainty, and each chance is all or "
-    "nothing. Give any number as {value: , lower: , upper: } to see it."
+NO_INTERVALS = N_(
+    "No input has an interval, so the results show no uncertainty, and each chance is "
+    "all or nothing. Give any number as {value: , lower: , upper: } to see it."
 )
 
 
@@ -32,27 +33,38 @@ def describe(tables: Tables) -> Section:
         _events(rows, uncertain),
         _costs(rows, uncertain),
         *(Text(f"{row['intervention']}: {row['note']}") for row in rows if row["note"]),
-        *([] if uncertain else [Text(NO_INTERVALS)]),
+        *([] if uncertain else [Text(_(NO_INTERVALS))]),
         _tornado(rows[:MOST_DRAWN], inputs, cut=len(rows) > MOST_DRAWN),
         _inputs(inputs),
     ]
-    return Section("impact", "Impact of interventions", _lead(rows), blocks)
+    return Section("impact", _("Impact of interventions"), _lead(rows), blocks)
 
 
 def _lead(rows: list[Row]) -> str:
     top = rows[0]
     if top["events_prevented"] <= 0:
-        return "With these inputs, no intervention prevents any event."
+        return _("With these inputs, no intervention prevents any event.")
     events = shared.figure(top["events_prevented"])
-    lead = f"Events prevented by {top['intervention']}: {events}"
-    if len(rows) > 1:
-        lead += ", tied for the most" if rows[1]["rank"] == 1 else ", more than any other"
+    name = top["intervention"]
+    if len(rows) == 1:
+        lead = _("Events prevented by {name}: {events}.", name=name, events=events)
+    elif rows[1]["rank"] == 1:
+        lead = _(
+            "Events prevented by {name}: {events}, tied for the most.", name=name, events=events
+        )
+    else:
+        lead = _(
+            "Events prevented by {name}: {events}, more than any other.", name=name, events=events
+        )
     if costed := [row for row in rows if is_number(row["cost_per_event"])]:
         best = min(costed, key=lambda row: row["cost_per_event"])
-        cost = shared.figure(best["cost_per_event"])
-        what = "The lowest cost per event" if len(costed) > 1 else "The cost per event"
-        return f"{lead}. {what} is {cost}, for {best['intervention']}."
-    return f"{lead}."
+        cost, name = shared.figure(best["cost_per_event"]), best["intervention"]
+        lead += (
+            _(" The lowest cost per event is {cost}, for {name}.", cost=cost, name=name)
+            if len(costed) > 1
+            else _(" The cost per event is {cost}, for {name}.", cost=cost, name=name)
+        )
+    return lead
 
 
 def _events(rows: list[Row], uncertain: bool) -> Table:
@@ -63,11 +75,11 @@ def _events(rows: list[Row], uncertain: bool) -> Table:
         Column("events_prevented", "Events prevented", "number", ends),
         Column("probability_best", "Chance that it prevents most", "share"),
     ]
-    note = (
-        "Population × disease rate × eligible share × adherence × baseline risk × relative risk "
-        "reduction. Effects on transmission are not counted."
+    note = _(
+        "Population × disease rate × eligible share × adherence × baseline risk × "
+        "relative risk reduction. Effects on transmission are not counted."
     )
-    return Table("Impact", "Events prevented", columns, rows, note)
+    return Table(_("Impact"), _("Events prevented"), columns, rows, note)
 
 
 def _costs(rows: list[Row], uncertain: bool) -> Table:
@@ -84,7 +96,7 @@ def _costs(rows: list[Row], uncertain: bool) -> Table:
         *([Column("ends", "Its interval")] if uncertain else []),
         Column("probability_best_value", "Chance that it is the lowest", "share"),
     ]
-    return Table("Impact costs", "Costs, in the currency of the inputs", columns, shown)
+    return Table(_("Impact costs"), _("Costs, in the currency of the inputs"), columns, shown)
 
 
 def _money(rows: list[Row], key: str) -> Kind:
@@ -102,7 +114,7 @@ def _inputs(inputs: list[Row]) -> Table:
         Column("input", "Input"),
         Column("given", "Value"),
     ]
-    return Table("Impact inputs", "The figures this rests on", columns, shown, place="folded")
+    return Table(_("Impact inputs"), _("The figures this rests on"), columns, shown, place="folded")
 
 
 def _tornado(rows: list[Row], inputs: list[Row], cut: bool) -> Chart:
@@ -123,18 +135,19 @@ def _tornado(rows: list[Row], inputs: list[Row], cut: bool) -> Chart:
         axes.locator_params(axis="x", nbins=4)
         axes.xaxis.set_major_formatter(lambda events, _: plots.compact(events))
         axes.xaxis.grid(True)
-        axes.set_xlabel("Events prevented")
+        axes.set_xlabel(_("Events prevented"))
 
-    caption = (
-        "Each bar moves one input and holds the rest: a thick blue bar across its 95% interval, "
-        f"a thin grey one by {SWING:.0%} either way where it has none. The stroke is the best "
-        "figure."
+    caption = _(
+        "Each bar moves one input and holds the rest: a thick blue bar across its "
+        "95% interval, a thin grey one by {swing} either way where it has none. The "
+        "stroke is the best figure.",
+        swing=localised(f"{SWING:.0%}"),
     )
-    caption += f" These are the first {len(rows)} interventions." if cut else ""
-    alt = "For each intervention, the events prevented as each input moves from low to high."
+    caption += _(" These are the first {count} interventions.", count=len(rows)) if cut else ""
+    alt = _("For each intervention, the events prevented as each input moves from low to high.")
     height = 17 * step * len(rows) + 52
     return Chart(
-        "impact-sensitivity", "Which input matters most", caption, alt, draw, height, 158, 8
+        "impact-sensitivity", _("Which input matters most"), caption, alt, draw, height, 158, 8
     )
 
 
@@ -146,5 +159,5 @@ def _bars(axes: "Axes", top: float, inputs: list[Row]) -> None:
         colour, width = (plots.BLUE, 10) if row["has_interval"] else (plots.GREY, 4)
         ends = [row["events_at_low"], row["events_at_high"]]
         axes.plot(ends, [top + position] * 2, c=colour, lw=width, solid_capstyle="butt")
-        name = row["input"].replace("_", " ")
+        name = _(row["input"].replace("_", " "))
         plots.row_text(axes, -0.03, top + position, name, ha="right", size=11.5)

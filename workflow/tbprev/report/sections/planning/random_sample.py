@@ -3,18 +3,24 @@
 from tbprev.planning.random_sample import ASSURANCE
 from tbprev.report import words
 from tbprev.report.blocks import Block, Bullets, Column, Section, Table
+from tbprev.report.language import N_, _, localised
 from tbprev.report.published import Published, Row, is_number
 from tbprev.report.sections.planning import shared
 
-NAME, TITLE = "random-sample", "A random sample of the untested"
+NAME, TITLE = "random-sample", N_("A random sample of the untested")
 HOW = [
-    "Sample patients as they are diagnosed, at every site: sputum turns negative within weeks "
-    "of treatment. Pick them by lot or in strict rotation, never by a clinician's choice.",
-    "Mark them with yes in a column named sampled. Or add their totals to the config: "
-    "random_sample: {result: {tested: N, resistant: N, in_records: false, period: YEAR}}.",
-    "Run tbprev again. The headline then uses the sample.",
+    N_(
+        "Sample patients as they are diagnosed, at every site: sputum turns negative within "
+        "weeks of treatment. Pick them by lot or in strict rotation, never by a clinician's "
+        "choice."
+    ),
+    N_(
+        "Mark them with yes in a column named sampled. Or add their totals to the config: "
+        "random_sample: {result: {tested: N, resistant: N, in_records: false, period: YEAR}}."
+    ),
+    N_("Run tbprev again. The headline then uses the sample."),
 ]
-HIDDEN_HERE = "This figure is hidden, as it would give back a small count."
+HIDDEN_HERE = N_("This figure is hidden, as it would give back a small count.")
 
 
 def section(report: Published) -> Section | None:
@@ -22,34 +28,39 @@ def section(report: Published) -> Section | None:
     parts += [_advised(row) for row in report.rows("random_sample")]
     blocks = [block for part in parts for block in part.blocks]
     lead = " ".join(dict.fromkeys(part.lead for part in parts))
-    return Section(NAME, TITLE, lead, blocks) if parts else None
+    return Section(NAME, _(TITLE), lead, blocks) if parts else None
 
 
 def _advised(row: Row) -> Section:
     if not is_number(row["sample"]):
-        return Section(NAME, TITLE, HIDDEN_HERE, [Bullets(HOW, "How")])
+        return Section(NAME, _(TITLE), _(HIDDEN_HERE), [Bullets([*map(_, HOW)], _("How"))])
     columns = [
         Column("sample", "Cases to test", "count"),
         Column("untested", "Untested in a year", "count"),
         Column("present_ratio", "Upper limit over lower, now", "number"),
         Column("typical_ratio", "Upper limit over lower, typically after", "number"),
     ]
-    note = (
-        "The limits are those of one year's interval, in a year like the latest. Cases who cannot "
-        "give a specimen are not counted. Ask for a width with random_sample.wanted_width."
+    note = _(
+        "The limits are those of one year's interval, in a year like the latest. Cases "
+        "who cannot give a specimen are not counted. Ask for a width with "
+        "random_sample.wanted_width."
     )
     if row["promised_width"] < row["present_width"]:
-        note += (
-            f" The chance is {ASSURANCE:.0%} that the interval would be no wider than "
-            f"{shared.points(row['promised_width'])}."
+        note += _(
+            " The chance is {assurance} that the interval would be no wider than {promised_width}.",
+            assurance=localised(f"{ASSURANCE:.0%}"),
+            promised_width=shared.points(row["promised_width"]),
         )
     if not row["reachable"]:
-        note += f" No sample is sure to give the wanted {shared.points(row['wanted_width'])}."
+        note += _(
+            " No sample is sure to give the wanted {wanted_width}.",
+            wanted_width=shared.points(row["wanted_width"]),
+        )
     blocks: list[Block] = [
-        Table("Random sample", "The size of the sample", columns, [row], note),
-        Bullets(HOW, "How"),
+        Table(_("Random sample"), _("The size of the sample"), columns, [row], note),
+        Bullets([*map(_, HOW)], _("How")),
     ]
-    return Section(NAME, TITLE, _advice(row), blocks)
+    return Section(NAME, _(TITLE), _advice(row), blocks)
 
 
 def next_step(report: Published) -> str:
@@ -61,35 +72,55 @@ def next_step(report: Published) -> str:
 
 
 def _advice(row: Row) -> str:
-    whom = (
-        f"one in {row['one_in']} of newly diagnosed patients who would go untested, picked by lot"
+    months, one_in, tests = row["months"], row["one_in"], words.count(row["sample"])
+    advice = (
+        _(
+            "For the next {months} months, test every newly diagnosed patient who can "
+            "give a specimen: about {tests} more tests.",
+            months=months,
+            tests=tests,
+        )
+        if one_in == 1
+        else _(
+            "For the next {months} months, test one in {one_in} of newly diagnosed "
+            "patients who would go untested, picked by lot: about {tests} more tests.",
+            months=months,
+            one_in=one_in,
+            tests=tests,
+        )
     )
-    if row["one_in"] == 1:
-        whom = "every newly diagnosed patient who can give a specimen"
-    return (
-        f"For the next {row['months']} months, test {whom}: about {words.count(row['sample'])} "
-        f"more tests. The year's upper limit would then be about {row['typical_ratio']:.1f} times "
-        f"its lower one, against {row['present_ratio']:.1f} now."
+    return advice + (
+        _(
+            " The year's upper limit would then be about {typical_ratio} times its lower "
+            "one, against {present_ratio} now.",
+            typical_ratio=localised(f"{row['typical_ratio']:.1f}"),
+            present_ratio=localised(f"{row['present_ratio']:.1f}"),
+        )
     )
 
 
 def _figure(row: Row, report: Published) -> str:
     estimate, lower, upper = (words.percent(row[key]) for key in ("estimate", "lower", "upper"))
-    return f"{estimate} of all cases are {report.label} (likely {lower} to {upper})"
+    return _(
+        "By the random sample and the counts alone, {estimate} of all cases are "
+        "{label} (likely {lower} to {upper}).",
+        estimate=estimate,
+        label=report.label,
+        lower=lower,
+        upper=upper,
+    )
 
 
 def _result(row: Row, report: Published) -> Section:
     if not is_number(row["upper"]):
-        return Section(NAME, TITLE, HIDDEN_HERE)
+        return Section(NAME, _(TITLE), _(HIDDEN_HERE))
     columns = [
         Column("sample", "Tested at random", "count"),
         Column("sample_resistant", "Resistant", "count"),
         Column("estimate", "Resistant among all", "share", ("lower", "upper")),
     ]
-    note = "This figure needs no model, but holds only if the sample was drawn by lot."
+    note = _("This figure needs no model, but holds only if the sample was drawn by lot.")
     blocks = [
-        Table("Random sample", "What the sample shows", columns, [row], note),
+        Table(_("Random sample"), _("What the sample shows"), columns, [row], note),
     ]
-    return Section(
-        NAME, TITLE, f"By the random sample and the counts alone, {_figure(row, report)}.", blocks
-    )
+    return Section(NAME, _(TITLE), _figure(row, report), blocks)

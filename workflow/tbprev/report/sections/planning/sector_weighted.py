@@ -2,11 +2,12 @@
 
 from tbprev.report import words
 from tbprev.report.blocks import Block, Column, Section, Table
+from tbprev.report.language import N_, _
 from tbprev.report.published import Published, is_number
 from tbprev.report.sections.planning import shared
 
-NAME, TITLE = "sector-weighted", "Counting the private sector"
-SECTORS = {"both": "Both, weighted", "public": "Public", "private": "Private"}
+NAME, TITLE = "sector-weighted", N_("Counting the private sector")
+SECTORS = {"both": N_("Both, weighted"), "public": N_("Public"), "private": N_("Private")}
 
 
 def section(report: Published) -> Section | None:
@@ -14,12 +15,12 @@ def section(report: Published) -> Section | None:
         return None
     overall = rows[0]
     if not is_number(overall["upper"]):
-        hidden = "The weighted figure is hidden, as it would give back a small count."
+        hidden = _("The weighted figure is hidden, as it would give back a small count.")
         return Section(
-            NAME, TITLE, hidden if is_number(overall["public_share"]) else overall["note"]
+            NAME, _(TITLE), hidden if is_number(overall["public_share"]) else overall["note"]
         )
     shown = [
-        row | {"name": words.group_name(row["group"]), "sector": SECTORS[row["sector"]]}
+        row | {"name": words.group_name(row["group"]), "sector": _(SECTORS[row["sector"]])}
         for row in rows
     ]
     columns = [
@@ -29,14 +30,21 @@ def section(report: Published) -> Section | None:
         Column("estimate", "Resistant among all", "share", ("lower", "upper")),
         Column("note", "Note", "remark"),
     ]
-    note = (
-        "Each sector is estimated apart, as the headline is. The private patients on record are "
-        "assumed to be like those who are not, and the public share to be exact."
+    note = _(
+        "Each sector is estimated apart, as the headline is. The private patients on "
+        "record are assumed to be like those who are not, and the public share to be "
+        "exact."
     )
-    blocks: list[Block] = [Table("Sector-weighted", "By history and sector", columns, shown, note)]
-    lead = (
-        f"If the public sector treats {words.whole_percent(overall['public_share'])} of all cases, "
-        f"{words.answer(overall)} are {report.label}. The headline, which counts only the cases "
-        f"on record, is {words.answer(report.overall)}."
+    blocks: list[Block] = [
+        Table(_("Sector-weighted"), _("By history and sector"), columns, shown, note)
+    ]
+    weighted, headline = words.answer(overall), words.answer(report.overall)
+    lead = _(
+        "If the public sector treats {public_share} of all cases, {weighted} are "
+        "{label}. The headline, which counts only the cases on record, is {headline}.",
+        public_share=words.whole_percent(overall["public_share"]),
+        weighted=weighted,
+        label=report.label,
+        headline=headline,
     )
-    return shared.labelled(Section(NAME, TITLE, lead, blocks), report)
+    return shared.labelled(Section(NAME, _(TITLE), lead, blocks), report)

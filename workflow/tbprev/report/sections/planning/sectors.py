@@ -2,21 +2,22 @@
 
 from tbprev.report import words
 from tbprev.report.blocks import Block, Column, Section, Table, Text
+from tbprev.report.language import N_, _, localised
 from tbprev.report.published import Published, Row, is_number
 from tbprev.report.sections.planning import shared
 from tbprev.report.sections.planning.sector_maps import maps
 from tbprev.storage import Tables
 
-CONDITIONS = (
-    "A public survey is sure to be unbiased for new cases if susceptible and resistant ones are "
-    "equally likely to go public; for the previously treated, if where they go does not depend "
-    "on where they were treated before; and for all cases, if both hold and the two groups go "
-    "public in equal shares."
+CONDITIONS = N_(
+    "A public survey is sure to be unbiased for new cases if susceptible and resistant "
+    "ones are equally likely to go public; for the previously treated, if where they go "
+    "does not depend on where they were treated before; and for all cases, if both hold "
+    "and the two groups go public in equal shares."
 )
-PARADOX = (
-    "Simpson's paradox: the survey errs one way for new and for previously treated cases, and the "
-    "other way for all together, as the public sector sees a different mix of the two. Report "
-    "them apart."
+PARADOX = N_(
+    "Simpson's paradox: the survey errs one way for new and for previously treated "
+    "cases, and the other way for all together, as the public sector sees a different "
+    "mix of the two. Report them apart."
 )
 
 
@@ -31,9 +32,9 @@ def describe(tables: Tables) -> Section:
     shown = [
         row
         | {
-            "name": shared.CASES[row["cases"]],
+            "name": _(shared.CASES[row["cases"]]),
             "bias": row["percent_bias"] / 100,
-            "condition": "holds" if row["unbiased_condition_holds"] else "does not hold",
+            "condition": _("holds") if row["unbiased_condition_holds"] else _("does not hold"),
         }
         for row in rows
     ]
@@ -45,33 +46,41 @@ def describe(tables: Tables) -> Section:
         Column("bias", "Bias of a public survey", "share"),
         Column("condition", "Condition for no bias"),
     ]
-    note = f"The bias is a percentage of the true share. {CONDITIONS}"
+    note = _("The bias is a percentage of the true share. ") + _(CONDITIONS)
     blocks: list[Block] = [
         *shared.notes(rows),
-        *([Text(PARADOX)] if any(row["simpsons_paradox"] for row in rows) else []),
-        Table("Sector bias", "Share resistant in the model, at equilibrium", columns, shown, note),
+        *([Text(_(PARADOX))] if any(row["simpsons_paradox"] for row in rows) else []),
+        Table(
+            _("Sector bias"),
+            _("Share resistant in the model, at equilibrium"),
+            columns,
+            shown,
+            note,
+        ),
         *maps(tables),
-        shared.inputs_table("Sector inputs", tables["sector_inputs"]),
+        shared.inputs_table(_("Sector inputs"), tables["sector_inputs"]),
     ]
-    return Section("sectors", "Bias of a public survey", _lead(shown), blocks)
+    return Section("sectors", _("Bias of a public survey"), _lead(shown), blocks)
 
 
 def _lead(rows: list[Row]) -> str:
-    names = ("new cases", "the previously treated", "all together")
+    names = (_("new cases"), _("the previously treated"), _("all together"))
     errors = [
-        f"{_error(row['bias'])} for {name}"
+        _("{error} for {cases}", error=_error(row["bias"]), cases=name)
         for row, name in zip(rows, names, strict=True)
         if is_number(row["bias"])
     ]
     if not errors:
-        return "With these parameters the model gives no percent bias."
-    return (
-        "With these parameters, the share resistant in a survey of the public sector alone would "
-        f"be {words.listed(errors)}."
+        return _("With these parameters the model gives no percent bias.")
+    return _(
+        "With these parameters, the share resistant in a survey of the public sector "
+        "alone would be {names}.",
+        names=words.listed(errors),
     )
 
 
 def _error(bias: float) -> str:
     if not bias:
-        return "unbiased"
-    return f"{shared.figure(abs(100 * bias))}% too {'high' if bias > 0 else 'low'}"
+        return _("unbiased")
+    share = shared.figure(abs(100 * bias)) + localised("%")
+    return _("{share} too high", share=share) if bias > 0 else _("{share} too low", share=share)

@@ -9,35 +9,39 @@ import pandas as pd
 
 from tbprev.report import words
 from tbprev.report.blocks import Column, Section, Table, Text
+from tbprev.report.language import N_, _, localised
 from tbprev.report.published import Published, Row, is_number
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-CASES = {"new": "New", "retreatment": "Previously treated", "combined": "All cases"}
-ILLUSTRATIVE = "The inputs here are illustrative. They are not evidence about any real programme."
+CASES = {"new": N_("New"), "retreatment": N_("Previously treated"), "combined": N_("All cases")}
+ILLUSTRATIVE = N_(
+    "The inputs here are illustrative. They are not evidence about any real programme."
+)
 
 
 def figure(number: Any) -> str:
     """Three significant digits, however small the number."""
     if not is_number(number) or abs(number) >= 100:
         return words.count(number)
-    return f"{number:.3g}".replace("-", "−")
+    return localised(f"{number:.3g}").replace("-", "−")
 
 
 def ends(lower: Any, upper: Any) -> str:
     """An interval whose upper end is blank where it has no limit."""
     if not is_number(lower):
         return ""
-    return f"{figure(lower)} to {figure(upper) if is_number(upper) else 'no limit'}"
+    return words.span([figure(lower), figure(upper) if is_number(upper) else _("no limit")])
 
 
 def exactly(number: float) -> str:
-    return f"{Decimal(f'{number:.10g}'):,f}"
+    return localised(f"{Decimal(f'{number:.10g}'):,f}")
 
 
 def points(share: float) -> str:
-    return f"{float(f'{share * 100:.2g}'):g} percentage points"
+    number = float(f"{share * 100:.2g}")
+    return _("{number} percentage points", number=localised(f"{number:g}"))
 
 
 def notes(rows: Sequence[Row]) -> list[Text]:
@@ -50,11 +54,11 @@ def inputs_table(name: str, inputs: pd.DataFrame) -> Table:
         for row in inputs.to_dict("records")
     ]
     columns = [Column("input", "Setting"), Column("value", "Value")]
-    return Table(name, "The figures this rests on", columns, rows, place="folded")
+    return Table(name, _("The figures this rests on"), columns, rows, place="folded")
 
 
 def given(value: float, lower: Any, upper: Any) -> str:
-    interval = f" ({exactly(lower)} to {exactly(upper)})" if is_number(lower) else ""
+    interval = f" ({words.span([exactly(lower), exactly(upper)])})" if is_number(lower) else ""
     return exactly(value) + interval
 
 
@@ -62,7 +66,7 @@ def labelled(section: Section, report: Published) -> Section:
     """In the demo, nobody should take the config's figures for facts."""
     if not report.synthetic:
         return section
-    return replace(section, blocks=[Text(ILLUSTRATIVE), *section.blocks])
+    return replace(section, blocks=[Text(_(ILLUSTRATIVE)), *section.blocks])
 
 
 def four_panels(axes: "Axes", across: str, up: str) -> list["Axes"]:

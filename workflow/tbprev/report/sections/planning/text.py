@@ -34,8 +34,8 @@ def _lines(table: Table) -> Iterator[str]:
     shown, columns = worded(replace(table, most_rows=len(table.rows))), []
     for position, column in enumerate(shown.columns):
         cells = [f"{row[position].text} {row[position].beside}".strip() for _, row in shown.rows]
-        width = max(_NARROWEST_COLUMN, *map(len, [*cells, *column.heading.split()]))
-        texts = [*textwrap.wrap(column.heading, width), *cells]
+        width = max(_NARROWEST_COLUMN, *map(len, [*cells, *column.label.split()]))
+        texts = [*textwrap.wrap(column.label, width), *cells]
         pad = str.ljust if column.kind == "text" else str.rjust
         columns.append([pad(text, max(map(len, texts))) for text in texts])
     height = max(map(len, columns))
