@@ -154,7 +154,7 @@ SOME_TWICE = Normal("The fall, if some are entered twice (folded)", 0.17, FAULT,
 NOT_ALWAYS = Normal("The shift, if susceptible results are not always entered", 0.3, FAULT, -0.1)
 AFTER_OUTBREAKS = Normal("The fall, if testing followed outbreaks (folded)", 0.2, FAULT, -0.2)
 ASSAY_CHANGE = Normal("The shift, if the mix of assays changed", 0.25, FAULT, -0.15)
-SIGN_IS_FAULT = Discrete("Whether a fault's sign means the fault", {1: 0.6, 0: 0.4}, JUDGEMENT)
+SIGN_IS_FAULT = Discrete("Whether a fault's sign means the fault", {1: 0.35, 0: 0.65}, JUDGEMENT)
 
 TESTING_LEVEL = Normal("Testing, on the probit scale: the level and each stratum", 2.0, VAGUE)
 TESTING_REGION = Normal("Testing: each region", 0.3, VAGUE, estimated=True)

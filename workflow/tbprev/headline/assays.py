@@ -93,13 +93,16 @@ class Assays:
 
 
 def agreement_table(counts: Counts, latest: float, confidence: float) -> pd.DataFrame:
-    """Each pair of assays, and the `latest` year's figure if the second is right."""
+    """Each pair of assays both ways, and the `latest` year's figure if the second is right."""
     assert counts.agreement is not None and counts.assays is not None
-    table = counts.agreement.copy()
+    swaps = {"first": "second", "first_only": "second_only"}
+    reverse = counts.agreement.rename(columns=swaps | {new: old for old, new in swaps.items()})
+    table = pd.concat([counts.agreement, reverse], ignore_index=True)
     checked = table["both_resistant"] + table["first_only"]
     table["confirmed"] = table["both_resistant"] / checked.where(checked > 0)
     ends = binomial_interval(table["both_resistant"], checked.clip(lower=1), confidence)
     table["confirmed_lower"], table["confirmed_upper"] = ends
     by_first = table["first"].map(total(counts.assays, "assay").set_index("assay")["resistant"])
     part = by_first.astype(float).fillna(0) / max(counts.scopes[0].resistant, 1)
-    return table.assign(headline_if_second=latest * (1 - part * (1 - table["confirmed"])))
+    table["headline_if_second"] = latest * (1 - part * (1 - table["confirmed"]))
+    return table.sort_values("headline_if_second", kind="stable", ignore_index=True)
