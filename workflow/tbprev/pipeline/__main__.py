@@ -12,6 +12,8 @@ def work(arguments: list[str]) -> int:
     # A quarter of a short job's time would go on scanning and tearing down imported modules.
     gc.enable()
     gc.set_threshold(200_000)
+    # pandera imports this test library wherever it is installed, for a fifth of a second a job.
+    sys.modules.setdefault("hypothesis", None)  # type: ignore[arg-type]
     from tbprev.pipeline.worker import run_job
 
     status = run_job(*arguments)
