@@ -20,6 +20,7 @@ dependencies:
   - python-duckdb >=1.4
   - pyyaml >=6.0.1
   - scipy >=1.15
+  - shapely >=2.1
   - statsmodels >=0.14.6
   - xlrd >=2.0.1
   - xlsxwriter >=3.2
