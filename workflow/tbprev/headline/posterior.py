@@ -25,7 +25,7 @@ from tbprev.headline.testing_model import fit_testing
 from tbprev.stats.mixed_model import Design, LinearModel, MixedFit, fit_binomial
 
 MOST_DRAWS, FEWEST_DRAWS = 4000, 1000
-MOST_CELL_DRAWS = 5_000_000  # holds memory down when regions are many
+MOST_CELL_DRAWS = 1_200_000  # time and memory go with cells times draws
 STRENGTHS = np.arange(-12, 33) / 10
 SHAPES = list(priors.SHAPES)
 REFITS = 2  # at the posterior's mean offset
