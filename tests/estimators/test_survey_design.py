@@ -97,6 +97,11 @@ def test_a_row_without_its_design_is_refused_until_it_is_excluded(header, value)
     assert len(tbprev.read_cases(records, config=config)) == len(RECORDS) - 1
 
 
+def test_weights_that_may_have_thousands_separators_are_refused():
+    with pytest.raises(tbprev.InputError, match="thousands separators"):
+        tables(RECORDS.assign(Weight=np.where(RECORDS["Zone"] == 0, "950", "1,050")))
+
+
 def test_a_misspelt_header_gets_the_near_miss():
     with pytest.raises(tbprev.InputError, match="Did you mean `Clinic`"):
         tables(RECORDS, {"cluster": "Clinik"})

@@ -1,6 +1,8 @@
 """A survey's cluster, stratum or weight, which every counted row must have."""
 
 import math
+import re
+from collections.abc import Sequence
 
 import numpy as np
 import pyarrow as pa
@@ -24,6 +26,11 @@ class DesignColumn:
 
     def read(self, rows: Rows) -> pa.Array:
         column, levels = rows[self._at], self._levels
+        if self._part == "weight" and _may_group_thousands(column.values):
+            raise InputError(
+                f"column `{self._header}` has weights such as 950 beside ones such as 1,050, whose "
+                "mark may be a decimal one or not. Save them without thousands separators."
+            )
         texts = map(_weight if self._part == "weight" else tidy, column.values)
         found = [levels.setdefault(text, len(levels)) if text else NONE for text in texts]
         if len(levels) > limits.DESIGN_VALUES:
@@ -38,6 +45,13 @@ class DesignColumn:
                 "no part of the survey."
             )
         return as_text(codes, list(levels))
+
+
+def _may_group_thousands(texts: Sequence[str]) -> bool:
+    marked = [text.strip() for text in texts if re.search("[.,]", text)]
+    hundreds = any(re.fullmatch(r"[1-9]\d\d", text.strip()) for text in texts)
+    grouped = all(re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", text) for text in marked)
+    return bool(hundreds and marked and grouped)
 
 
 def _weight(text: str) -> str:
