@@ -16,7 +16,7 @@ MAY_IMPORT = {
     "cohort": {"ingest"},
     "descriptive": set(),
     "estimators": set(),
-    "headline": set(),
+    "headline": {"estimators"},
     "areas": {"headline"},
     "planning": {"headline"},
     "monitoring": set(),

@@ -15,7 +15,11 @@ TEXT = (ROOT / "docs" / "tutorial.md").read_text()
 
 def test_the_tutorial_leads_to_the_report_that_it_describes(cli, tmp_path):
     shutil.copytree(ROOT / "resources" / "examples", tmp_path / "resources" / "examples")
-    commands = [shlex.split(line) for line in re.findall(r"^tbprev ([^>\n]*)", TEXT, re.MULTILINE) if ".csv" in line]
+    commands = [
+        shlex.split(line)
+        for line in re.findall(r"^tbprev ([^>\n]*)", TEXT, re.MULTILINE)
+        if ".csv" in line
+    ]
     init, check, run = commands
     (finished,) = re.findall(r"```yaml\n(.*?)```", TEXT, re.DOTALL)
 

@@ -8,7 +8,9 @@ import pytest
 from scipy.stats import binomtest
 from support.countries import expected_counts
 from support.registers import counts_of
+from support.surveys import survey_records
 
+import tbprev
 from tbprev.config.load import load_config
 from tbprev.errors import InputError
 from tbprev.headline import best_estimate, estimate
@@ -151,3 +153,13 @@ def test_a_sample_is_not_counted_both_as_records_and_as_totals():
 def test_evidence_of_another_outcome_is_left_alone():
     counts = replace(COUNTS, outcome="hr")
     assert latest(counts, surveys=[survey()]) == latest(counts)
+
+
+def test_the_headline_of_a_surveys_own_records_follows_its_design():
+    design = {"cluster": "Clinic", "stratum": "Zone", "weight": "Weight"}
+    cases = tbprev.read_cases(survey_records(0), config={"survey_design": design})
+    answer, row = tbprev.best_estimate(cases), tbprev.estimate(cases, "survey").iloc[0]
+    assert row["resistant"] / row["tested"] > 1.1 * row["estimate"]
+    figures = (answer.central, answer.lower, answer.upper)
+    assert figures == pytest.approx(tuple(row[["estimate", "lower", "upper"]]), rel=0.04)
+    assert "design-based" in answer.warnings[0]

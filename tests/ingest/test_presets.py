@@ -4,7 +4,7 @@ import pytest
 from support.cohorts import advised, census_by_jobs, census_of, warned, write
 from support.extracts import plain
 
-from tbprev.cohort.in_memory import take_census
+from tbprev.cohort.checking import check_files
 from tbprev.config.load import load_config
 
 GOIAS = Path(__file__).parents[2] / "docs" / "examples" / "goias.yaml"
@@ -17,7 +17,7 @@ C|TST|14/4/2019 12:00:00 AM|sau|R||32|19
 
 
 def rr(paths, config):
-    found = take_census(paths, config).summary["outcomes"]["rr"]
+    found = check_files(paths, config)[0].summary["outcomes"]["rr"]
     return found["cases"], found["tested"], found["resistant"]
 
 

@@ -19,7 +19,7 @@ from support.extracts import (
     without_notes,
 )
 
-from tbprev.cohort.in_memory import take_census
+from tbprev.cohort.checking import check_files
 from tbprev.config.load import load_config
 from tbprev.errors import InputError
 from tbprev.ingest.formats import text
@@ -80,7 +80,7 @@ def test_row_order_and_splitting_into_files_change_no_count(files, seed, forms):
         headers, *own = ([row[at] for at in order] for row in [HEADERS, *rows[part :: len(forms)]])
         paths.append(files.write(WRITERS[form](own, headers), f"part{part}"))
     split, expected = (
-        take_census(sources, load_config()).counts["rr"].cells
+        check_files(sources, load_config())[0].counts["rr"].cells
         for sources in (paths, [files.write(whole("csv"))])
     )
     assert split.equals(expected)

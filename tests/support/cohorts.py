@@ -6,8 +6,9 @@ from datetime import date, timedelta
 import pandas as pd
 import yaml
 
-from tbprev.cohort import in_memory, stages
+from tbprev.cohort import stages
 from tbprev.cohort.census import Census
+from tbprev.cohort.checking import check_files
 from tbprev.config.load import load_config
 from tbprev.ingest.extract import ingest_file
 
@@ -24,7 +25,7 @@ def write(path, header, rows):
 
 
 def census_of(*sources, **config):
-    return in_memory.take_census(sources, load_config(config))
+    return check_files(sources, load_config(config))[0]
 
 
 def census_by_jobs(paths, work, parts=1, **config):

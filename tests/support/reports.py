@@ -8,7 +8,7 @@ import numpy as np
 import openpyxl
 import pandas as pd
 
-from tbprev.cohort.in_memory import take_census
+from tbprev.cohort.checking import check_files
 from tbprev.config.load import load_config
 from tbprev.config.report import ReportConfig
 from tbprev.pipeline import jobs, layout
@@ -24,7 +24,7 @@ def results_of(records, truth=None, history=None, **settings):
     """Given a folder for the `history`, the run is compared with those in it, and joins them."""
     config = load_config(settings)
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-        take_census([records], config).save(Path("counts"))
+        check_files([records], config)[0].save(Path("counts"))
         bodies = dict.fromkeys(ESTIMATORS, jobs.estimate) | {"alerts": jobs.alerts}
         bodies["decisions"] = jobs.decisions
         for stage, body in bodies.items():

@@ -58,7 +58,9 @@ def command(
     # Snakemake's arguments can mean a dry or partial run, which has no result of its own.
     if not extra or _written(summary) not in (before, None):
         found = folder.read_json(summary)
-        for warning in found["warnings"]:
+        doubts = next(iter(found["outcomes"].values()))["warnings"]
+        openings = tuple(text.partition(". ")[0] for text in found["warnings"])
+        for warning in (*found["warnings"], *(d for d in doubts if not d.startswith(openings))):
             click.echo(_wrapped(f"Warning: {warning}"), err=True)
         click.echo(describe(found))
         click.echo(f"Report: {out / layout.PAGE}")

@@ -11,7 +11,6 @@ import pandas as pd
 from tbprev.cohort import case_frame, validation
 from tbprev.cohort.assembly import assemble
 from tbprev.cohort.cases import build_episodes
-from tbprev.cohort.census import Census
 from tbprev.cohort.loading import Records, load_records
 from tbprev.cohort.plan import CountingPlan
 from tbprev.cohort.provenance import Provenance, stamp
@@ -24,10 +23,6 @@ from tbprev.errors import InputError
 from tbprev.ingest.records import Extract
 
 Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
-
-
-def take_census(sources: Sequence[Source], config: Config) -> Census:
-    return _census(*_load(read_extracts(sources, config), config))
 
 
 def read_cases(sources: Sequence[Source], config: Config) -> pd.DataFrame:
@@ -62,8 +57,10 @@ def count_cases(cases: pd.DataFrame, outcome: str, config: Config) -> Counts:
     if outcome not in known:
         raise InputError(f"There is no outcome `{outcome}`. {suggestion(outcome, known)}")
     config = config.model_copy(update={"outcomes": [outcome]})
-    loaded = _load_cases(cases, provenance, config) if provenance else _load(extracts, config)
-    return _census(*loaded).counts[outcome]
+    plan, records = (
+        _load_cases(cases, provenance, config) if provenance else _load(extracts, config)
+    )
+    return assemble(plan, tally_up(plan, records, build_episodes(plan, records))).counts[outcome]
 
 
 def read_extracts(sources: Sequence[Source], config: Config) -> list[Extract]:
@@ -109,7 +106,3 @@ def _load_cases(
     # Dropping the newest cases does not make the ones before them provisional.
     plan.results_until = provenance.results_until
     return plan, records
-
-
-def _census(plan: CountingPlan, records: Records) -> Census:
-    return assemble(plan, tally_up(plan, records, build_episodes(plan, records)))

@@ -10,7 +10,7 @@ from tbprev import priors
 from tbprev.config.evidence import Programme
 from tbprev.config.headline import HeadlineConfig
 from tbprev.counts import ALL, Counts, Group, Scope
-from tbprev.headline import reasons
+from tbprev.headline import reasons, survey_records
 from tbprev.headline.answer import (
     DIRECT_SHARE,
     LEAST_OWN_SHARE,
@@ -96,8 +96,11 @@ class Assessment:
 
     @cached_property
     def update(self) -> Update:
+        design = survey_records.design_shift(self.counts)
+
         def moved(rng: np.random.Generator, draws: int) -> np.ndarray:
-            return shifts(self.doubts, self.counts, rng, draws) + self.assays.shifts(rng, draws)
+            doubted = shifts(self.doubts, self.counts, rng, draws)
+            return doubted + self.assays.shifts(rng, draws) + rng.normal(*design, draws)
 
         return update(self.register, self.counts, moved, self.evidence)
 
@@ -136,6 +139,7 @@ class Assessment:
         found = [self.counts.caveat] if self.counts.caveat else []
         if self.sufficient:
             found += [doubt.message for doubt in self.doubts if doubt.is_open]
+            found += [survey_records.WARNING] * (self.counts.survey is not None)
             found += [TOO_MANY_FALSE] * int(self.assays.scale < 1)
             found += [reasons.conflict(one.name, one.kind) for one in self.update.conflicts]
         return list(dict.fromkeys(found))

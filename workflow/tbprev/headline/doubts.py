@@ -84,7 +84,8 @@ def doubts_of(programme: Programme, signs: Mapping[str, str]) -> list[Doubt]:
         elif said != "unknown":
             doubts.append(Doubt(fault, "said_absent", signs.get(fault.name, "")))
         elif fault.name in signs:
-            doubts.append(Doubt(fault, "suspected", f"{signs[fault.name]} {ALLOWED_FOR}"))
+            sign = signs[fault.name].partition(". ")[0].rstrip(".")  # less its advice on settings
+            doubts.append(Doubt(fault, "suspected", f"{sign}. {ALLOWED_FOR}"))
         elif fault.setting:
             doubts.append(Doubt(fault, "assumed_absent", fault.assumption))
     return doubts

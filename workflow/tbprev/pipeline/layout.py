@@ -2,7 +2,8 @@
 
 from pathlib import Path
 
-FORMAT = 1
+from tbprev.bundled import FORMAT as FORMAT
+
 DEFAULT_FOLDER = Path("results")
 
 SUMMARY = Path("summary.json")

@@ -18,6 +18,7 @@ def methods_chart(report: Published) -> Chart | None:
     found = {row["method"]: row for row in report.rows("estimates", outcome=report.outcome, by=ALL)}
     rows = [found[method] for method in words.HEADLINE_FIRST if method in found]
     rows = [row for row in rows if row["method"] != "joint"]  # it is the headline
+    rows = [r for r in rows if not (r["status"] == "skipped" and REGISTRY[r["method"]].optional)]
     drawn = [row for row in rows if is_number(row["upper"])]
     if len(drawn) < 2 or report.overall["verdict"] == "insufficient":
         return None

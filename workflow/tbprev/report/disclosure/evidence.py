@@ -1,6 +1,5 @@
 """Doubts, surveys, samples and the agreement of assays."""
 
-
 import pandas as pd
 
 from tbprev.counts import ALL
