@@ -81,7 +81,7 @@ class Counts:
         `both_susceptible`. None if there are none, or the outcome is not of one drug.
     survey: by period, history and the columns of `DESIGN` that `survey_design` names, a weight
         being a number as text; None unless the records are a survey's.
-    signs: the faults that the records hint at, as `programme.resistant_cases` names them, each
+    signs: the faults that the records hint at, as headline/doubts.py names them, each
         with a sentence that quotes no count.
     """
 

@@ -79,6 +79,9 @@ def assemble(plan: CountingPlan, tallies: Tallies) -> Census:
     remarks += [(WARNING, "isoniazid", caveat)] if caveat else []
     remarks += [(WARNING, "resistant cases", sentence) for sentence in signs.values()]
     tables["findings"] = findings(plan, tables, rows, episodes, patterns, remarks)
+    for message in tables["findings"].query("topic == 'assay mix'")["message"]:
+        if plan.main_drug in message:
+            signs["assay_change"] = message
     provisional = reporting.loc[reporting["provisional"], "period"].tolist()
     if "assays" in tallies:
         sums |= assay_tables(plan, tallies["assays"])

@@ -29,9 +29,12 @@ def signs_in(counts: Counts, pooled: PooledCounts, accuracy_known: bool) -> dict
     seen = {
         "not_always": _only_resistant_results(counts),
         "outbreaks": _resistance_rose_first(pooled),
-        "assay_change": not accuracy_known and _mix_changed(counts),
+        "assay_change": _mix_changed(counts),
     }
-    return counts.signs | {name: SENTENCES[name] for name, found in seen.items() if found}
+    signs = {name: SENTENCES[name] for name, found in seen.items() if found} | counts.signs
+    if accuracy_known:
+        signs.pop("assay_change", None)
+    return signs
 
 
 def _only_resistant_results(counts: Counts) -> bool:

@@ -77,8 +77,8 @@ def _yield(
     """From draws of the cases that a plan is expected to find."""
     rng, found = generator("extra tests"), float(np.median(expected))
     lower, upper = ends_of(rng.binomial(tests, np.minimum(expected / tests, 1)), confidence)
+    lower, upper = min(lower, found), max(upper, found)  # whole cases may all lie on one side
     row = {"tests": tests, "found": found, "found_lower": lower, "found_upper": upper}
-    row["found_upper"] = upper = max(upper, found)  # whole cases may all be none
     row["times_even_lower"], row["times_even_upper"] = ends_of(expected / if_even, confidence)
     if budget.cost_per_test is not None:
         row["cost"] = tests * budget.cost_per_test
