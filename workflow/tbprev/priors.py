@@ -113,7 +113,7 @@ RECORDING_NOISE = Discrete(
     {0.03: 0.1, 0.12: 0.1, 0.25: 0.15, 0.4: 0.35, 0.65: 0.15, 1.0: 0.08, 1.6: 0.07},
     f"{WHO}: fitted likewise, with more weight on clean series",
 )
-LASTING_PART = 0.35  # rough records are likely to be wrong throughout, too
+LASTING_PART = 0.4  # rough records are likely to be wrong throughout, too
 LASTING_ERROR = Normal(
     "The error that all years' records share, to be multiplied by the share untested. Its SD grows "
     f"by {LASTING_PART} of the noise's",

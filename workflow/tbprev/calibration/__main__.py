@@ -24,7 +24,7 @@ FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 @click.argument("names", nargs=-1, metavar="[SCENARIO]...")
 @click.option("--programmes", type=click.IntRange(1), default=200, help="Drawn at random.")
 @click.option("--draws", type=click.IntRange(1), default=10, help="For each scenario.")
-@click.option("--first-seed", type=click.IntRange(0), default=1000)
+@click.option("--first-seed", type=click.IntRange(0), default=2000)
 @click.option("--cores", type=click.IntRange(1), default=1)
 @click.option(
     "--out",

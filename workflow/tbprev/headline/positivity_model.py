@@ -42,7 +42,7 @@ def positivity_design(
     times = pooled.times
     walk, each_period = random_walk(times)[:, None], np.eye(periods)[:, None]
     year = np.unique(times.astype(int), return_inverse=True)[1]
-    noise = np.eye(year.max() + 1)[year][:, None] * (1 - testing.share[..., None])
+    noise = np.eye(year.max() + 1)[year][:, None] * _exposure(pooled, testing)[..., None]
     noise = noise * (not pooled.at_random)
     history = np.eye(pooled.history.max() + 1)[pooled.history]
     elapsed = (times - times.mean())[:, None, None]
@@ -94,6 +94,16 @@ def _with_typical_sd(
 ) -> Effect:
     """The SD at which the likelihood is expanded. The posterior then mixes over all of them."""
     return pooled.effect(name, columns, replace(priors.LEVEL, sd=prior.mean))
+
+
+def _exposure(pooled: PooledCounts, testing: TestingModel) -> np.ndarray:
+    """To errors in the records: the geometric mean of the cell's and its period's share untested.
+
+    A region that tests more still shares the country's way of keeping records.
+    """
+    untested, cases = 1 - testing.share, pooled.cases + 1e-9
+    of_period = (untested * cases).sum(axis=(0, 2)) / cases.sum(axis=(0, 2))
+    return np.sqrt(untested * of_period[:, None])
 
 
 def _regional_testing(pooled: PooledCounts, testing: TestingModel) -> np.ndarray:
