@@ -113,7 +113,7 @@ RECORDING_NOISE = Discrete(
     {0.03: 0.1, 0.12: 0.1, 0.25: 0.15, 0.4: 0.35, 0.65: 0.15, 1.0: 0.08, 1.6: 0.07},
     f"{WHO}: fitted likewise, with more weight on clean series",
 )
-LASTING_PART = 0.35  # rough records are likely to be wrong throughout, too
+LASTING_PART = 0.4  # rough records are likely to be wrong throughout, too
 LASTING_ERROR = Normal(
     "The error that all years' records share, to be multiplied by the share untested. Its SD grows "
     f"by {LASTING_PART} of the noise's",
@@ -154,7 +154,7 @@ SOME_TWICE = Normal("The fall, if some are entered twice (folded)", 0.17, FAULT,
 NOT_ALWAYS = Normal("The shift, if susceptible results are not always entered", 0.3, FAULT, -0.1)
 AFTER_OUTBREAKS = Normal("The fall, if testing followed outbreaks (folded)", 0.2, FAULT, -0.2)
 ASSAY_CHANGE = Normal("The shift, if the mix of assays changed", 0.25, FAULT, -0.15)
-SIGN_IS_FAULT = Discrete("Whether a fault's sign means the fault", {1: 0.6, 0: 0.4}, JUDGEMENT)
+SIGN_IS_FAULT = Discrete("Whether a fault's sign means the fault", {1: 0.35, 0: 0.65}, JUDGEMENT)
 
 TESTING_LEVEL = Normal("Testing, on the probit scale: the level and each stratum", 2.0, VAGUE)
 TESTING_REGION = Normal("Testing: each region", 0.3, VAGUE, estimated=True)
