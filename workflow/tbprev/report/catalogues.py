@@ -144,7 +144,6 @@ def updated(old: Catalog, wanted: list[Message]) -> Catalog:
     for message in wanted:
         template.add(message.id, locations=[(message.file, 0)], context=message.context)
     old.update(template)
-    old.header_comment = HEADER
     for entry in old:
         entry.flags.discard("python-format")  # Babel takes "80% of" for one
     return old
@@ -156,7 +155,7 @@ def main() -> None:
         if code == language.ENGLISH:
             continue
         path = language.CATALOGUES / f"{code}.po"
-        blank = Catalog(locale, project="tbprev", version="", fuzzy=False)
+        blank = Catalog(locale, header_comment=HEADER, project="tbprev", fuzzy=False)
         catalogue = updated(language.catalogue(code) if path.exists() else blank, wanted)
         with path.open("wb") as file:
             write_po(file, catalogue, width=100, ignore_obsolete=True, include_lineno=False)
