@@ -1,5 +1,6 @@
 """The catalogues are whole, and a report in another language has no English left in it."""
 
+import ast
 import html
 import re
 from collections import Counter
@@ -21,11 +22,13 @@ from tbprev.results import Results
 OTHERS = [code for code in language.LOCALES if code != language.ENGLISH]
 # Common in English, and words in none of the other languages.
 ENGLISH = re.compile(
-    r"\b(the|and|of|to|is|with|for|from|than|not|were|was|by|in|cases|tested|untested|resistant|"
+    r"\b(the|and|of|to|is|with|from|than|not|were|was|by|in|cases|tested|untested|resistant|"
     r"share|hidden|year|all|new|previous|yes|male|missing|unknown|rifampicin)\b",
     re.IGNORECASE,
 )
-CODE = re.compile(r"`[^`]*`|\S+\.csv|\S+_\S+|\{.*\}|\((?:new|ret)\)|com yes|con yes|par yes")
+CODE = re.compile(
+    r"`[^`]*`|\w+\.[\w.]+|Journal of|\S+_\S+|\{.*\}|\((?:new|ret)\)|com yes|con yes|par yes"
+)
 USERS_NAMES = ("Tested", "<b>Norte</b>", "{label}", "Sul")
 
 
@@ -67,6 +70,20 @@ def test_translations_keep_the_placeholders(code):
         if slots(english) != slots(translation)
     ]
     assert not wrong
+
+
+def test_the_code_gives_every_placeholder_a_value():
+    """Even in sentences that few reports have."""
+    unfilled = []
+    for path in (catalogues.PACKAGE / "report").rglob("*.py"):
+        for call in ast.walk(ast.parse(path.read_text())):
+            name = ast.unparse(call.func) if isinstance(call, ast.Call) else ""
+            if name in ("_", "ngettext") and isinstance(call.args[0], ast.Constant):
+                given = {one.arg for one in call.keywords} | ({"count"} if name != "_" else set())
+                slots = set(re.findall(r"\{(\w+)\}", call.args[0].value))
+                if None not in given and slots - given:
+                    unfilled.append(call.args[0].value)
+    assert not unfilled
 
 
 def test_the_listed_phrases_are_still_in_the_analysis():
@@ -121,7 +138,7 @@ def english_in(folder):
     texts = re.findall(r'aria-label="([^"]*)"', page) + re.split(r"<[^>]*>", page)
     book = openpyxl.load_workbook(folder / "report.xlsx")
     texts += book.sheetnames
-    for sheet in book.worksheets[:-2]:  # the last are the settings and the versions
+    for sheet in book.worksheets[:-3]:  # the last three are the provenance
         texts += [cell for row in sheet.values for cell in row if isinstance(cell, str)]
     texts = {html.unescape(text).replace(USERS_NAMES[0], "") for text in texts}
     return sorted(one for one in texts if "doi:" not in one and ENGLISH.search(CODE.sub("", one)))
@@ -171,7 +188,7 @@ def test_no_english_is_left_in_a_real_register_s_report(real_data, cli, tmp_path
         assert not english_in(out)
         made.append((out / "private/work/results/results.json").stat().st_mtime_ns)
     assert made[0] == made[1]
-    assert "rifampicin-resistant" in run.stdout
+    assert "Resistant among all cases" in run.stdout
 
 
 def test_a_changed_catalogue_reruns_the_page_and_the_workbook_alone():

@@ -31,6 +31,7 @@ TERMINAL_ONLY = (
     *("ingest/draft/", "ingest/columns", "ingest/files", "ingest/formats/signatures"),
     *("areas/geojson", "areas/readout", "cohort/record_ids"),
 )
+BECOME_NOTES = ("CannotFit",)  # exceptions whose text becomes a fit's note
 # The arguments that are messages, by function.
 MARKERS = {"_": (0,), "N_": (0,), "ngettext": (0, 1), "Column": (1,)}
 HEADER = """\
@@ -86,10 +87,10 @@ def _name(path: Path) -> str:
 
 
 def _strings(node: ast.AST) -> Iterator[str]:
-    """With a named slot for each value put in. Errors and docstrings never reach the report."""
-    if isinstance(node, ast.Raise) or (
-        isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
-    ):
+    """With a named slot for each value put in. Most errors, and docstrings, never reach the report."""
+    if isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant):
+        return
+    if isinstance(node, ast.Raise) and not any(one in ast.unparse(node) for one in BECOME_NOTES):
         return
     if isinstance(node, ast.Constant) and isinstance(node.value, str):
         yield node.value.replace("{}", "{names}")
@@ -135,7 +136,7 @@ def _sentences(text: str) -> list[str]:
     pieces = SENTENCE_BREAK.split(text)
     if not _SENTENCE.fullmatch(pieces[0]):
         return []
-    return [one for one in pieces if _SENTENCE.fullmatch(one) and re.search("[a-z]{2} ", one)]
+    return [one for one in pieces if _SENTENCE.fullmatch(one) and re.search("[a-z]{2}:? ", one)]
 
 
 def updated(old: Catalog, wanted: list[Message]) -> Catalog:

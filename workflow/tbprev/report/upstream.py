@@ -96,6 +96,8 @@ def _slot(name: str, value: str) -> str:
         return "; ".join(map(phrase, value.split("; ")))
     if name == "drug":
         return ", ".join(map(words.drug_name, value.split(", ")))
+    if name == "factors":
+        return " + ".join(map(words.factor_name, value.split(" + ")))
     if value.endswith(_OTHERS):
         return words.and_others(value.removesuffix(_OTHERS))
     return (

@@ -31,6 +31,10 @@ FORMS = [
         f"Resistance is {way}: from {{first}} to {{last}}, by a relative {{change}} a year."
         for way in ("rising", "falling", "probably rising", "probably falling")
     ),
+    *(
+        f"Too few {kind} cases were found to show how positivity moves."
+        for kind in ("resistant", "susceptible")
+    ),
     *(f"Positivity {way} as the testing share grows." for way in ("falls", "rises")),
     *(
         f"{how_many} case has a drug result, so the untested seem to be absent, and the estimates "
@@ -73,6 +77,12 @@ FORMS = [
     "Write `columns: {patient_id: {header}}` and `patient_id_within: {place}`, or else list it in "
     "`ignore_columns`.",
     "private/review.csv lists them; `episodes.require_notification: false` counts them.",
+    # Errors about a survey, which become its note while it is unused.
+    "The survey {name} is of {group}, but the records have no such case.",
+    "Name their column under columns.history, or give the figure for all cases.",
+    "The survey {name} is of {period}, more than {years} years from the nearest records, of "
+    "{nearest}.",
+    "Check its period, or leave it unused.",
     # The remarks of the sinan preset.
     "Some rows are transfers in, which the sending unit may have notified too.",
     "To leave them out, write `exclude: {TRATAMENTO: {5: a transfer, Transferência: a transfer}}`.",
