@@ -71,7 +71,8 @@ def test_a_rough_figure_is_called_so_and_never_stands_without_its_interval(flat)
     exact = flat.tables["headlines"].itertuples()
     for card, row in zip(first.cards, exact, strict=True):
         assert card.value == f"{row.central:.1%}"
-        assert card.lines[0] == f"Likely {row.lower:.1%} to {row.upper:.1%}"
+        digits = 1 if row.lower >= 0.01 else 2
+        assert card.lines[0] == f"Likely {row.lower:.{digits}%} to {row.upper:.1%}"
 
 
 @pytest.fixture(scope="module", params=["rising", "falling", "no clear rise or fall"])

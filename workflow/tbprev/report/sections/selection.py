@@ -107,7 +107,7 @@ def _checks(report: Published) -> Table:
     rows = [
         row
         | {
-            "check": _(CHECKS.get(row["check"], row["check"])),
+            "check": _(CHECKS.get(row["check"]) or row["check"]),
             "group": words.group_name(row["group"]),
         }
         for row in report.rows("selection_checks")
