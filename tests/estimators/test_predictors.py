@@ -35,7 +35,7 @@ def patients():
 
 
 @pytest.mark.parametrize("region", [None, "North"])
-def test_grouped_fits_equal_statsmodels_on_the_records(patients, region):
+def test_grouped_fits_equal_a_logit_of_the_records(patients, region):
     tables = predictors.estimate(counts_of(patients, FACTORS)).tables
     table = tables["testing_predictors"]
     if region:
@@ -56,6 +56,14 @@ def test_grouped_fits_equal_statsmodels_on_the_records(patients, region):
         ]
         found = [row.odds_ratio, row.lower, row.upper, row.clustered_lower, row.clustered_upper]
         assert found == pytest.approx(np.exp(expected), rel=1e-6)
+
+
+def test_a_two_by_two_table_gives_the_cross_product_and_woolfs_interval():
+    table = {"hiv": ["no", "yes"], "cases": [100, 50], "tested": [30, 35], "resistant": [0, 0]}
+    row = predictors.estimate(counts_of(table, ["hiv"])).tables["testing_predictors"].iloc[0]
+    reach = 1.959964 * np.sqrt(1 / 35 + 1 / 15 + 1 / 30 + 1 / 70)
+    expected = 35 * 70 / (15 * 30) * np.exp([0, -reach, reach])
+    assert row[["odds_ratio", "lower", "upper"]].tolist() == pytest.approx(expected)
 
 
 def test_a_level_with_everyone_tested_is_named_and_penalised():

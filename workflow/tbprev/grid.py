@@ -15,8 +15,9 @@ from scipy import sparse
 
 from tbprev import periods
 from tbprev.counts import TALLIES, Counts, Scope
-from tbprev.stats.grouping import combine, key_of, renumber
+from tbprev.stats.grouping import combine, key_of
 from tbprev.stats.intervals import ratio
+from tbprev.stats.numbering import group_numbers
 
 BLOCK_KEYS = ("history", "region", "period")
 HARDLY_TESTED = 0.03
@@ -61,7 +62,7 @@ class Grid:
         self.blocks = {name: key.take(of_block) for name, key in block_keys.items()}
         self.strata = {name: key.take(of_stratum) for name, key in factor_keys.items()}
 
-        cell, size = renumber(block * self.shape[1] + stratum, self.shape[0] * self.shape[1])
+        cell, size = group_numbers([block, stratum], len(cells))
         self.block, self.stratum = np.zeros((2, size), np.int64)
         self.block[cell], self.stratum[cell] = block, stratum
         self.cases, self.tested, self.resistant = summed(cells, cell)

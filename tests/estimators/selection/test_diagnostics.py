@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 from support.clinicians import PREVALENCE, SHARES, draw_counts, draw_quarters
 from support.registers import counts_of
+from support.selection_fits import configured_rows
 
 from tbprev.config.estimation import SelectionConfig
 from tbprev.estimators.selection.diagnostics import judge
-from tbprev.estimators.selection.estimator import configured_rows
 from tbprev.estimators.selection.specifications import ML, Fitter
 
 STEADY_GROWTH = np.linspace(0.08, 0.23, 27)

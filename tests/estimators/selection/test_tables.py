@@ -3,10 +3,11 @@
 import numpy as np
 import pandas as pd
 import pytest
-import statsmodels.formula.api as smf
+from scipy import stats
 from scipy.special import expit
 from support.clinicians import SIGNAL, draw_counts, draw_quarters
 from support.registers import counts_of, row_of
+from support.selection_fits import configured_rows
 
 from tbprev.config.estimation import SelectionConfig
 from tbprev.estimators.selection import estimator
@@ -59,7 +60,7 @@ def test_a_staggered_policy_recovers_a_falling_prevalence(found):
 
 def test_starts_by_facility_equal_starts_by_region(table, found):
     starts = dict(zip(table["facility"], table["region"].map(STARTS), strict=True))
-    _, gmm = estimator.configured_rows(counts_of(table), settings(facilities=starts))
+    _, gmm = configured_rows(counts_of(table), settings(facilities=starts))
     assert gmm.estimate == pytest.approx(row_of(found, "selection_gmm").estimate)
 
 
@@ -94,17 +95,31 @@ def national():
     return quarters.assign(time=np.arange(27)), tables
 
 
-def test_the_slope_and_first_stage_equal_statsmodels(national):
+def test_the_slope_equals_its_closed_form(national):
     quarters, tables = national
-    checks = tables["selection_checks"].set_index("check")
-    slope = smf.wls("positivity ~ share", quarters, weights=quarters["tested"]).fit()
-    expected = [slope.params["share"], *slope.conf_int().loc["share"]]
-    assert checks.loc["slope", ["estimate", "lower", "upper"]].tolist() == pytest.approx(expected)
-    steps = quarters.assign(first=(quarters["time"] >= 9) * 1, second=(quarters["time"] >= 18) * 1)
-    for name, trend in (("first_stage", ""), ("first_stage_with_trend", "+ time + I(time**2)")):
-        model = smf.wls(f"share ~ first + second {trend}", steps, weights=steps["cases"])
-        fit = model.fit(cov_type="cluster", cov_kwds={"groups": steps["time"]})
-        assert checks["statistic"][name] == pytest.approx(fit.f_test("first, second").fvalue)
+    (slope, _), covariance = np.polyfit(
+        quarters["share"], quarters["positivity"], 1, w=quarters["tested"] ** 0.5, cov=True
+    )
+    se = covariance[0, 0] ** 0.5
+    reach = stats.t.ppf(0.975, 25) * se
+    expected = [slope, slope - reach, slope + reach, slope / se]
+    found = tables["selection_checks"].set_index("check").loc["slope"]
+    assert found[["estimate", "lower", "upper", "statistic"]].tolist() == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(("name", "terms"), [("first_stage", 1), ("first_stage_with_trend", 3)])
+def test_the_first_stage_equals_its_closed_form(national, name, terms):
+    quarters, tables = national
+    time, root = np.arange(27), quarters["cases"].to_numpy() ** 0.5
+    x = np.column_stack([time >= 9, time >= 18, np.vander(time, terms)]) * root[:, None]
+    y, bread = quarters["share"].to_numpy() * root, np.linalg.pinv(x)
+    effects = bread @ y
+    # With one row in each period, the clustered covariance is White's, times n / (n − k).
+    covariance = (bread * (y - x @ effects) ** 2) @ bread.T * 27 / (27 - x.shape[1])
+    f = effects[:2] @ np.linalg.solve(covariance[:2, :2], effects[:2]) / 2
+    found = tables["selection_checks"].set_index("check").loc[name]
+    assert found["statistic"] == pytest.approx(f)
+    assert np.log(found["p_value"]) == pytest.approx(stats.f.logsf(f, 2, 26))
 
 
 def test_pseudo_r2_and_the_missed_share(national):

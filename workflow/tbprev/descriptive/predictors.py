@@ -17,7 +17,7 @@ from tbprev.findings import Findings
 from tbprev.grid import Grid, grid_of
 from tbprev.stats.grouping import Key, combine, key_of
 from tbprev.stats.intervals import critical_value
-from tbprev.stats.logistic import Clusters, clustered_errors, fit_logistic
+from tbprev.stats.logistic import Clusters, clustered_se, fit_logistic
 
 DEFAULT_REFERENCES = ("female", "new", "no")
 # A subgroup gets its own models when it has this many tested, and as many untested.
@@ -149,18 +149,18 @@ def _odds_ratios(
     notes = [factor.separation_note(level) for factor in factors for level in factor.compared]
     varies = ~np.any([f.separated[c] for f, c in zip(factors, codes, strict=True)], axis=0)
 
-    coefficients, errors, clustered = np.full((3, design.shape[1]), np.nan)
+    coefficients, se, clustered = np.full((3, design.shape[1]), np.nan)
     if varies.any():
         plain = fit_logistic(design, cases * varies, tested * varies)
         if not plain.diverged:
-            coefficients, errors = plain.coefficients, plain.errors
+            coefficients, se = plain.coefficients, plain.se
             if clusters:
-                clustered = clustered_errors(plain, clusters, row)
+                clustered = clustered_se(plain, clusters, row)
     penalised = np.isnan(coefficients) | np.array([False, *map(bool, notes)])
     if penalised.any():
         firth = fit_logistic(design, cases, tested, firth=True)
         coefficients = np.where(penalised, firth.coefficients, coefficients)
-        errors = np.where(penalised, firth.errors, errors)
+        se = np.where(penalised, firth.se, se)
         clustered[penalised] = np.nan
         for i in np.flatnonzero(penalised[1:]):
             if np.isnan(coefficients[i + 1]):
@@ -169,7 +169,7 @@ def _odds_ratios(
                 notes[i] = "Firth's penalty: some factors together decide who was tested."
 
     facilities = clusters.count if clusters else 0
-    reach = critical_value(confidence) * errors
+    reach = critical_value(confidence) * se
     clustered_reach = critical_value(confidence, max(facilities - 1, 1)) * clustered
     offsets = np.column_stack([0 * reach, -reach, reach, -clustered_reach, clustered_reach])
     return np.exp(coefficients[:, None] + offsets)[1:], notes

@@ -15,6 +15,8 @@ import numpy as np
 from scipy.special import expit, logit, ndtr, ndtri
 
 from tbprev.priors import Shape
+from tbprev.stats.newton import bracketed_roots
+from tbprev.stats.normal import normal_density
 
 Curve = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]  # G(z) and its slope
 
@@ -23,7 +25,7 @@ _LOGISTIC_SCALE, _GUMBEL_SCALE = np.pi / np.sqrt(3), np.pi / np.sqrt(6)
 
 
 def normal_curve(z: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    return ndtr(z), np.exp(-0.5 * z * z) / np.sqrt(2 * np.pi)
+    return ndtr(z), normal_density(z)
 
 
 def _logistic_curve(z: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -90,22 +92,18 @@ def threshold(spent: Spending, positivity: np.ndarray, β: np.ndarray) -> np.nda
     curve, inverse = NOISES[spent.noise]
     q, alone = spent.at_random, inverse(spent.ranked)
     share = q + (1 - q) * spent.ranked
-    low, high = alone - np.maximum(β, 0), alone - np.minimum(β, 0)
-    z = alone - positivity * β / 2
-    for _ in range(30):
+
+    def evaluate(z: np.ndarray) -> tuple[np.ndarray, np.ndarray, bool]:
         (g1, slope1), (g0, slope0) = curve(z + β), curve(z)
         p1, p0 = q + (1 - q) * g1, q + (1 - q) * g0
         part1, part0 = positivity / p1, (1 - positivity) / p0
         cases = part1 + part0
         falls = (1 - q) * (part1 * slope1 / p1 + part0 * slope0 / p0) / cases
         excess = np.log(cases * share)
-        low, high = np.where(excess > 0, z, low), np.where(excess < 0, z, high)
-        z = z + excess / (falls + 1e-300)
-        # Newton's steps diverge for a strong signal unless they are kept in a bracket.
-        z = np.where((z < low - 1e-9) | (z > high + 1e-9), (low + high) / 2, z)
-        if np.abs(excess).max() < 0.01:
-            break
-    return z
+        return excess, excess / (falls + 1e-300), bool(np.abs(excess).max() < 0.01)
+
+    low, high = alone - np.maximum(β, 0), alone - np.minimum(β, 0)
+    return bracketed_roots(evaluate, alone - positivity * β / 2, low, high, iterations=30)
 
 
 def selection(spent: Spending, positivity: np.ndarray, β: np.ndarray) -> Selection:

@@ -8,6 +8,7 @@ import pandas as pd
 from scipy import sparse
 
 from tbprev.counts import ALL
+from tbprev.stats.numbering import group_numbers, one_row_of_each
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,26 +45,8 @@ def combine(keys: Sequence[Key], rows: int) -> tuple[np.ndarray, np.ndarray]:
 
     Returns each row's number, and for each number one row that has it.
     """
-    number, size = np.zeros(rows, np.int64), 1
-    for key in keys:
-        if size * len(key.levels) > 2**62:
-            number, size = renumber(number, size)
-        number *= len(key.levels)
-        number += key.codes
-        size *= len(key.levels)
-    number, size = renumber(number, size)
-    example = np.zeros(size, np.int64)
-    example[number] = np.arange(rows)
-    return number, example
-
-
-def renumber(number: np.ndarray, size: int) -> tuple[np.ndarray, int]:
-    if size > 16 * len(number):
-        distinct, number = np.unique(number, return_inverse=True)
-        return number, len(distinct)
-    occurs = np.zeros(size, bool)
-    occurs[number] = True
-    return (np.cumsum(occurs) - 1)[number], int(occurs.sum())
+    number, size = group_numbers((key.codes for key in keys), rows)
+    return number, one_row_of_each(number, size)
 
 
 def indicators(codes: np.ndarray, levels: int) -> sparse.csr_array:

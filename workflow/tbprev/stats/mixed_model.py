@@ -15,7 +15,7 @@ InverseLink = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
 Coefficients = tuple[np.ndarray, np.ndarray]  # shared [column, k], and own [group, column, k]
 
 MAX_ITERATIONS = 40
-MAX_STEP = 1.5  # in the linear predictor
+MAX_MOVE = 1.5  # of each cell's linear predictor, in one iteration
 
 
 @dataclass(frozen=True, eq=False)
@@ -147,7 +147,7 @@ def fit_binomial(
         coefficients = model.coefficients(sds)
         step = offset + design.predict(coefficients)[..., 0] - predictor
         moved = np.abs(step[trials > 0]).max(initial=0)
-        predictor = predictor + step.clip(-MAX_STEP, MAX_STEP)
+        predictor = predictor + step.clip(-MAX_MOVE, MAX_MOVE)
         before, sds = sds, sds | _updated_sds(model, coefficients, sds)
         if moved < 0.02 and all(abs(np.log(sds[name] / before[name])) < 0.04 for name in sds):
             break

@@ -1,4 +1,4 @@
-"""Newton's method with step halving, for likelihoods whose steps exploit their own structure."""
+"""Newton's method, safeguarded: by step halving for a maximum, and by bisection for roots."""
 
 from collections.abc import Callable
 
@@ -6,6 +6,8 @@ import numpy as np
 
 # From parameters to the value, its gradient, and the step that Newton's method would take.
 Evaluate = Callable[[np.ndarray], tuple[float, np.ndarray, np.ndarray]]
+# From points to a falling function's values there, Newton's steps, and whether all are near enough.
+RootStep = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray, bool]]
 
 MAX_EVALUATIONS = 200
 MAX_STEP = 4.0  # in log odds; a longer step can land where every probability is 0 or 1
@@ -28,3 +30,21 @@ def maximise(evaluate: Evaluate, start: np.ndarray, tolerance: float) -> tuple[n
         else:
             length /= 2
     return best, False
+
+
+def bracketed_roots(
+    evaluate: RootStep, start: np.ndarray, low: np.ndarray, high: np.ndarray, iterations: int
+) -> np.ndarray:
+    """Where each element of a falling function is zero, between its own `low` and `high`.
+
+    Newton's steps diverge in a distribution's tails, so one that leaves the bracket bisects it.
+    """
+    root = start
+    for _ in range(iterations):
+        value, step, near_enough = evaluate(root)
+        low, high = np.where(value > 0, root, low), np.where(value < 0, root, high)
+        root = root + step
+        root = np.where((root >= low - 1e-9) & (root <= high + 1e-9), root, (low + high) / 2)
+        if near_enough:
+            break
+    return root

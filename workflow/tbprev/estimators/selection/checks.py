@@ -95,10 +95,10 @@ def _previous_against_new(
         slope = found.gradient[0] / found.value[0]
         logs.append(np.log(found.value[0]))
         variance += slope @ fit.covariance @ slope
-    gap, error = logs[0] - logs[1], np.sqrt(variance)
-    times, lower, upper = np.exp(gap + np.array([0, -1, 1]) * critical_value(confidence) * error)
+    gap, se = logs[0] - logs[1], np.sqrt(variance)
+    times, lower, upper = np.exp(gap + np.array([0, -1, 1]) * critical_value(confidence) * se)
     note = "The prevalence among previously treated cases, as a multiple of that among new cases."
     yield (
         name,
-        Diagnostic(times, lower, upper, gap / error, 2 * special.ndtr(-abs(gap / error)), note),
+        Diagnostic(times, lower, upper, gap / se, 2 * special.ndtr(-abs(gap / se)), note),
     )

@@ -9,6 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
+from tbprev.stats.newton import bracketed_roots
+from tbprev.stats.normal import normal_density
+
 
 @dataclass(frozen=True, eq=False)
 class Curve:
@@ -37,24 +40,15 @@ def curve(prevalence: ArrayLike, signal_strength: ArrayLike, testing_share: Arra
     )
 
 
-def normal_density(z: np.ndarray) -> np.ndarray:
-    return np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi)
-
-
 def _threshold(μ: np.ndarray, β: np.ndarray, θ: np.ndarray) -> np.ndarray:
-    """The c with μ Φ(β − c) + (1 − μ) Φ(−c) = θ.
+    """The c with μ Φ(β − c) + (1 − μ) Φ(−c) = θ."""
+    tolerance = 1e-9 * np.minimum(θ, 1 - θ) + 1e-15
 
-    Newton's steps diverge at large β, so a step that leaves the bracket bisects it instead.
-    """
-    unselected = -special.ndtri(θ)
-    c = unselected + μ * β
-    low, high = unselected + np.minimum(β, 0), unselected + np.maximum(β, 0)
-    for _ in range(100):
+    def evaluate(c: np.ndarray) -> tuple[np.ndarray, np.ndarray, bool]:
         excess = μ * special.ndtr(β - c) + (1 - μ) * special.ndtr(-c) - θ
-        step = excess / (μ * normal_density(β - c) + (1 - μ) * normal_density(c))
-        if (np.abs(excess) <= 1e-9 * np.minimum(θ, 1 - θ) + 1e-15).all():
-            return np.clip(c + step, low, high)
-        low, high = np.where(excess > 0, c, low), np.where(excess > 0, high, c)
-        c = c + step
-        c = np.where((low <= c) & (c <= high), c, (low + high) / 2)
-    return c
+        falls = μ * normal_density(β - c) + (1 - μ) * normal_density(c)
+        return excess, excess / falls, bool((np.abs(excess) <= tolerance).all())
+
+    unselected = -special.ndtri(θ)
+    low, high = unselected + np.minimum(β, 0), unselected + np.maximum(β, 0)
+    return bracketed_roots(evaluate, unselected + μ * β, low, high, iterations=100)

@@ -30,9 +30,9 @@ WRONG_CURVE = "A blanket roll-out fits better than testing down the ranking of r
 
 
 def judge(fit: Fit, alternatives: AlternativeModels) -> tuple[Status, str]:
-    """The gravest fault; or, with none, what the data could not check."""
-    if fault := next(_failed_diagnostics(fit, alternatives), None):
-        return "unreliable", fault
+    """The gravest failed diagnostic; or, with none, what the data could not check."""
+    if failed := next(_failed_diagnostics(fit, alternatives), None):
+        return "unreliable", failed
     return "ok", " ".join(_cautions(fit, alternatives))
 
 

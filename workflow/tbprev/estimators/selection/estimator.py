@@ -39,13 +39,6 @@ def estimate(counts: Counts, settings: SelectionConfig | None = None) -> Finding
     return Findings(rows, tables.all_tables(counts, fitters, specifications, settings))
 
 
-def configured_rows(counts: Counts, settings: SelectionConfig | None = None) -> list[Estimate]:
-    """Only the configured ML and GMM fits, on all cases."""
-    settings = settings or SelectionConfig()
-    fitter = Fitter(counts, counts.scopes[0], settings)
-    return [_row(fitter.fit(method), settings.confidence) for method in SELECTION_METHODS]
-
-
 def _specifications(fitter: Fitter) -> Iterator[FittedSpecification]:
     errors = ["plain", "clustered"] if fitter.can_cluster else ["plain"]
     (other_link,) = set(get_args(Link)) - {fitter.settings.selection.link}

@@ -12,9 +12,10 @@ from scipy import special
 
 from tbprev import periods
 from tbprev.config.estimation import Link, Trend
-from tbprev.estimators.selection.curve import Curve, curve, normal_density
+from tbprev.estimators.selection.curve import Curve, curve
 from tbprev.estimators.selection.pools import Pools
 from tbprev.stats.intervals import ratio
+from tbprev.stats.normal import normal_density
 
 TREND_TERMS: dict[Trend, list[str]] = {
     "constant": ["level"],

@@ -4,12 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import special
+from statsmodels.regression.linear_model import WLS
 
 from tbprev.estimators.selection.fit import NO_POLICY_BEGAN, column_basis
 from tbprev.estimators.selection.model import Model
 from tbprev.estimators.selection.pools import CannotFit, Pools
-from tbprev.stats.grouping import indicators
-from tbprev.stats.intervals import critical_value
 from tbprev.stats.logistic import fit_logistic
 
 _TOO_FEW = "Too few periods have enough cases."
@@ -35,43 +34,38 @@ def weighted_residuals(values: np.ndarray, design: np.ndarray, weights: np.ndarr
 def first_stage(model: Model) -> Diagnostic:
     """F of the testing share on the policies, beside the model's own terms, clustered by period."""
     pools = model.pools
-    share = weighted_residuals(pools.testing_share, model.design, pools.cases)
     policies = weighted_residuals(pools.exposure, model.design, pools.cases)
     if np.abs(policies).max() < 1e-6:
         return Diagnostic(note=NO_POLICY_BEGAN)
-    policies = column_basis(policies)
-    _, period = np.unique(pools.period, return_inverse=True)
-    clusters, tested_terms = int(period.max()) + 1, policies.shape[1]
-    spare = len(share) - model.design.shape[1] - tested_terms
-    if spare < 1 or clusters <= tested_terms:
+    # What the policies add to the model's terms: the same test, even if some began together.
+    policies = column_basis(policies) / np.sqrt(pools.cases)[:, None]
+    design, tested_terms = np.hstack([policies, model.design]), policies.shape[1]
+    if len(design) <= design.shape[1] or len(np.unique(pools.period)) <= tested_terms:
         return Diagnostic(note=_TOO_FEW)
-    effects = policies.T @ share
-    scores = indicators(period, clusters).T @ (policies * (share - policies @ effects)[:, None])
-    covariance = scores.T @ scores * clusters / (clusters - 1) * (len(share) - 1) / spare
+    fit = WLS(pools.testing_share, design, pools.cases, hasconst=True).fit(
+        cov_type="cluster", cov_kwds={"groups": pools.period}, use_t=True
+    )
     # The ridge keeps F finite when the policies explain the share exactly.
-    covariance += 1e-12 * np.eye(tested_terms)
-    f = effects @ np.linalg.solve(covariance, effects) / tested_terms
-    return Diagnostic(statistic=f, p_value=special.fdtrc(tested_terms, clusters - 1, f))
+    identity = np.eye(design.shape[1])
+    test = fit.f_test(identity[:tested_terms], cov_p=fit.cov_params() + 1e-12 * identity)
+    return Diagnostic(statistic=float(test.fvalue), p_value=float(test.pvalue))
 
 
 def slope_test(pools: Pools, confidence: float) -> Diagnostic:
     """Positivity against the testing share, weighted by tests. Random testing gives no slope."""
-    level, spare = np.ones((len(pools.tested), 1)), len(pools.tested) - 2
-    share = weighted_residuals(pools.testing_share, level, pools.tested)
-    positivity = weighted_residuals(pools.positivity, level, pools.tested)
-    if spare < 1:
+    if len(pools.tested) < 3:
         return Diagnostic(note=_TOO_FEW)
-    if min(share @ share, positivity @ positivity) < 1e-12:
+    if min(np.ptp(pools.testing_share), np.ptp(pools.positivity)) < 1e-9:
         return Diagnostic(note="The testing share or the positivity never moves.")
-    slope = share @ positivity / (share @ share)
-    left = positivity - slope * share
-    error = np.sqrt(max(left @ left, 1e-18) / spare / (share @ share))
-    reach = float(critical_value(confidence, spare)) * error
+    design = np.vander(pools.testing_share, 2)
+    fit = WLS(pools.positivity, design, pools.tested, hasconst=True).fit()
+    # The floor keeps t finite when the points lie exactly on a line.
+    test = fit.t_test([1, 0], cov_p=max(fit.scale, 1e-18) * fit.normalized_cov_params)
+    slope, (lower, upper) = fit.params[0], test.conf_int(1 - confidence)[0]
     note = "Positivity does not clearly move with the testing share."
-    if abs(slope) > reach:
+    if not lower <= 0 <= upper:
         note = f"Positivity {'falls' if slope < 0 else 'rises'} as the testing share grows."
-    p_value = 2 * special.stdtr(spare, -abs(slope / error))
-    return Diagnostic(slope, slope - reach, slope + reach, slope / error, p_value, note)
+    return Diagnostic(slope, lower, upper, test.tvalue.item(), test.pvalue.item(), note)
 
 
 def smooth_efficiency(pools: Pools, shares: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -75,11 +75,11 @@ class Fitter:
 
     def _checked_on_periods(self, wanted: Specification) -> tuple[Status, str] | None:
         """A few policies cannot expose a wrong model, but the periods can."""
-        fault = self.fit(ML, **wanted.model_dump(exclude={"instruments"})).note
-        if fault not in (WRONG_TREND, WRONG_CURVE):
+        failed = self.fit(ML, **wanted.model_dump(exclude={"instruments"})).note
+        if failed not in (WRONG_TREND, WRONG_CURVE):
             return None
         if all(policy.start for policy in self.settings.policies.values()):
-            return "unreliable", fault
+            return "unreliable", failed
         # Pooled over the country, a sound staggered roll-out looks like a blanket one.
         return "ok", NOT_BORNE_OUT
 

@@ -92,9 +92,9 @@ def _fit_row(specified: FittedSpecification, confidence: float) -> Row:
 def _coefficients(specifications: list[FittedSpecification]) -> Iterator[Row]:
     for specified in specifications:
         if fit := specified.fit:
-            errors = np.sqrt(np.abs(np.diag(fit.covariance)))
-            for term, value, error in zip(fit.model.terms, fit.parameters, errors, strict=True):
-                found = {"term": term, "value": value, "standard_error": error}
+            ses = np.sqrt(np.abs(np.diag(fit.covariance)))
+            for term, value, se in zip(fit.model.terms, fit.parameters, ses, strict=True):
+                found = {"term": term, "value": value, "standard_error": se}
                 yield {**_labels(specified), **found, "status": specified.status}
 
 
