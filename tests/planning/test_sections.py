@@ -49,14 +49,16 @@ def test_a_range_gets_its_sample_unasked_and_no_other_planning(plain):
     names = {section.name for section in contents.sections(publish(plain, 5))}
     assert not names & {"test-next", "sector-weighted", "sectors", "survey", "impact"}
     assert "random-sample" in names
-    size = plain.tables["random_sample"]["sample"][0]
-    assert f"Testing {size:,} of these 4,605 untested" in steps(plain)["random-sample"]
+    advice = plain.tables["random_sample"].iloc[0]
+    expected = f"next {advice['months']} months, test one in {advice['one_in']} of newly diagnosed"
+    assert expected in steps(plain)["random-sample"]
 
 
-def test_a_tested_sample_puts_its_figure_on_the_first_screen(plain):
+def test_a_tested_sample_gives_its_own_figure_beside_the_headline(plain):
     result = {"tested": 500, "resistant": 10, "in_records": False}
-    text = steps(planned(plain, random_sample={"result": result}))["random-sample"]
-    assert f"{(127 + 4605 * 0.02) / 6166:.1%} of all cases" in text
+    report = publish(planned(plain, random_sample={"result": result}), 5)
+    leads = {section.name: section.lead for section in contents.sections(report)}
+    assert f"{(127 + 4605 * 0.02) / 6166:.1%} of all cases" in leads["random-sample"]
 
 
 def test_every_section_reaches_the_page_and_the_workbook_with_its_inputs(plain, tmp_path):

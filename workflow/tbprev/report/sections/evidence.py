@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
+from tbprev.counts import ALL
 from tbprev.report import words
-from tbprev.report.blocks import Block, Bullets, Column, Section, Table
+from tbprev.report.blocks import Block, Bullets, Code, Column, Section, Table, Text
 from tbprev.report.published import Published, Row, is_number
 
 NAME = "evidence"
@@ -17,7 +18,7 @@ def section(report: Published) -> Section | None:
     if not blocks:
         return None
     lead = " ".join([*survey_advice(report), *second_opinions(report)])
-    lead = lead or "This is what the register is checked against."
+    lead = lead or "These results come from outside routine testing."
     return Section(NAME, "Surveys, samples and second tests", lead, blocks)
 
 
@@ -96,4 +97,30 @@ def _agreement(report: Published) -> Iterator[Block]:
 
 
 def _own_survey(report: Published) -> Iterator[Block]:
-    yield from ()
+    rows = report.rows("survey_design")
+    columns = [
+        Column("name", "Group"),
+        Column("estimate", "Resistant", "share", ("lower", "upper")),
+        Column("design_effect", "Design effect", "number"),
+        *(Column("clusters", "Clusters", "count"), Column("strata", "Strata", "count")),
+    ]
+    if rows:
+        named = [row | {"name": words.group_name(row["group"])} for row in rows]
+        note = "Quote these figures for the survey: unlike the headline, they allow for its design."
+        yield Table("Survey design", "The survey's design-based estimates", columns, named, note)
+    # The figure for all cases would count the histories' patients again.
+    rows = [row for row in rows if is_number(row["upper"])]
+    if lines := [
+        _as_setting(row, report) for row in [r for r in rows if r["group"] != ALL] or rows
+    ]:
+        yield Text("To use this survey with a routine register, paste these lines into its config.")
+        yield Code("\n".join(["surveys:", *lines]))
+
+
+def _as_setting(row: Row, report: Published) -> str:
+    period = "YEAR" if row["period"] == ALL else row["period"]
+    figures = ", ".join(f"{key}: {row[key]:.4f}" for key in ("estimate", "lower", "upper"))
+    return (
+        f"  - {{name: Survey, outcome: {report.outcome}, period: {period}, group: {row['group']}, "
+        f"{figures}, use: true}}"
+    )

@@ -31,14 +31,18 @@ def _advised(row: Row) -> Section:
     columns = [
         Column("sample", "Cases to test", "count"),
         Column("untested", "Untested in a year", "count"),
-        Column("present_width", "Width now", "share"),
-        Column("promised_width", "Width after, at most", "share"),
+        Column("present_ratio", "Upper limit over lower, now", "number"),
+        Column("typical_ratio", "Upper limit over lower, typically after", "number"),
     ]
     note = (
-        "Widths are those of one year's interval, from end to end, in a year like the latest. The "
-        f"sample gives this width {ASSURANCE:.0%} of the time. Cases who cannot give a specimen "
-        "are not counted. Ask for a width with random_sample.wanted_width."
+        "The limits are those of one year's interval, in a year like the latest. Cases who cannot "
+        "give a specimen are not counted. Ask for a width with random_sample.wanted_width."
     )
+    if row["promised_width"] < row["present_width"]:
+        note += (
+            f" The chance is {ASSURANCE:.0%} that the interval would be no wider than "
+            f"{shared.points(row['promised_width'])}."
+        )
     if not row["reachable"]:
         note += f" No sample is sure to give the wanted {shared.points(row['wanted_width'])}."
     blocks: list[Block] = [
