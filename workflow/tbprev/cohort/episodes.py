@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow.compute as pc
 
-from tbprev.cohort.arrays import BLANK, group_numbers
+from tbprev.cohort.arrays import BLANK
 from tbprev.cohort.loading import Records
 from tbprev.cohort.specimens import overrule
 from tbprev.config.cohort import EpisodeRules
 from tbprev.ingest.records import TB_FOUND, TB_IMPLIED, TB_NOT_FOUND
+from tbprev.stats.numbering import group_numbers
 
 _NEVER = 2**30  # as a day
 

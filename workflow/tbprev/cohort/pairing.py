@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from tbprev.cohort.arrays import BLANK, Columns, group_numbers
+from tbprev.cohort.arrays import BLANK, Columns
+from tbprev.stats.numbering import group_numbers
 
 _DAY_BITS = 20
 _FALSE_DELAYS = (0.3, 0.43, 0.57, 0.7)  # as parts of the time that the records span

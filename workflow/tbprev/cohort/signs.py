@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from tbprev.cohort.arrays import BLANK, Columns, Tally, group_numbers, taken
+from tbprev.cohort.arrays import BLANK, Columns, Tally, taken
 from tbprev.cohort.plan import TREATED, CountingPlan
 from tbprev.config.reading import PLACES
+from tbprev.stats.numbering import group_numbers
 
 LEAST_SHARE = 0.1  # of the resistant cases: fewer move the figure by less than a tenth
 LEAST_CASES = 3

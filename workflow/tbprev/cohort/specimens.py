@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from tbprev.cohort.arrays import group_numbers
 from tbprev.cohort.loading import LINE_BITS, Records
 from tbprev.ingest import precedence
 from tbprev.ingest.records import TB_FOUND, TB_NOT_FOUND
+from tbprev.stats.numbering import group_numbers
 
 
 def overrule(records: Records, rows: np.ndarray, patient: np.ndarray) -> np.ndarray:
