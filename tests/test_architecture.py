@@ -7,7 +7,7 @@ import tbprev
 
 PACKAGE = Path(tbprev.__file__).parent
 SHARED = {"bundled", "config", "counts", "errors", "findings", "grid", "periods", "results"}
-SHARED |= {"markdown", "priors", "spreadsheet", "stats", "storage"}
+SHARED |= {"markdown", "priors", "schemas", "spreadsheet", "stats", "storage"}
 METHODS = {"descriptive", "estimators", "headline", "areas"}
 STAGES = METHODS | {"ingest", "cohort", "planning", "monitoring", "report", "simulation"}
 MAY_IMPORT = {

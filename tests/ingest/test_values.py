@@ -6,6 +6,7 @@ import pytest
 from support.extracts import as_csv, one_column, plain
 
 from tbprev.ingest import limits
+from tbprev.ingest.records import FIXED_COLUMNS
 from tbprev.ingest.schema import validated
 
 
@@ -220,7 +221,14 @@ def test_an_xpert_string_must_be_understood_whole(files):
     ],
 )
 def test_the_schema_stops_a_faulty_record(fault):
+    def check(columns):
+        table = pa.table(columns)
+        kinds = {field.name: field for field in [*FIXED_COLUMNS, pa.field("age", pa.int16())]}
+        typed = table.cast(pa.schema(kinds.get(field.name, field) for field in table.schema))
+        return list(validated(iter([typed])))
+
     sound = {"line": [2], "cases": [1], "resistant": [1], "susceptible": [0]}
-    assert len(list(validated(iter([pa.table(sound)])))) == 1
+    sound |= {"date": [date(2020, 1, 1)], "tb": [None], "age": [None]}
+    assert len(check(sound)) == 1
     with pytest.raises(pandera.errors.SchemaError):
-        list(validated(iter([pa.table(sound | fault)])))
+        check(sound | fault)

@@ -9,6 +9,7 @@ from tbprev.counts import MISSING
 from tbprev.descriptive import cascade, predictors
 from tbprev.estimators import bounds, crude, strata, weighted
 from tbprev.estimators.selection import estimator as selection
+from tbprev.schemas.outputs import check_outputs
 from tbprev.storage import stack_tables
 
 ESTIMATORS = (cascade, crude, strata, predictors, weighted, bounds, selection)
@@ -70,6 +71,7 @@ def odd_counts(rng):
 
 def check_sane(counts, settings=None):
     tables = all_tables(counts, settings)
+    check_outputs(tables)
     for name, table in tables.items():
         assert not np.isinf(table.select_dtypes(float).to_numpy()).any(), name
     rows = tables["estimates"]

@@ -12,7 +12,7 @@ from tbprev.storage import Tables, load_tables, save_tables
 
 @dataclass(frozen=True, eq=False)
 class Results:
-    """`summary` is summary.json, and `tables` is tables/*.csv, as docs/outputs.md gives them.
+    """`summary` is summary.json, and `tables` is tables/*.csv, as the docs give them.
 
     `provenance` holds `versions` (package: version), `settings` (those that differ from the
     defaults) and `inputs` (a list of `name`, `bytes`, `sha256`). `earlier` holds the counts of

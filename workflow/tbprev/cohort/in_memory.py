@@ -22,6 +22,8 @@ from tbprev.config.outcomes import STANDARD_OUTCOMES
 from tbprev.counts import Counts
 from tbprev.errors import InputError
 from tbprev.ingest.records import Extract
+from tbprev.schemas.counts import Cases
+from tbprev.schemas.fields import check
 
 Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 
@@ -41,6 +43,7 @@ def read_cases(sources: Sequence[Source], config: Config) -> pd.DataFrame:
     episodes = build_episodes(plan, records)
     census = assemble(plan, tally_up(plan, records, episodes))
     frame = case_frame.from_episodes(plan, records, episodes)
+    check(Cases, frame)
     if given is not None and provenance and "patient_id" in given:
         frame.insert(0, "patient_id", given["patient_id"].array[episodes.counted])
     stamp(frame, plan, config)

@@ -65,6 +65,7 @@ def merge_partitions(
     from tbprev.cohort.arrays import Tally
     from tbprev.cohort.assembly import assemble
     from tbprev.cohort.row_lists import write_rejected, write_review
+    from tbprev.schemas.counts import check_counts
 
     plan = _read_plan(validated)
     tallies = {
@@ -75,7 +76,9 @@ def merge_partitions(
     # First, since the lists may explain why no case is left.
     write_rejected(_load(extract_folders, settings), private / "rejected.csv")
     write_review(plan, tallies["review"], private / "review.csv")
-    assemble(plan, tallies).save(out)
+    census = assemble(plan, tallies)
+    check_counts(census.counts.tables)
+    census.save(out)
 
 
 def _load(folders: list[Path], settings: CohortConfig) -> list[Extract]:

@@ -1,6 +1,7 @@
-"""The pandera schema that every batch of records must pass before anything is counted."""
+"""The pandera model that every batch of records must pass before anything is counted."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from typing import Optional
 
 import pandas as pd
 import pandera.pandas as pandera
@@ -12,46 +13,52 @@ from tbprev.ingest.date_text import earliest_day, latest_day
 from tbprev.ingest.records import TB_FOUND, TB_IMPLIED, TB_NOT_FOUND
 
 
-def _levels(allowed: Sequence[str]) -> pandera.Column:
-    # Never `bool` with `coerce`: it would turn every missing value into True.
-    check = pandera.Check(lambda column: set(column.cat.categories) <= set(allowed), name="levels")
-    return pandera.Column(checks=check, nullable=True, required=False)
+class RecordBatch(pandera.DataFrameModel):
+    """The records' numbers, in Arrow's own types, which cost no copy. Factors are categories."""
 
+    line: pa.int64
+    cases: pa.int32
+    resistant: pa.int64
+    susceptible: pa.int64
+    date: pa.date32 = pandera.Field(nullable=True)
+    tb: pa.int8 = pandera.Field(nullable=True)
+    age: Optional[pa.int16] = pandera.Field(nullable=True)  # noqa: UP045 (Arrow's types lack `|`)
 
-def _within(low: object, high: object, nullable: bool = True) -> pandera.Column:
-    check = pandera.Check(
-        lambda column: not (column.min() < low or column.max() > high),
-        name="range",
-        ignore_na=False,
-    )
-    return pandera.Column(checks=check, nullable=nullable, required=False)
+    @pandera.check("line", "cases", "date", "tb", "age", ignore_na=False)
+    @classmethod
+    def within_limits(cls, column: pd.Series) -> bool:
+        """By the two ends alone, which is quicker than a verdict on each row."""
+        states = (TB_NOT_FOUND, TB_FOUND, TB_IMPLIED)
+        low, high = {
+            "line": (1, 2**40),
+            "cases": (0, limits.CASES_A_ROW),
+            "date": (earliest_day(), latest_day()),
+            "tb": (min(states), max(states)),
+            "age": (0, limits.OLDEST_AGE),
+        }[str(column.name)]
+        least = column.min()
+        return least is pd.NA or (low <= least and column.max() <= high)
 
+    @pandera.dataframe_check(ignore_na=False)
+    @classmethod
+    def factors_have_standard_levels(cls, records: pd.DataFrame) -> bool:
+        present = LEVELS.keys() & set(records.columns)
+        return all(set(records[name].cat.categories) <= set(LEVELS[name]) for name in present)
 
-def _record_schema() -> pandera.DataFrameSchema:
-    states = (TB_NOT_FOUND, TB_FOUND, TB_IMPLIED)
-    return pandera.DataFrameSchema(
-        {
-            "line": _within(1, 2**40, nullable=False),
-            "date": _within(pd.Timestamp(earliest_day()), pd.Timestamp(latest_day())),
-            "cases": _within(0, limits.CASES_A_ROW, nullable=False),
-            "age": _within(0, limits.OLDEST_AGE),
-            "tb": _within(min(states), max(states)),
-            **{name: _levels(levels) for name, levels in LEVELS.items()},
-        },
-        checks=pandera.Check(
-            lambda records: not (records["resistant"] & records["susceptible"]).any(),
-            name="one source gives one result",
-        ),
-    )
+    @pandera.dataframe_check(ignore_na=False)
+    @classmethod
+    def one_source_gives_one_result(cls, records: pd.DataFrame) -> bool:
+        return not (records["resistant"].to_numpy() & records["susceptible"].to_numpy()).any()
 
 
 def validated(batches: Iterator[pa.Table]) -> Iterator[pa.Table]:
     """Bad input was rejected or refused before this, so a failure is a fault of the reader."""
-    schema = _record_schema()
+    schema = RecordBatch.to_schema()
     for records in batches:
-        checked = [name for name in records.column_names if name in schema.columns]
-        frame = records.select([*checked, "resistant", "susceptible"]).to_pandas(
-            date_as_object=False, split_blocks=True, use_threads=False
+        checked = [name for name in records.column_names if name in {*schema.columns, *LEVELS}]
+        frame = records.select(checked).to_pandas(
+            types_mapper=lambda kind: None if pa.types.is_dictionary(kind) else pd.ArrowDtype(kind),
+            use_threads=False,
         )
         schema.validate(frame, inplace=True)
         yield records

@@ -18,6 +18,7 @@ from tbprev.pipeline.summary import summary_of
 from tbprev.pipeline.versions import versions
 from tbprev.report.disclosure.publish import shown_counts
 from tbprev.results import Results
+from tbprev.schemas.outputs import check_outputs
 from tbprev.spreadsheet import write_csv
 from tbprev.storage import load_tables, stack_tables
 
@@ -43,6 +44,7 @@ def collect_results(counts: Path, made: list[Path], truth: list[Path], config: C
         if before.summary["synthetic"] == summary["synthetic"]:
             provenance["since"] = {"run": earlier.name, **compare_runs(before, provenance)}
             tables["changes"] = compare_estimates(before.tables["estimates"], tables["estimates"])
+    check_outputs(tables)
     if not config.earlier_reports_shared:
         return Results(summary, tables, provenance)
     shared = history.shared_reports(layout.HISTORY, fingerprint, summary["synthetic"])

@@ -1,0 +1,1 @@
+"""Typed pandera models of the cases, the counts and every output table."""
