@@ -7,7 +7,7 @@ from pandera.errors import SchemaError, SchemaErrors
 from support.reports import register, results_of
 
 import tbprev
-from tbprev.cohort.in_memory import take_census
+from tbprev.cohort.checking import check_files
 from tbprev.config.load import load_config
 from tbprev.schemas import reference
 from tbprev.schemas.counts import Cases, check_counts
@@ -85,7 +85,7 @@ def test_a_run_checks_its_tables(monkeypatch):
     ],
 )
 def test_faulty_counts_are_an_error(damage):
-    tables = take_census([register(1, 200)], load_config(None)).counts.tables
+    tables = check_files([register(1, 200)], load_config(None))[0].counts.tables
     check_counts(tables)
     with pytest.raises(REFUSED):
         check_counts({"cells": damage(tables["cells"])})

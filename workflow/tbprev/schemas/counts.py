@@ -23,7 +23,7 @@ class Cases(Model):
     @classmethod
     def the_rest_are_categories(cls, cases: pd.DataFrame) -> bool:
         others = cases.dtypes.drop(list(cls.to_schema().columns), errors="ignore")
-        return all(isinstance(dtype, Category) for dtype in others)
+        return all(dtype == "category" for dtype in others)
 
 
 class CountTable(Model):
@@ -42,7 +42,7 @@ class CountTable(Model):
     @classmethod
     def keys_are_categories_with_no_blank(cls, table: pd.DataFrame) -> bool:
         keys = table.select_dtypes(exclude="integer").drop(columns="outcome", errors="ignore")
-        return all(isinstance(own.dtype, Category) and not own.hasnans for _, own in keys.items())
+        return all(own.dtype == "category" and not own.hasnans for _, own in keys.items())
 
     @pandera.dataframe_check
     @classmethod
@@ -56,7 +56,7 @@ class CountTable(Model):
 
 
 class Agreement(OfOutcome):
-    first: str = key("the more used assay")
+    first: str = key()
     second: str = key()
     both_resistant: Count = count()
     first_only: Count = count("resistant by the first alone")

@@ -43,8 +43,8 @@ def share(meaning: str | None = None, *, alias: str | None = None) -> Any:
 class Topic:
     """Output tables that the docs list together. A model's docstring is its table's meaning."""
 
-    def __init__(self, title: str) -> None:
-        self.title = title
+    def __init__(self, title: str, page: str) -> None:
+        self.title, self.page = title, page
         self.models: dict[str, type[Model]] = {}
 
     def table(self, name: str) -> Callable[[type[Model]], type[Model]]:

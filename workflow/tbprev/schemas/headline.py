@@ -4,7 +4,7 @@ from tbprev.schemas.counts import Agreement
 from tbprev.schemas.fields import Count, Topic, count, key, nullable, share
 from tbprev.schemas.shared import Interval, Noted, OfGroup, OfOutcome, OfScope, Tallies
 
-TOPIC = Topic("[The headline](headline.md)")
+TOPIC = Topic("The headline", page="headline.md")
 
 
 @TOPIC.table("headlines")
@@ -79,7 +79,7 @@ class HeadlineEvidenceTable(Noted, Interval, OfScope):
 
 @TOPIC.table("assay_agreement")
 class AssayAgreementTable(Agreement):
-    """Each pair of assays that tested the same cases."""
+    """Each pair of assays that tested the same cases, both ways round."""
 
     confirmed: float = share("the first's resistant results that the second confirms")
     confirmed_lower: float = share()

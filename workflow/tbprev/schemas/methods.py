@@ -13,7 +13,7 @@ from tbprev.schemas.shared import (
     Tallies,
 )
 
-TOPIC = Topic("[Methods](methods.md)")
+TOPIC = Topic("Methods", page="methods.md")
 
 
 @TOPIC.table("estimates")

@@ -3,7 +3,7 @@
 from tbprev.schemas.fields import Count, Topic, count, key, nullable, share
 from tbprev.schemas.shared import Interval, Noted, OfOutcome, OfScope, Tallies
 
-TOPIC = Topic("[Alerts and changes](operations.md#alerts)")
+TOPIC = Topic("Alerts and changes", page="operations.md#alerts")
 
 
 @TOPIC.table("alerts")

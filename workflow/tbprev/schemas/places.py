@@ -3,7 +3,7 @@
 from tbprev.schemas.fields import Count, Model, Topic, count, key, nullable, share
 from tbprev.schemas.shared import OfOutcome, Tallies
 
-TOPIC = Topic("[Districts and maps](maps.md)")
+TOPIC = Topic("Districts and maps", page="maps.md")
 
 
 class _Area(Model):

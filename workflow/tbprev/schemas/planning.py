@@ -4,7 +4,7 @@ from tbprev.schemas.fields import Count, Model, Topic, count, key, nullable, sha
 from tbprev.schemas.headline import Untested
 from tbprev.schemas.shared import Interval, Noted, OfGroup, OfOutcome
 
-TOPIC = Topic("[Planning](planning.md)")
+TOPIC = Topic("Planning", page="planning.md")
 
 
 class _Inputs(Model):

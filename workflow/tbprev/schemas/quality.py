@@ -3,7 +3,7 @@
 from tbprev.schemas.fields import Count, Model, Topic, count, key, nullable
 from tbprev.schemas.shared import Provisional, Tallies
 
-TOPIC = Topic("[Records and cases](cases.md)")
+TOPIC = Topic("Records and cases", page="cases.md")
 
 
 @TOPIC.table("flow")

@@ -54,7 +54,8 @@ def page_text() -> str:
             (f"`{name}`", model.__doc__ or "", _columns(model, explained))
             for name, model in topic.models.items()
         ]
-        parts += [f"## {topic.title}", markdown.table(["table", "holds", "columns"], tables)]
+        header = ["table", f"what it holds ([background]({topic.page}))", "columns"]
+        parts += [f"## {topic.title}", markdown.table(header, tables)]
     return "\n\n".join(parts) + "\n"
 
 
