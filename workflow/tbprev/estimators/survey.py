@@ -15,6 +15,7 @@ from scipy import special
 from tbprev import periods
 from tbprev.config.estimation import IntervalConfig
 from tbprev.counts import ALL, DESIGN, TALLIES, Counts, Scope
+from tbprev.estimators.crude import NOBODY_TESTED
 from tbprev.findings import Estimate, Findings, Status
 from tbprev.stats.grouping import combine, key_of
 from tbprev.stats.intervals import binomial_interval, critical_value
@@ -25,7 +26,6 @@ COLUMNS = ["group", "period", "estimate", "lower", "upper", "design_effect", "cl
 COLUMNS += TALLIES
 
 NO_DESIGN = "The records are not a survey's: `survey_design` is not set."
-_NOBODY_TESTED = "No case has a test result."
 _TOO_FEW_CLUSTERS = "No stratum has two clusters, so there is no interval."
 _LONELY = "A stratum with one cluster was compared with the whole survey, which errs wide."
 _IMPUTED = "Missing results were taken to be like those of the same stratum and history."
@@ -118,7 +118,7 @@ class _Sample:
 def _in_scope(sample: _Sample, scope: Scope, confidence: float) -> tuple[Estimate, float | None]:
     """The row of estimates.csv, and the design effect."""
     if not scope.tested:
-        return Estimate("survey", scope, status="skipped", note=_NOBODY_TESTED), None
+        return Estimate("survey", scope, status="skipped", note=NOBODY_TESTED), None
     inside = (sample.history == scope.of.name) | (scope.of.by == ALL)
     share, influence = sample.linearise(inside)
     freedom = int((sample.clusters_in - 1).sum())

@@ -15,6 +15,7 @@ _BENEATH = {
     "pandas": ("numpy", "pyarrow"),
     "pandera": ("numpy", "pandas", "pyarrow"),
     "scipy": ("numpy",),
+    "statsmodels": ("numpy", "scipy"),
 }
 
 

@@ -11,6 +11,11 @@ from tbprev.storage import Tables
 # A withheld cell holds this word. A blank (NaN) means that there is no such figure.
 HIDDEN = "hidden"
 FEW_TESTED = 30
+# Made by disclosure control. The other tables keep the names of the outputs that they come from.
+DERIVED_TABLES = (
+    *("facilities", "districts", "roll_out", "pooled_periods", "pooled_regions"),
+    *("earlier_headline", "changed_periods"),
+)
 
 Row = dict[str, Any]
 
@@ -41,7 +46,10 @@ class Published:
     _rows: dict[str, list[Row]] = field(default_factory=dict, init=False, repr=False)
 
     def table(self, name: str, **equal_to: object) -> pd.DataFrame:
-        """The rows with the given values; empty, and false in `len`, if there is no such table."""
+        """The rows with the given values; empty, and false in `len`, if the run lacks it."""
+        from tbprev.schemas.outputs import require_known  # late: the calculators need no pandera
+
+        require_known(name, also=DERIVED_TABLES)
         table = self.tables.get(name, pd.DataFrame())
         for column, value in equal_to.items():
             table = table[table[column] == value] if len(table) else table

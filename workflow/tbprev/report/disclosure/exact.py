@@ -10,6 +10,7 @@ from tbprev import periods
 from tbprev.counts import ALL, Group
 from tbprev.report.disclosure.names import Vocabulary
 from tbprev.report.disclosure.partitions import NOTHING
+from tbprev.schemas.outputs import require_known
 from tbprev.storage import Tables
 
 
@@ -41,7 +42,8 @@ class Exact:
         return {name: rules[name](table, self) for name, table in found.items() if len(table)}
 
     def table(self, name: str, **equal_to: object) -> pd.DataFrame:
-        """The leading outcome's rows with the given values; empty if there is no such table."""
+        """The leading outcome's rows with the given values; empty if this run has no such table."""
+        require_known(name)
         table = self.tables.get(name, pd.DataFrame())
         if "outcome" in table:
             equal_to = equal_to | {"outcome": self.outcome}  # last, as it narrows least
