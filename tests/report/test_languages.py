@@ -11,6 +11,7 @@ from support.reports import register, results_of, with_isoniazid, written
 
 from tbprev.bundled import PRESETS
 from tbprev.config.report import ReportConfig
+from tbprev.errors import InputError
 from tbprev.headline.trend import RecentTrend
 from tbprev.pipeline.code import files_behind
 from tbprev.pipeline.stages import STAGES
@@ -70,6 +71,17 @@ def test_translations_keep_the_placeholders(code):
         if slots(english) != slots(translation)
     ]
     assert not wrong
+
+
+@pytest.mark.parametrize(
+    ("text", "problem"),
+    [('msgid "in {year}"\nmsgstr "em {ano}"\n', "has no {ano}"), ("em 2016\n", "not a valid")],
+)
+def test_a_translator_s_slip_gets_a_clear_error(text, problem, tmp_path, monkeypatch):
+    (tmp_path / "xx.po").write_text(text)
+    monkeypatch.setattr(language, "CATALOGUES", tmp_path)
+    with pytest.raises(InputError, match=problem):
+        language.catalogue("xx")
 
 
 def test_the_code_gives_every_placeholder_a_value():
@@ -162,6 +174,14 @@ def test_no_english_is_left_and_users_text_stays(code, results, tmp_path):
     assert 'class="note translation"' in page
     for name in USERS_NAMES:
         assert f">{html.escape(name)}</th>" in page
+
+
+def test_what_changed_is_translated(tmp_path):
+    records, history = register(3, 3000), tmp_path / "history"
+    results_of(records[records["date"] < "2020-07"].iloc[100:], history=history)
+    folder = written(results_of(records, history=history), tmp_path, language="fr")
+    assert 'id="changes"' in (folder / "report.html").read_text()
+    assert not [text for text in english_in(folder) if "the DataFrame" not in text]
 
 
 def test_english_is_noticed_and_all_years_are_named(results, tmp_path):

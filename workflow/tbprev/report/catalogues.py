@@ -87,7 +87,7 @@ def _name(path: Path) -> str:
 
 
 def _strings(node: ast.AST) -> Iterator[str]:
-    """With a named slot for each value put in. Most errors, and docstrings, never reach the report."""
+    """With a named slot for each value put in. Docstrings and most errors are skipped."""
     if isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant):
         return
     if isinstance(node, ast.Raise) and not any(one in ast.unparse(node) for one in BECOME_NOTES):

@@ -6,6 +6,7 @@ language. Outside `speaking`, as in the terminal, everything is English.
 
 import gettext
 import io
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -14,14 +15,16 @@ from functools import cache
 from babel import Locale
 from babel.messages import Catalog
 from babel.messages.mofile import write_mo
-from babel.messages.pofile import read_po
+from babel.messages.pofile import PoFileError, read_po
 
 from tbprev.bundled import RESOURCES
+from tbprev.errors import InputError
 
 ENGLISH = "en"
 LOCALES = {ENGLISH: "en_GB", "pt": "pt_BR", "es": "es", "fr": "fr"}
 CATALOGUES = RESOURCES / "locales"
 
+_SLOT = re.compile(r"\{\w+\}")
 _current = ContextVar("language", default=ENGLISH)
 
 
@@ -45,8 +48,20 @@ def tag() -> str:
 
 @cache
 def catalogue(language: str) -> Catalog:
-    with (CATALOGUES / f"{language}.po").open("rb") as file:
-        return read_po(file, abort_invalid=True)
+    path = CATALOGUES / f"{language}.po"
+    try:
+        with path.open("rb") as file:
+            found = read_po(file, abort_invalid=True)
+    except (PoFileError, UnicodeDecodeError) as error:
+        raise InputError(f"{path} is not a valid catalogue in UTF-8: {error}") from error
+    for message in found:
+        known = set(_SLOT.findall(str(message.id)))
+        if not message.fuzzy and (unknown := set(_SLOT.findall(str(message.string))) - known):
+            raise InputError(
+                f"{path}, line {message.lineno}: the English has no {min(unknown)}. Keep the names "
+                "in braces as they are."
+            )
+    return found
 
 
 @cache
