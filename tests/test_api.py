@@ -2,7 +2,7 @@ import io
 
 import pandas as pd
 import pytest
-from support.cohorts import census_by_jobs
+from support.cohorts import cohort_summary_by_jobs
 from support.runs import write_register
 
 import tbprev
@@ -44,7 +44,7 @@ def test_codes_written_backwards_are_explained():
 
 def test_the_joint_model_gives_the_jobs_numbers(tmp_path):
     paths = [write_register(tmp_path / f"{year}.csv", year) for year in (2020, 2021)]
-    counts = census_by_jobs(paths, tmp_path, parts=2).counts["rr"]
+    counts = cohort_summary_by_jobs(paths, tmp_path, parts=2).counts["rr"]
     by_jobs = run_module(REGISTRY["joint"].module, counts, load_config()).as_tables(counts)
     expected = by_jobs["estimates"].query("method == 'joint'").reset_index(drop=True)
     assert expected["estimate"].notna().sum() > 10

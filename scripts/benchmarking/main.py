@@ -73,7 +73,8 @@ def main(
         if rows := list(section):
             tables[name] = f"{markdown.table(HEADER, rows)}\n\n{machine}"
             if write:  # At once, so that a later part's failure loses nothing.
-                markdown.publish({name: tables[name]}, PAGE)
+                figures = markdown.table(HEADER[:-1], (row[:-1] for row in rows))  # less targets
+                markdown.publish({name: f"{figures}\n\n{machine}"}, PAGE)
     print()
     markdown.publish(tables, None)
 

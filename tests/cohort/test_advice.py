@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from click.testing import CliRunner
 from convertdate import coptic
-from support.cohorts import advised, census_by_jobs, census_of, tallies, warned
+from support.cohorts import advised, cohort_summary_by_jobs, summarise, tallies, warned
 
 from tbprev import InputError
 from tbprev.cli.check import command as check
@@ -137,7 +137,7 @@ def saved(tables, folder):
 
 def told(paths, **config):
     try:
-        return census_of(*paths, **config).summary["warnings"]
+        return summarise(*paths, **config).summary["warnings"]
     except InputError as error:
         return list(error.problems)
 
@@ -148,10 +148,16 @@ def drafted(paths):
     return read_yaml(path)
 
 
-def assert_right(census):
-    assert tallies(census) == RIGHT
-    assert set(census.summary["by_period"]) == QUARTERS
-    assert not warned(census) & {"identifiers", "unmapped", "rejected", "set aside", "repeats"}
+def assert_right(cohort_summary):
+    assert tallies(cohort_summary) == RIGHT
+    assert set(cohort_summary.summary["by_period"]) == QUARTERS
+    assert not warned(cohort_summary) & {
+        "identifiers",
+        "unmapped",
+        "rejected",
+        "set aside",
+        "repeats",
+    }
 
 
 DRAFTED = {
@@ -178,19 +184,19 @@ DRAFTED = {
 def test_following_the_advice_gives_the_right_counts(tmp_path, kind, setting):
     paths = saved(kind(), tmp_path)
     advice = next(one for one in map(advised, told(paths)) if setting in one)
-    assert_right(census_of(*paths, **advice))
+    assert_right(summarise(*paths, **advice))
 
 
 @pytest.mark.parametrize("kind", DRAFTED)
 def test_the_draft_gives_the_right_counts(tmp_path, kind):
     paths = saved(kind(), tmp_path)
-    assert_right(census_of(*paths, **drafted(paths)))
+    assert_right(summarise(*paths, **drafted(paths)))
 
 
 @pytest.mark.parametrize("kind", [lost_zeros, records_numbered_by_site, other_species])
 def test_the_jobs_give_the_same_warnings(tmp_path, kind):
     paths = saved(kind(), tmp_path)
-    assert census_by_jobs(paths, tmp_path, parts=2).summary["warnings"] == told(paths) != []
+    assert cohort_summary_by_jobs(paths, tmp_path, parts=2).summary["warnings"] == told(paths) != []
 
 
 def test_a_sound_register_needs_no_attention(tmp_path):
@@ -212,8 +218,8 @@ def test_plain_results_beside_negative_tests_are_doubted(tmp_path):
             None, (advised(one) for one in told(paths, columns={"xpert": "GX"}) if "culture" in one)
         )
     )
-    assert_right(census_of(*paths, **advice))
-    assert_right(census_of(*paths, **drafted(paths)))
+    assert_right(summarise(*paths, **advice))
+    assert_right(summarise(*paths, **drafted(paths)))
 
 
 def test_relapses_years_apart_are_one_patient(tmp_path):
@@ -262,10 +268,10 @@ def test_files_with_different_headers_are_drafted_apart(tmp_path):
     assert "under `files`" in told(paths, columns={"date": "Diagnosis date"})[0]
     config = drafted(paths)
     assert list(config["files"]) == ["0.csv", "1.csv", "2.csv"]
-    assert_right(census_of(*paths, **config))
+    assert_right(summarise(*paths, **config))
     again = [*map(str, paths), "--config", str(tmp_path / "config.yaml")]
     (tmp_path / "again.yaml").write_text(CliRunner().invoke(init, again).stdout)
-    assert_right(census_of(*paths, **read_yaml(tmp_path / "again.yaml")))
+    assert_right(summarise(*paths, **read_yaml(tmp_path / "again.yaml")))
 
 
 @pytest.mark.parametrize(("left_out", "warns"), [(slice(0, 180, 20), True), (slice(1, 30), False)])
@@ -273,9 +279,9 @@ def test_excluded_rows_are_weighed_against_the_rest(tmp_path, left_out, warns):
     table = register().assign(end="")
     table.iloc[left_out, -1] = "moved"
     paths = saved([table], tmp_path)
-    census = census_of(*paths, exclude={"end": {"moved": "moved away"}})
-    assert ("set aside" in warned(census)) == warns
-    totals = census.tables["set_aside"][["cases", "tested", "resistant"]].sum()
+    cohort_summary = summarise(*paths, exclude={"end": {"moved": "moved away"}})
+    assert ("set aside" in warned(cohort_summary)) == warns
+    totals = cohort_summary.tables["set_aside"][["cases", "tested", "resistant"]].sum()
     assert tuple(totals) == RIGHT
 
 
@@ -284,7 +290,7 @@ def test_a_few_unmatched_but_resistant_patients_are_weighed(tmp_path):
     tests["patient_id"] = tests["patient_id"].map("{:05}".format)
     paths = saved([notified.drop(index=range(0, 120, 20)), tests], tmp_path)
     (warning,) = told(paths)
-    assert tallies(census_of(*paths, **advised(warning))) == RIGHT
+    assert tallies(summarise(*paths, **advised(warning))) == RIGHT
     printed = CliRunner().invoke(check, [*map(str, paths), "--json"]).stderr
     assert ["register)", "6", "6", "6"] in [line.split()[-4:] for line in printed.splitlines()]
 
@@ -293,4 +299,4 @@ def test_results_lost_to_a_later_file_are_warned_of(tmp_path):
     table = register().rename(columns={"patient_id": "record_id"})
     paths = saved([table, table.assign(rifampicin="")], tmp_path)
     assert any("`file_order`" in one and "resistant" in one for one in told(paths))
-    assert_right(census_of(*paths, file_order=["1.csv", "0.csv"]))
+    assert_right(summarise(*paths, file_order=["1.csv", "0.csv"]))

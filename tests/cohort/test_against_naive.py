@@ -4,7 +4,7 @@ import random
 from collections import Counter, defaultdict, namedtuple
 
 import pytest
-from support.cohorts import as_text, census_by_jobs, census_of, day, dispositions, write
+from support.cohorts import as_text, cohort_summary_by_jobs, day, dispositions, summarise, write
 
 import tbprev
 
@@ -97,15 +97,17 @@ def test_cases_equal_the_naive_ones(tmp_path, notified_share, seed, rules):
     found = cases[columns].astype("str").fillna("").itertuples(index=False, name=None)
     assert Counter(found) == expected
 
-    census = census_of(*paths, episodes=rules)
-    assert census.tables["drugs"].set_index("drug")["conflicts"]["rifampicin"] == conflicts > 0
-    assert Counter(dispositions(census)) == Counter(
+    cohort_summary = summarise(*paths, episodes=rules)
+    assert (
+        cohort_summary.tables["drugs"].set_index("drug")["conflicts"]["rifampicin"] == conflicts > 0
+    )
+    assert Counter(dispositions(cohort_summary)) == Counter(
         case=expected.total(),
         merged=rows_in_cases - expected.total(),
         excluded=len(records) - rows_in_cases,
     )
     both = [key[-2:] for key in expected.elements() if all(key[-2:])]
-    assert census.summary["outcomes"]["mdr"] == {
+    assert cohort_summary.summary["outcomes"]["mdr"] == {
         "cases": expected.total(),
         "tested": len(both),
         "resistant": both.count(("R", "R")),
@@ -124,8 +126,8 @@ def with_changing_places(records, seed):
 
 def test_row_order_and_splitting_into_files_change_no_table(tmp_path):
     records = with_changing_places(random_records(4, 0.4), 4)
-    whole = census_of(*write_records(tmp_path / "a", records, seed=1))
-    split = census_of(*write_records(tmp_path / "b", records, seed=2, pieces=3)[::-1])
+    whole = summarise(*write_records(tmp_path / "a", records, seed=1))
+    split = summarise(*write_records(tmp_path / "b", records, seed=2, pieces=3)[::-1])
     about_files = ["files", "findings"]
     assert as_text(split, about_files) == as_text(whole, about_files)
 
@@ -134,6 +136,9 @@ def test_row_order_and_splitting_into_files_change_no_table(tmp_path):
 def test_partitions_change_no_table(tmp_path, parts):
     records = with_changing_places(random_records(5, 0.4), 5)
     paths = write_records(tmp_path / "in", records, seed=5, pieces=2)
-    by_jobs, in_memory = census_by_jobs(paths, tmp_path / "work [1]", parts), census_of(*paths)
+    by_jobs, in_memory = (
+        cohort_summary_by_jobs(paths, tmp_path / "work [1]", parts),
+        summarise(*paths),
+    )
     assert as_text(by_jobs) == as_text(in_memory)
     assert by_jobs.summary == in_memory.summary

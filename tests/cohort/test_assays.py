@@ -2,7 +2,7 @@
 
 import pandas as pd
 import pytest
-from support.cohorts import census_by_jobs, census_of, write
+from support.cohorts import cohort_summary_by_jobs, summarise, write
 
 import tbprev
 
@@ -25,7 +25,7 @@ def by_assay(counts):
 
 
 def test_results_that_agree_go_to_the_more_used_assay(tmp_path):
-    counts = census_by_jobs([register(tmp_path)], tmp_path, parts=2, **SOURCES).counts["rr"]
+    counts = cohort_summary_by_jobs([register(tmp_path)], tmp_path, parts=2, **SOURCES).counts["rr"]
     assert by_assay(counts) == {"XPERT": (59, 59, 9), "DST": (12, 12, 7)}
     keys, tallies = ["region", "period"], ["tested", "resistant"]
     whole = counts.by(*keys).set_index(keys)[tallies]
@@ -37,12 +37,12 @@ def test_results_that_agree_go_to_the_more_used_assay(tmp_path):
 
 
 def test_a_ranked_assay_decides_every_case_that_it_tested(tmp_path):
-    census = census_of(register(tmp_path), **SOURCES, episodes={"source_ranking": ["DST"]})
-    assert by_assay(census.counts["rr"]) == {"XPERT": (32, 32, 2), "DST": (39, 39, 10)}
+    cohort_summary = summarise(register(tmp_path), **SOURCES, episodes={"source_ranking": ["DST"]})
+    assert by_assay(cohort_summary.counts["rr"]) == {"XPERT": (32, 32, 2), "DST": (39, 39, 10)}
 
 
 def test_an_outcome_of_two_drugs_follows_its_first_and_has_no_agreement(tmp_path):
-    counts = census_of(register(tmp_path), **SOURCES).counts
+    counts = summarise(register(tmp_path), **SOURCES).counts
     assert by_assay(counts["mdr"]) == {"XPERT": (59, 59, 0), "DST": (12, 12, 0)}
     assert counts["mdr"].agreement is None
     assert counts["hr"].assays is None
@@ -50,7 +50,7 @@ def test_an_outcome_of_two_drugs_follows_its_first_and_has_no_agreement(tmp_path
 
 def test_a_source_without_results_is_no_assay(tmp_path):
     path = write(tmp_path / "a.csv", "XPERT,DST", ["R,", "S,", ","])
-    counts = census_of(path, **SOURCES).counts["rr"]
+    counts = summarise(path, **SOURCES).counts["rr"]
     assert counts.assays is None and counts.agreement is None
 
 
@@ -58,7 +58,7 @@ def test_a_source_without_results_is_no_assay(tmp_path):
 def test_python_gives_the_same_assays_and_heeds_a_corrected_result(tmp_path, ranking):
     config = SOURCES | {"episodes": {"source_ranking": ranking}}
     cases = tbprev.read_cases(register(tmp_path), config=config)
-    expected = census_of(register(tmp_path), **config).counts["rr"]
+    expected = summarise(register(tmp_path), **config).counts["rr"]
     for name in ("assays", "agreement"):
         pd.testing.assert_frame_equal(
             getattr(tbprev.count_cases(cases), name), getattr(expected, name)

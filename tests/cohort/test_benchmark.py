@@ -3,7 +3,7 @@
 import json
 import runpy
 
-from support.cohorts import census_of, tallies
+from support.cohorts import summarise, tallies
 
 from tbprev.bundled import ROOT
 
@@ -17,7 +17,7 @@ def test_the_bare_query_on_one_file_equals_tbprev_on_several(tmp_path, capsys):
     write_extracts(tmp_path / "one", 40_000, files=1)
     write_extracts(tmp_path / "several", 40_000, files=4)
     script("bare_query")["main"](str(tmp_path / "one" / "*.csv"), "1")
-    census = census_of(tmp_path / "several")
-    assert tuple(json.loads(capsys.readouterr().out)) == tallies(census)
-    assert (census.summary["records"], len(census.summary["files"])) == (40_000, 4)
-    assert census.summary["merged"] > 4000
+    cohort_summary = summarise(tmp_path / "several")
+    assert tuple(json.loads(capsys.readouterr().out)) == tallies(cohort_summary)
+    assert (cohort_summary.summary["records"], len(cohort_summary.summary["files"])) == (40_000, 4)
+    assert cohort_summary.summary["merged"] > 4000

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from support.cohorts import census_of, day
+from support.cohorts import day, summarise
 
 import tbprev
 from tbprev.cohort import provenance
@@ -48,7 +48,7 @@ def assert_same(counts, expected):
 )
 def test_the_frame_gives_the_files_counts(extract, outcome, config):
     counts = tbprev.count_cases(tbprev.read_cases(extract, config=config), outcome)
-    assert_same(counts, census_of(extract, **config).counts[outcome])
+    assert_same(counts, summarise(extract, **config).counts[outcome])
 
 
 @pytest.mark.parametrize(
@@ -63,7 +63,7 @@ def test_the_frame_gives_the_files_counts(extract, outcome, config):
 )
 def test_filtering_rows_equals_filtering_the_cohort(extract, query, cohort):
     counts = tbprev.count_cases(tbprev.read_cases(extract).query(query))
-    assert_same(counts, census_of(extract, cohort=cohort).counts["rr"])
+    assert_same(counts, summarise(extract, cohort=cohort).counts["rr"])
 
 
 def test_a_frame_that_lost_its_attrs_gives_the_same_counts(extract):
@@ -107,7 +107,7 @@ def test_settings_outlast_pandas_and_cases_are_never_linked_again(extract, work)
     cases = tbprev.read_cases(extract, config=OWN)
     worked = work(cases)
     assert sorted(worked["patient_id"]) == sorted(cases["patient_id"])
-    assert_same(tbprev.count_cases(worked), census_of(extract, **OWN).counts["rr"])
+    assert_same(tbprev.count_cases(worked), summarise(extract, **OWN).counts["rr"])
 
 
 def test_cases_of_another_session_ask_for_their_config(extract, monkeypatch):
@@ -115,7 +115,7 @@ def test_cases_of_another_session_ask_for_their_config(extract, monkeypatch):
     monkeypatch.setattr(provenance, "_CONFIGS", {"default": {}})
     with pytest.raises(tbprev.InputError, match="`config=`"):
         tbprev.count_cases(cases)
-    assert_same(tbprev.count_cases(cases, config=OWN), census_of(extract, **OWN).counts["rr"])
+    assert_same(tbprev.count_cases(cases, config=OWN), summarise(extract, **OWN).counts["rr"])
 
 
 def test_cases_read_with_different_settings_ask_for_one_config(extract):
@@ -129,4 +129,4 @@ def test_a_setting_that_comes_too_late_is_refused(extract, late):
     with pytest.raises(tbprev.InputError, match=f"`{next(iter(late))}` can only act while"):
         tbprev.count_cases(tbprev.read_cases(extract), config=late)
     counts = tbprev.count_cases(tbprev.read_cases(extract, config=late), config=late)
-    assert_same(counts, census_of(extract, **late).counts["rr"])
+    assert_same(counts, summarise(extract, **late).counts["rr"])

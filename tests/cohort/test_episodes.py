@@ -1,7 +1,7 @@
 """The records of one patient, and the cases that they make."""
 
 import pytest
-from support.cohorts import census_of, day, dispositions, tallies, warned, write
+from support.cohorts import day, dispositions, summarise, tallies, warned, write
 
 import tbprev
 
@@ -43,32 +43,32 @@ def starts(path, **config):
 
 @pytest.mark.parametrize("results", [("", "R"), ("R", "")])
 def test_a_blank_and_r_on_one_day_are_one_resistant_case(either, results):
-    census = census_of(either(*((0, result) for result in results)))
-    assert tallies(census) == (1, 1, 1)
-    assert dispositions(census) == {"case": 1, "merged": 1}
+    cohort_summary = summarise(either(*((0, result) for result in results)))
+    assert tallies(cohort_summary) == (1, 1, 1)
+    assert dispositions(cohort_summary) == {"case": 1, "merged": 1}
 
 
 def test_ten_days_of_s_and_r_are_one_resistant_case_and_one_conflict(either):
-    census = census_of(either(*enumerate("SR" * 5)))
-    assert tallies(census) == (1, 1, 1)
-    assert census.tables["drugs"]["conflicts"].tolist() == [1]
+    cohort_summary = summarise(either(*enumerate("SR" * 5)))
+    assert tallies(cohort_summary) == (1, 1, 1)
+    assert cohort_summary.tables["drugs"]["conflicts"].tolist() == [1]
 
 
 def test_resistance_found_late_leaves_the_case_susceptible(either):
-    census = census_of(either((0, "S"), (150, "R")))
-    assert tallies(census) == (1, 1, 0)
-    assert census.tables["drugs"].loc[0, ["conflicts", "late_resistant"]].tolist() == [0, 1]
+    cohort_summary = summarise(either((0, "S"), (150, "R")))
+    assert tallies(cohort_summary) == (1, 1, 0)
+    assert cohort_summary.tables["drugs"].loc[0, ["conflicts", "late_resistant"]].tolist() == [0, 1]
 
 
 def test_a_late_result_alone_leaves_the_case_untested_and_is_counted_apart(either):
-    census = census_of(either((0, ""), (150, "R")))
-    assert tallies(census) == (1, 0, 0)
-    assert census.tables["drugs"]["late_results"].tolist() == [1]
+    cohort_summary = summarise(either((0, ""), (150, "R")))
+    assert tallies(cohort_summary) == (1, 0, 0)
+    assert cohort_summary.tables["drugs"]["late_results"].tolist() == [1]
 
 
 @pytest.mark.parametrize(("when", "tested"), [(30, 1), (31, 0)])
 def test_the_baseline_ends_with_day_30(register, when, tested):
-    assert tallies(census_of(register((0, ""), (when, "S")))) == (1, tested, 0)
+    assert tallies(summarise(register((0, ""), (when, "S")))) == (1, tested, 0)
 
 
 def test_an_episode_runs_from_its_start_and_not_from_its_last_record(either):
@@ -89,9 +89,9 @@ def test_the_edges_of_an_episode(register):
 
 def test_a_negative_test_starts_no_episode(laboratory):
     path = laboratory((0, "smear", "negative"), (60, "xpert", XPERT_R))
-    census = census_of(path)
-    assert tallies(census) == (1, 1, 1)
-    assert dispositions(census) == {"case": 1, "excluded": 1}
+    cohort_summary = summarise(path)
+    assert tallies(cohort_summary) == (1, 1, 1)
+    assert dispositions(cohort_summary) == {"case": 1, "excluded": 1}
     assert starts(path) == [day(60)]
 
 
@@ -104,31 +104,31 @@ def test_a_patient_with_only_negative_tests_is_no_case(tmp_path):
         ("p4", day(0), "xpert", "ERROR"),
         ("p5", day(0), "xpert", "MTB Trace DETECTED|RIF Resistance INDETERMINATE"),
     ]
-    census = census_of(write(tmp_path / "lab.csv", "patient_id,date,drug,result", rows))
-    assert tallies(census) == (2, 0, 0)
-    assert dispositions(census) == {"case": 2, "excluded": 4}
+    cohort_summary = summarise(write(tmp_path / "lab.csv", "patient_id,date,drug,result", rows))
+    assert tallies(cohort_summary) == (2, 0, 0)
+    assert dispositions(cohort_summary) == {"case": 2, "excluded": 4}
 
 
 def test_blank_identifiers_are_separate_cases(tmp_path):
     rows = [(name, day(0), result) for name in ("", " ") for result in ("R", "S", "")]
-    census = census_of(write(tmp_path / "a.csv", "patient_id,date,rifampicin", rows))
-    assert tallies(census) == (6, 4, 2)
+    cohort_summary = summarise(write(tmp_path / "a.csv", "patient_id,date,rifampicin", rows))
+    assert tallies(cohort_summary) == (6, 4, 2)
 
 
 def test_a_config_may_rank_the_sources(tmp_path):
     rows = ["R,S", "S,R", "R,", ",R", ","]
     path = write(tmp_path / "a.csv", "molecular,phenotypic,sex", [f"{row},male" for row in rows])
     columns = {"rifampicin": ["molecular", "phenotypic"]}
-    assert tallies(census_of(path, columns=columns)) == (5, 4, 4)
-    ranked = census_of(path, columns=columns, episodes={"source_ranking": ["phenotypic"]})
+    assert tallies(summarise(path, columns=columns)) == (5, 4, 4)
+    ranked = summarise(path, columns=columns, episodes={"source_ranking": ["phenotypic"]})
     assert tallies(ranked) == (5, 4, 3)
     assert ranked.tables["drugs"]["conflicts"].tolist() == [2]
 
 
 def test_history_is_inferred_and_said_to_be(register):
-    census = census_of(register((0, "S"), (400, ""), (900, "")))
-    assert census.counts["rr"].by("history")["cases"].tolist() == [1, 2]
-    (note,) = census.tables["findings"].query("topic == 'history'")["message"]
+    cohort_summary = summarise(register((0, "S"), (400, ""), (900, "")))
+    assert cohort_summary.counts["rr"].by("history")["cases"].tolist() == [1, 2]
+    (note,) = cohort_summary.tables["findings"].query("topic == 'history'")["message"]
     assert "inferred" in note
     assert "first year" in note
 
@@ -151,6 +151,6 @@ def test_an_identifier_that_stands_for_many_patients_is_warned_of(tmp_path):
     placeholder = [("9999", day(number), "male", "") for number in range(250)]
     reused = [(n, day(0), sex, "") for n in range(9) for sex in ("male", "female")]
     sound = [(n, day(0), "male", "") for n in range(9) for _ in range(2)]
-    assert "identifiers" in warned(census_of(write(tmp_path / "a.csv", header, placeholder)))
-    assert "identifiers" in warned(census_of(write(tmp_path / "b.csv", header, reused)))
-    assert "identifiers" not in warned(census_of(write(tmp_path / "c.csv", header, sound)))
+    assert "identifiers" in warned(summarise(write(tmp_path / "a.csv", header, placeholder)))
+    assert "identifiers" in warned(summarise(write(tmp_path / "b.csv", header, reused)))
+    assert "identifiers" not in warned(summarise(write(tmp_path / "c.csv", header, sound)))

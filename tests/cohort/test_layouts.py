@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support.cohorts import census_of, day, tallies
+from support.cohorts import day, summarise, tallies
 
 RIF = {"R": "Rif Resistance DETECTED", "S": "Rif Resistance NOT DETECTED", "": ""}
 SPECIES = {True: "M. tuberculosis complex", False: "Mycobacterium kansasii", None: ""}
@@ -100,7 +100,7 @@ def test_every_layout_gives_the_same_counts(layout, patients, seed):
     patients = [(True, "R", True, "R"), *patients]
     rows, config = layout(patients)
     frame = pd.DataFrame(rows).sample(frac=1, random_state=seed)
-    assert tallies(census_of(frame, role="laboratory", **config)) == expected(patients)
+    assert tallies(summarise(frame, role="laboratory", **config)) == expected(patients)
 
 
 def test_only_a_finding_of_the_same_day_and_test_overrules():
@@ -112,19 +112,19 @@ def test_only_a_finding_of_the_same_day_and_test_overrules():
         *((patient, day(0), "rifampicin", RIF["R"]) for patient in "abc"),
     ]
     frame = pd.DataFrame(rows, columns=["patient_id", "date", "drug", "result"])
-    assert tallies(census_of(frame)) == (3, 3, 3)
+    assert tallies(summarise(frame)) == (3, 3, 3)
 
 
 def test_a_species_or_year_that_the_config_names_can_still_choose_the_cohort():
     frame = pd.DataFrame({"Sp": ["MTB", "M. bovis", "MTB"], "Yr": [2019, 2019, 2020], "RIF": "S"})
     columns, only = {"species": "Sp", "year": "Yr"}, {"species": "MTB", "year": "2019"}
-    assert tallies(census_of(frame, columns=columns, cohort={"only": only})) == (1, 1, 0)
+    assert tallies(summarise(frame, columns=columns, cohort={"only": only})) == (1, 1, 0)
 
 
 def test_a_register_loses_other_species_and_keeps_the_uncultured():
     frame = pd.DataFrame(
         {"Species": ["MTB", "M. avium", "", "no growth"], "RIF": ["S", "R", "R", ""]}
     )
-    census = census_of(frame)
-    assert tallies(census) == (3, 2, 1)
-    assert "another species than TB" in census.tables["flow"]["reason"].tolist()
+    cohort_summary = summarise(frame)
+    assert tallies(cohort_summary) == (3, 2, 1)
+    assert "another species than TB" in cohort_summary.tables["flow"]["reason"].tolist()

@@ -5,7 +5,7 @@ Those that `tbprev init` can draft are in test_advice.py.
 
 import pandas as pd
 import pytest
-from support.cohorts import advised, census_of, day, tallies
+from support.cohorts import advised, day, summarise, tallies
 
 from tbprev import InputError
 
@@ -127,7 +127,7 @@ MENDS = {
 
 def told(paths, config):
     try:
-        return " ".join(census_of(*paths, **config).summary["warnings"])
+        return " ".join(summarise(*paths, **config).summary["warnings"])
     except InputError as error:
         return str(error)
 
@@ -139,4 +139,4 @@ def test_the_setting_that_is_named_mends_it(tmp_path, kind):
     for table, path in zip(tables, paths, strict=True):
         table.to_csv(path, index=False)
     assert words in told(paths, dict(*before))
-    assert tallies(census_of(*paths, **(mend or advised(words)))) == RIGHT
+    assert tallies(summarise(*paths, **(mend or advised(words)))) == RIGHT

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
-from support.cohorts import advised, census_of, day, tallies, warned, write
+from support.cohorts import advised, day, summarise, tallies, warned, write
 from support.faults import patients
 
 import tbprev
@@ -27,17 +27,17 @@ EXPORTS = {"old.csv": OLDER, "new.csv": WHOLE[WHOLE["date"] > "2019-07"]}
 def outcome_of(exports, folder, **config):
     for name, records in exports.items():
         records.to_csv(folder / name, index=False)
-    census = census_of(*(folder / name for name in exports), **config)
-    counts = census.counts["rr"]
+    cohort_summary = summarise(*(folder / name for name in exports), **config)
+    counts = cohort_summary.counts["rr"]
     alerts = find_alerts(counts).tables["alerts"]
-    settled = [one for one in census.summary["by_period"] if one not in counts.provisional]
+    settled = [one for one in cohort_summary.summary["by_period"] if one not in counts.provisional]
     decided = {
-        "order": census.summary["files"],
+        "order": cohort_summary.summary["files"],
         "last settled": settled[-1],
         "latest year": counts.latest_year,
         "alerts": set(alerts.query("level != 'facility'")[["kind", "region"]].dropna().sum(axis=1)),
     }
-    return np.array(tallies(census)), len(alerts), decided
+    return np.array(tallies(cohort_summary)), len(alerts), decided
 
 
 @pytest.fixture(scope="module")
@@ -68,13 +68,13 @@ def test_one_spoilt_row_hardly_moves_counts_or_alerts(tmp_path_factory, clean, n
 
 def test_a_stray_date_is_told_and_the_advice_ends_the_warning():
     spoilt = WHOLE.assign(date=WHOLE["date"].mask(WHOLE.index == 9, "2024-01-01"))
-    assert "dates" in warned(census_of(spoilt)) - warned(census_of(WHOLE))
-    assert not warned(census_of(spoilt, cohort={"end": 2020}))
+    assert "dates" in warned(summarise(spoilt)) - warned(summarise(WHOLE))
+    assert not warned(summarise(spoilt, cohort={"end": 2020}))
 
 
 def test_a_stray_year_is_not_the_one_that_alerts_judge():
     years = [2016, 2017, 2018, 2019] * 200 + [2023, 1990]
-    counts = census_of(pd.DataFrame({"date": years, "rifampicin": "S"})).counts["rr"]
+    counts = summarise(pd.DataFrame({"date": years, "rifampicin": "S"})).counts["rr"]
     found = find_alerts(counts).tables
     assert found["alert_checks"]["note"].item() == "Compared with 2016 to 2018."
     assert found["alerts"].empty
@@ -91,24 +91,24 @@ def test_slips_that_keep_one_another_company_in_a_large_file_are_strays():
     [("2021-06-01", ()), ("2021-01-15", ("2020Q4",)), ("2020-11-01", ("2020Q3", "2020Q4"))],
 )
 def test_the_day_of_extraction_settles_what_is_provisional(extracted_on, provisional):
-    census = census_of(WHOLE, extracted_on=extracted_on)
-    assert census.counts["rr"].provisional == provisional
-    assert ("dates" in warned(census)) == (extracted_on < "2021")
+    cohort_summary = summarise(WHOLE, extracted_on=extracted_on)
+    assert cohort_summary.counts["rr"].provisional == provisional
+    assert ("dates" in warned(cohort_summary)) == (extracted_on < "2021")
     cases = tbprev.read_cases(WHOLE, config={"extracted_on": extracted_on})
     assert tbprev.count_cases(cases, config={"factors": ["sex"]}).provisional == provisional
 
 
 def test_one_repeated_negative_does_not_make_a_register_a_laboratory(tmp_path):
     rows = [(n, day(n), "", "S" * (n % 2)) for n in range(200)] + [(1, day(9), "negative", "")]
-    census = census_of(write(tmp_path / "a.csv", "patient_id,date,smear,rifampicin", rows))
-    assert tallies(census) == (200, 100, 0)
+    cohort_summary = summarise(write(tmp_path / "a.csv", "patient_id,date,smear,rifampicin", rows))
+    assert tallies(cohort_summary) == (200, 100, 0)
 
 
 def test_one_date_that_settles_the_order_is_doubted(tmp_path):
     rows = [f"01/{1 + n % 12:02}/2020,S" for n in range(240)] + ["01/13/2020,"]
     path = write(tmp_path / "a.csv", "date,rifampicin", rows)
-    (doubt,) = [one for one in census_of(path).summary["warnings"] if "date_order" in one]
+    (doubt,) = [one for one in summarise(path).summary["warnings"] if "date_order" in one]
     assert not any(
-        "date_order" in one for one in census_of(path, **advised(doubt)).summary["warnings"]
+        "date_order" in one for one in summarise(path, **advised(doubt)).summary["warnings"]
     )
-    assert set(census_of(path, date_order="day_first").summary["by_period"].values()) == {60}
+    assert set(summarise(path, date_order="day_first").summary["by_period"].values()) == {60}

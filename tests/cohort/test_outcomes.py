@@ -3,7 +3,7 @@
 import math
 
 import pytest
-from support.cohorts import census_of, day, dispositions, tallies, warned, write
+from support.cohorts import day, dispositions, summarise, tallies, warned, write
 
 from tbprev import InputError, read_cases
 
@@ -25,8 +25,8 @@ def panel(tmp_path):
 
 
 def test_the_standard_outcomes(panel):
-    census = census_of(panel)
-    assert {name: tallies(census, name) for name in census.counts} == {
+    cohort_summary = summarise(panel)
+    assert {name: tallies(cohort_summary, name) for name in cohort_summary.counts} == {
         "rr": (9, 8, 5),
         "mdr": (9, 6, 3),
         "hr": (9, 6, 1),
@@ -42,9 +42,9 @@ def test_xdr_is_known_or_a_product_of_its_steps(tmp_path, unfinished, known):
     rows = ["R,S,,,640", "R,,,,200", f"R,R,,,{unfinished}"]
     rows += [f"R,R,R,,{finished // 5}", f"R,R,S,S,{4 * finished // 5}"]
     header = "rifampicin,fluoroquinolone,bedaquiline,linezolid,cases"
-    census = census_of(write(tmp_path / "a.csv", header, rows))
-    assert tallies(census, "xdr") == known
-    counts = census.counts["xdr"]
+    cohort_summary = summarise(write(tmp_path / "a.csv", header, rows))
+    assert tallies(cohort_summary, "xdr") == known
+    counts = cohort_summary.counts["xdr"]
     totals = [step.by().iloc[0] for step in counts.steps or [counts]]
     assert math.prod(one["resistant"] / one["tested"] for one in totals) == pytest.approx(0.04)
     assert bool(counts.caveat) == bool(unfinished)
@@ -55,38 +55,38 @@ def test_districts_and_the_random_sample_reach_the_cases(tmp_path):
     cases = read_cases(path)
     assert cases["district"].tolist() == ["07", "7", "7"]
     assert cases["sampled"].tolist()[:2] == ["yes", "no"]
-    tables = census_of(path).counts.tables
+    tables = summarise(path).counts.tables
     assert tables["districts"].set_index("district")["cases"].to_dict() == {"07": 1, "7": 2}
     assert tables["cells"].groupby("sampled")["rr:resistant"].sum()["yes"] == 1
 
 
 def test_outcomes_of_ones_own(panel):
     second_line = {"among": "mdr", "any_resistant": ["bedaquiline", "linezolid"]}
-    census = census_of(
+    cohort_summary = summarise(
         panel,
         outcomes=["second_line", "isoniazid"],
         outcome_definitions={"second_line": second_line},
     )
-    assert list(census.counts) == ["second_line", "isoniazid"]
-    assert tallies(census, "second_line") == (3, 2, 1)
-    assert tallies(census, "isoniazid") == (9, 7, 5)
+    assert list(cohort_summary.counts) == ["second_line", "isoniazid"]
+    assert tallies(cohort_summary, "second_line") == (3, 2, 1)
+    assert tallies(cohort_summary, "isoniazid") == (9, 7, 5)
 
 
 def test_an_outcome_for_another_disease(tmp_path):
     path = write(tmp_path / "a.csv", "sex,efavirenz", ["male,R", "male,S", "female,"])
-    assert tallies(census_of(path, drugs=["efavirenz"]), "efavirenz") == (3, 2, 1)
+    assert tallies(summarise(path, drugs=["efavirenz"]), "efavirenz") == (3, 2, 1)
 
 
 def test_an_outcome_among_nobody_has_no_cells(tmp_path):
     path = write(tmp_path / "a.csv", "sex,rifampicin,fluoroquinolone", ["male,S,R", "male,,"])
-    census = census_of(path)
-    assert tallies(census, "pre_xdr") == (0, 0, 0)
-    assert census.counts["pre_xdr"].cells.empty
+    cohort_summary = summarise(path)
+    assert tallies(cohort_summary, "pre_xdr") == (0, 0, 0)
+    assert cohort_summary.counts["pre_xdr"].cells.empty
 
 
 def test_every_mistake_in_the_settings_is_told_at_once(panel):
     with pytest.raises(InputError) as caught:
-        census_of(
+        summarise(
             panel, outcomes=["amikacin"], factors=["hiv"], cohort={"min_age": 15, "end": 2020}
         )
     told = str(caught.value)
@@ -96,16 +96,19 @@ def test_every_mistake_in_the_settings_is_told_at_once(panel):
 def two_drugs(tmp_path, isoniazid_after_s):
     rows = ["R,R,60", "R,S,20", "R,,20", ",,500"]
     rows += [f"S,S,{isoniazid_after_s}", f"S,,{900 - isoniazid_after_s}"]
-    return census_of(write(tmp_path / "a.csv", "rifampicin,isoniazid,cases", rows))
+    return summarise(write(tmp_path / "a.csv", "rifampicin,isoniazid,cases", rows))
 
 
 def test_isoniazid_tested_only_after_rifampicin_r_is_detected(tmp_path):
-    census = two_drugs(tmp_path, isoniazid_after_s=9)
-    assert "isoniazid" in warned(census)
-    assert [name for name, counts in census.counts.items() if counts.caveat] == ["mdr", "hr"]
-    steps = [step.by().iloc[0].tolist() for step in census.counts["mdr"].steps]
+    cohort_summary = two_drugs(tmp_path, isoniazid_after_s=9)
+    assert "isoniazid" in warned(cohort_summary)
+    assert [name for name, counts in cohort_summary.counts.items() if counts.caveat] == [
+        "mdr",
+        "hr",
+    ]
+    steps = [step.by().iloc[0].tolist() for step in cohort_summary.counts["mdr"].steps]
     assert steps == [[1500, 1000, 100], [100, 80, 60]]
-    assert census.counts["hr"].steps is None
+    assert cohort_summary.counts["hr"].steps is None
 
 
 def test_isoniazid_tested_alike_raises_no_doubt(tmp_path):
@@ -138,26 +141,26 @@ def people(tmp_path):
     ],
 )
 def test_filters(people, cohort, kept):
-    assert dispositions(census_of(people, cohort=cohort)) == {"case": kept, "excluded": 5 - kept}
+    assert dispositions(summarise(people, cohort=cohort)) == {"case": kept, "excluded": 5 - kept}
 
 
 def test_a_filter_that_fits_nobody_says_so(people):
     with pytest.raises(InputError, match="Did you mean `North`"):
-        census_of(people, cohort={"only": {"region": "Nroth"}})
+        summarise(people, cohort={"only": {"region": "Nroth"}})
     with pytest.raises(InputError, match=r"No case is left.*outside the cohort's dates"):
-        census_of(people, cohort={"start": 2024})
+        summarise(people, cohort={"start": 2024})
 
 
 def test_a_filter_acts_on_episodes_and_not_on_their_records(tmp_path):
     rows = [("a", day(-10), ""), ("a", day(10), "R"), ("b", day(-400), ""), ("b", day(10), "")]
     path = write(tmp_path / "a.csv", "patient_id,date,rifampicin", rows)
-    counts = census_of(path, cohort={"start": 2020}).counts["rr"]
+    counts = summarise(path, cohort={"start": 2020}).counts["rr"]
     assert counts.by("history").to_numpy().tolist() == [["previous", 1, 0, 0]]
 
 
 def test_age_groups_and_periods(people):
     def cases_by(key, **config):
-        return dict(census_of(people, **config).counts["rr"].by(key)[[key, "cases"]].to_numpy())
+        return dict(summarise(people, **config).counts["rr"].by(key)[[key, "cases"]].to_numpy())
 
     assert list(cases_by("age_group")) == ["0-14", "15-24", "55-64", "65+", "(missing)"]
     assert cases_by("age_group", age_groups=[15]) == {"0-14": 1, "15+": 3, "(missing)": 1}
@@ -168,21 +171,21 @@ def test_age_groups_and_periods(people):
 def test_a_table_of_annual_counts(tmp_path):
     rows = ["2019,R,5", "2019,S,95", "2019,,400", "2020,S,300", "2020,R,0"]
     path = write(tmp_path / "a.csv", "date,rifampicin,cases", rows)
-    census = census_of(path)
-    assert tallies(census) == (800, 400, 5)
-    assert census.summary["by_period"] == {"2019": 500, "2020": 300}
-    assert census.summary["provisional"] == []
-    assert sum(dispositions(census).values()) == 5
+    cohort_summary = summarise(path)
+    assert tallies(cohort_summary) == (800, 400, 5)
+    assert cohort_summary.summary["by_period"] == {"2019": 500, "2020": 300}
+    assert cohort_summary.summary["provisional"] == []
+    assert sum(dispositions(cohort_summary).values()) == 5
     with pytest.raises(InputError, match="Set `period: year`"):
-        census_of(path, period="quarter")
+        summarise(path, period="quarter")
 
 
 def test_a_row_of_totals_counts_once_in_the_flow(tmp_path):
     rows = ["2019,100,40,4", "2020,100,50,5", "2021,10,20,1", "2022,,,"]
     path = write(tmp_path / "a.csv", "date,n,t,r", rows)
-    census = census_of(path, totals=[{"cases": "n", "tested": "t", "resistant": "r"}])
-    assert tallies(census) == (210, 90, 9)
-    assert dispositions(census) == {"case": 3, "excluded": 1}
+    cohort_summary = summarise(path, totals=[{"cases": "n", "tested": "t", "resistant": "r"}])
+    assert tallies(cohort_summary) == (210, 90, 9)
+    assert dispositions(cohort_summary) == {"case": 3, "excluded": 1}
 
 
 def test_whos_annual_names(tmp_path):
@@ -196,7 +199,7 @@ def test_whos_annual_names(tmp_path):
         "2019,yes,no,new,R,1000",
     ]
     path = write(tmp_path / "a.csv", "date,pulmonary,confirmed,history,rifampicin,cases", rows)
-    (row,) = census_of(path).tables["who_annual"].to_dict("records")
+    (row,) = summarise(path).tables["who_annual"].to_dict("records")
     assert row == {
         "year": "2019",
         **{"pulm_labconf_new": 123, "r_rlt_new": 23, "rr_new": 3},

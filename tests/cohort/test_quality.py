@@ -1,7 +1,7 @@
 """Each warning fires on its fault, and stays quiet without it."""
 
 import pytest
-from support.cohorts import census_of, day, warned, write
+from support.cohorts import day, summarise, warned, write
 
 
 def quarterly(tmp_path, cases, last_day="2021-12-31", **config):
@@ -13,11 +13,13 @@ def quarterly(tmp_path, cases, last_day="2021-12-31", **config):
         for result, share in (("S", 0.1), ("", 0.9))
         if number
     ]
-    return census_of(write(tmp_path / "a.csv", "date,rifampicin,cases", rows), **config)
+    return summarise(write(tmp_path / "a.csv", "date,rifampicin,cases", rows), **config)
 
 
-def flags(census):
-    return dict(census.tables["reporting"].query("flag != ''")[["period", "flag"]].to_numpy())
+def flags(cohort_summary):
+    return dict(
+        cohort_summary.tables["reporting"].query("flag != ''")[["period", "flag"]].to_numpy()
+    )
 
 
 @pytest.mark.parametrize(
@@ -32,21 +34,21 @@ def flags(census):
     ],
 )
 def test_gaps_and_jumps_in_reporting(tmp_path, cases, expected):
-    census = quarterly(tmp_path, cases)
-    assert flags(census) == expected
-    assert warned(census) == ({"reporting"} if expected else set())
+    cohort_summary = quarterly(tmp_path, cases)
+    assert flags(cohort_summary) == expected
+    assert warned(cohort_summary) == ({"reporting"} if expected else set())
 
 
 def test_an_extract_that_stops_in_mid_quarter(tmp_path):
-    census = quarterly(tmp_path, [500] * 8, last_day="2021-11-10")
-    assert flags(census) == {"2021Q4": "incomplete"}
-    assert census.counts["rr"].provisional == ("2021Q3", "2021Q4")
+    cohort_summary = quarterly(tmp_path, [500] * 8, last_day="2021-11-10")
+    assert flags(cohort_summary) == {"2021Q4": "incomplete"}
+    assert cohort_summary.counts["rr"].provisional == ("2021Q3", "2021Q4")
 
 
 @pytest.mark.parametrize(("lag", "periods"), [(60, 1), (100, 2), (0, 0)])
 def test_provisional_periods_follow_the_lag(tmp_path, lag, periods):
-    census = quarterly(tmp_path, [500] * 8, reporting_lag_days=lag)
-    assert len(census.summary["provisional"]) == periods
+    cohort_summary = quarterly(tmp_path, [500] * 8, reporting_lag_days=lag)
+    assert len(cohort_summary.summary["provisional"]) == periods
 
 
 def test_a_cohort_that_ended_long_ago_is_not_provisional(tmp_path):
@@ -62,13 +64,13 @@ def test_a_cohort_that_ended_long_ago_is_not_provisional(tmp_path):
     ],
 )
 def test_results_that_seem_not_to_be_recorded(tmp_path, rows, expected):
-    assert warned(census_of(write(tmp_path / "a.csv", "rifampicin,cases", rows))) == expected
+    assert warned(summarise(write(tmp_path / "a.csv", "rifampicin,cases", rows))) == expected
 
 
 def test_a_laboratory_with_a_few_indeterminate_results_still_lacks_the_untested(tmp_path):
     rows = [(n, "yes", "S" if n > 4 else "") for n in range(100)]
     path = write(tmp_path / "a.csv", "patient_id,tb,rifampicin", rows)
-    assert "untested" in warned(census_of(path)) - warned(census_of(path, role="register"))
+    assert "untested" in warned(summarise(path)) - warned(summarise(path, role="register"))
 
 
 @pytest.mark.parametrize(
@@ -80,21 +82,21 @@ def test_a_mix_of_assays_that_shifts_with_the_testing_share(tmp_path, later, shi
         untested = 1000 - molecular - phenotypic
         rows += [f"{year},S,,{molecular}", f"{year},,S,{phenotypic}", f"{year},,,{untested}"]
     path = write(tmp_path / "a.csv", "date,molecular,phenotypic,cases", rows)
-    census = census_of(path, columns={"rifampicin": ["molecular", "phenotypic"]})
-    assert ("assay mix" in warned(census)) == shifts
-    assert census.tables["assay_mix"]["tested"].tolist() == [10, later[0], 90, later[1]]
+    cohort_summary = summarise(path, columns={"rifampicin": ["molecular", "phenotypic"]})
+    assert ("assay mix" in warned(cohort_summary)) == shifts
+    assert cohort_summary.tables["assay_mix"]["tested"].tolist() == [10, later[0], 90, later[1]]
 
 
 def test_missing_and_unmapped_values(tmp_path):
     rows = ["male,yes,,S,1"] * 200 + [",,,PP,1", "male,,,,7"]
-    census = census_of(write(tmp_path / "a.csv", "sex,hiv,alcohol,rifampicin,cases", rows))
-    missing = census.tables["missingness"].set_index("factor")["missing"].to_dict()
+    cohort_summary = summarise(write(tmp_path / "a.csv", "sex,hiv,alcohol,rifampicin,cases", rows))
+    missing = cohort_summary.tables["missingness"].set_index("factor")["missing"].to_dict()
     assert missing == {"sex": 1, "hiv": 8, "alcohol": 208}
-    assert census.counts["rr"].factors == ("sex", "hiv")
-    assert census.tables["unmapped"].loc[0, ["value", "rows"]].tolist() == ["PP", 1]
-    assert "unmapped" in warned(census)
+    assert cohort_summary.counts["rr"].factors == ("sex", "hiv")
+    assert cohort_summary.tables["unmapped"].loc[0, ["value", "rows"]].tolist() == ["PP", 1]
+    assert "unmapped" in warned(cohort_summary)
 
 
 def test_a_laboratory_file_without_identifiers_is_warned_of(tmp_path):
     path = write(tmp_path / "a.csv", "drug,result", ["rifampicin,S", "isoniazid,S", "rifampicin,"])
-    assert "episodes" in warned(census_of(path))
+    assert "episodes" in warned(summarise(path))

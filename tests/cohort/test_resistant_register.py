@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from support.cohorts import as_text, census_by_jobs, census_of, day, tallies, warned, write
+from support.cohorts import as_text, cohort_summary_by_jobs, day, summarise, tallies, warned, write
 from support.faults import moved_away, patients, some_resistant
 
 import tbprev
@@ -41,29 +41,29 @@ PAIRS = {
 @pytest.mark.parametrize("kind", PAIRS)
 def test_linking_gives_back_the_resistant_and_clears_the_sign(tmp_path, kind):
     paths = saved(tmp_path, *PAIRS[kind])
-    assert set(census_of(paths[0]).counts["rr"].signs) == {"some_missing"}
-    census = census_by_jobs(paths, tmp_path, parts=2, **ROLE)
-    assert tallies(census) == tallies(census_of(WHOLE))
+    assert set(summarise(paths[0]).counts["rr"].signs) == {"some_missing"}
+    cohort_summary = cohort_summary_by_jobs(paths, tmp_path, parts=2, **ROLE)
+    assert tallies(cohort_summary) == tallies(summarise(WHOLE))
     linked = [len(BOTH) + len(NOTIFIED), len(ABSENT), 0]
-    assert census.tables["resistant_linkage"]["cases"].tolist() == linked
-    counts = census.counts["rr"]
-    assert not counts.signs and counts.assays is None and "linkage" not in warned(census)
-    assert as_text(census_of(*paths, **ROLE)) == as_text(census)
+    assert cohort_summary.tables["resistant_linkage"]["cases"].tolist() == linked
+    counts = cohort_summary.counts["rr"]
+    assert not counts.signs and counts.assays is None and "linkage" not in warned(cohort_summary)
+    assert as_text(summarise(*paths, **ROLE)) == as_text(cohort_summary)
     in_python = tbprev.count_cases(tbprev.read_cases(paths, config=ROLE))
     pd.testing.assert_frame_equal(in_python.cells, counts.cells)
 
 
 def test_patients_listed_weeks_later_under_new_numbers_are_mostly_found(tmp_path):
     paths = saved(tmp_path, MAIN, later(LISTED).drop(columns="patient_id"))
-    found, true = tallies(census_of(*paths, **ROLE))[2], tallies(census_of(WHOLE))[2]
+    found, true = tallies(summarise(*paths, **ROLE))[2], tallies(summarise(WHOLE))[2]
     assert found == pytest.approx(true, rel=0.03)
 
 
 def test_lookalikes_in_a_crowded_register_are_not_taken_for_the_listed(tmp_path):
     whole = patients(4, cases=60_000, years=1, regions=1).drop(columns=["facility", "patient_id"])
     listed = some_resistant(whole, 0.4)
-    census = census_of(*saved(tmp_path, whole.drop(listed.index), listed), **ROLE)
-    assert tallies(census)[2] == pytest.approx(tallies(census_of(whole))[2], rel=0.03)
+    cohort_summary = summarise(*saved(tmp_path, whole.drop(listed.index), listed), **ROLE)
+    assert tallies(cohort_summary)[2] == pytest.approx(tallies(summarise(whole))[2], rel=0.03)
 
 
 def test_a_listing_yields_to_an_earlier_or_its_own_susceptible_result(tmp_path):
@@ -71,20 +71,20 @@ def test_a_listing_yields_to_an_earlier_or_its_own_susceptible_result(tmp_path):
     main = write(tmp_path / "main.csv", "patient_id,date,rifampicin", rows)
     rows = [("a", day(200), ""), ("b", day(200), ""), ("c", day(0), "S"), ("e", day(900), "")]
     listed = write(tmp_path / "dr.csv", "patient_id,date,rifampicin", rows)
-    census = census_of(main, listed, **ROLE)
-    assert tallies(census) == (4, 3, 1)
-    assert census.tables["resistant_linkage"]["cases"].tolist() == [3, 0, 1]
+    cohort_summary = summarise(main, listed, **ROLE)
+    assert tallies(cohort_summary) == (4, 3, 1)
+    assert cohort_summary.tables["resistant_linkage"]["cases"].tolist() == [3, 0, 1]
 
 
 def test_what_would_skew_the_groups_is_told(tmp_path):
     listed = ABSENT.drop(columns="history").assign(region="Elsewhere")
-    told = " ".join(census_of(*saved(tmp_path, MAIN, listed), **ROLE).summary["warnings"])
+    told = " ".join(summarise(*saved(tmp_path, MAIN, listed), **ROLE).summary["warnings"])
     assert "has no `history`" in told and "regions that no other file has" in told
 
 
 def test_a_register_that_cannot_be_linked_or_stands_alone_is_refused(tmp_path):
     main, listed = saved(tmp_path, MAIN, LISTED.drop(columns=["patient_id", "age"]))
     with pytest.raises(tbprev.InputError, match="cannot be linked"):
-        census_of(main, listed, **ROLE)
+        summarise(main, listed, **ROLE)
     with pytest.raises(tbprev.InputError, match="register of all patients"):
-        census_of(listed, **ROLE)
+        summarise(listed, **ROLE)

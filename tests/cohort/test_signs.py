@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from support.cohorts import census_by_jobs, census_of, warned, write
+from support.cohorts import cohort_summary_by_jobs, summarise, warned, write
 from support.faults import entered_again, moved_away, patients, some_resistant
 
 import tbprev
@@ -13,16 +13,16 @@ TWICE = entered_again(REGISTER, some_resistant(REGISTER, 0.4))
 
 
 def signs_of(*sources, **config):
-    return set(census_of(*sources, **config).counts["rr"].signs)
+    return set(summarise(*sources, **config).counts["rr"].signs)
 
 
 def test_twins_are_found_across_partitions_and_told_without_a_count(tmp_path):
     TWICE.assign(isoniazid="S").to_csv(tmp_path / "a.csv", index=False)
-    census = census_by_jobs([tmp_path / "a.csv"], tmp_path, parts=4)
-    ((fault, sentence),) = census.counts["rr"].signs.items()
+    cohort_summary = cohort_summary_by_jobs([tmp_path / "a.csv"], tmp_path, parts=4)
+    ((fault, sentence),) = cohort_summary.counts["rr"].signs.items()
     assert fault == "some_twice" and not any(map(str.isdigit, sentence))
-    assert sentence in census.summary["warnings"]
-    assert not census.counts["hr"].signs
+    assert sentence in cohort_summary.summary["warnings"]
+    assert not cohort_summary.counts["hr"].signs
 
 
 def test_a_large_register_is_searched_on_some_days(monkeypatch):
@@ -61,7 +61,7 @@ def test_the_treated_without_a_result_are_a_sign():
     assert set(tbprev.count_cases(tbprev.read_cases(register)).signs) == {"some_missing"}
     assert not signs_of(moved_away(REGISTER, REGISTER.head(0)))
     with pytest.raises(tbprev.InputError, match="follows from the result"):
-        census_of(register, factors=["treated_as_resistant"])
+        summarise(register, factors=["treated_as_resistant"])
 
 
 @pytest.mark.parametrize(("result", "expected"), [("5", {"some_missing"}), ("2", set())])
@@ -76,10 +76,10 @@ def test_confirmation_by_the_drug_test_alone_gives_no_figure_for_the_confirmed(b
     confirmed = (REGISTER["rifampicin"] != "").to_numpy(copy=True)
     confirmed[np.flatnonzero(~confirmed)[:by_smear]] = True
     register = REGISTER.assign(confirmed=np.where(confirmed, "yes", "no"), pulmonary="yes")
-    census = census_of(register)
-    assert ("who_annual" not in census.tables) == circular
-    assert "confirmed" not in warned(census)
-    for counts in (census.counts["rr"], tbprev.count_cases(tbprev.read_cases(register))):
+    cohort_summary = summarise(register)
+    assert ("who_annual" not in cohort_summary.tables) == circular
+    assert "confirmed" not in warned(cohort_summary)
+    for counts in (cohort_summary.counts["rr"], tbprev.count_cases(tbprev.read_cases(register))):
         assert counts.has("confirmed") != circular
         assert counts.cells["cases"].sum() == len(register)
         assert not counts.cells.select_dtypes("category").duplicated().any()

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import special, stats
-from support.cohorts import census_by_jobs
+from support.cohorts import cohort_summary_by_jobs
 from support.surveys import survey_records
 
 import tbprev
@@ -38,7 +38,9 @@ def test_it_agrees_with_samplics(parts, group, expected):
 
 def test_the_jobs_give_the_table_for_the_main_year(tmp_path):
     RECORDS.to_csv(tmp_path / "a.csv", index=False, sep=";", decimal=",")
-    counts = census_by_jobs([tmp_path / "a.csv"], tmp_path, 2, survey_design=DESIGN).counts["rr"]
+    counts = cohort_summary_by_jobs([tmp_path / "a.csv"], tmp_path, 2, survey_design=DESIGN).counts[
+        "rr"
+    ]
     row = survey.estimate(counts).tables["survey_design"].iloc[0]
     assert list(row[["period", "clusters", "strata", "cases"]]) == ["2019", 30, 3, len(RECORDS)]
     share, error = 0.06608670643, 0.01262270653  # samplics again

@@ -9,7 +9,7 @@ from scipy.stats import multivariate_normal
 
 from tbprev.headline.mechanisms import selection, spending, threshold
 from tbprev.priors import Shape
-from tbprev.stats.mixed_model import Design, Effect, LinearModel, fit_binomial
+from tbprev.stats.mixed_model import Design, LinearModel, RandomEffect, fit_binomial
 
 SHARES = np.array([0.08, 0.114, 0.23]).reshape(1, 3, 1)
 SPENT = spending(Shape("threshold"), SHARES, SHARES > 0)
@@ -41,7 +41,7 @@ def test_with_vague_priors_the_fit_is_the_logistic_regression():
     events = rng.binomial(200, expit(columns @ [0.5, -0.3, 0.1] - 2))
     offset, trials = np.full(events.shape, -2.0), np.full(events.shape, 200)
     fit = fit_binomial(
-        Design([Effect("x", columns, 100)], (1, 60)), events, trials, logistic, offset
+        Design([RandomEffect("x", columns, 100)], (1, 60)), events, trials, logistic, offset
     )
     outcomes = np.column_stack([events[0], 200 - events[0]])
     expected = sm.GLM(outcomes, columns[0], sm.families.Binomial(), offset=offset[0]).fit()
@@ -52,7 +52,7 @@ def test_block_elimination_gives_the_dense_gaussian_posterior_and_evidence():
     rng = np.random.default_rng(1)
     shared, own = rng.normal(size=(2, 3, 5, 2))
     weights, responses = rng.uniform(1, 9, (3, 5)), rng.normal(size=(3, 5, 1))
-    design = Design([Effect("a", shared, 1), Effect("b", own, 1, shared=False)], (3, 5))
+    design = Design([RandomEffect("a", shared, 1), RandomEffect("b", own, 1, shared=False)], (3, 5))
     model = LinearModel(design, weights, responses, {"a": 1, "b": 0.5})
     full = np.hstack(
         [shared.reshape(15, 2), (np.eye(3)[:, None, :, None] * own[:, :, None]).reshape(15, 6)]
@@ -76,7 +76,9 @@ def test_the_spread_between_groups_is_estimated():
     rng = np.random.default_rng(2)
     levels = rng.normal(0, 0.7, (300, 1))
     trials = np.full((300, 2), 400)
-    design = Design([Effect("group", np.ones(1), 0.1, shared=False, estimated=True)], (300, 2))
+    design = Design(
+        [RandomEffect("group", np.ones(1), 0.1, shared=False, estimated=True)], (300, 2)
+    )
     fit = fit_binomial(
         design, rng.binomial(trials, expit(levels - 2)), trials, logistic, trials * 0 - 2.0
     )

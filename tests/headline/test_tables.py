@@ -158,3 +158,10 @@ def test_the_order_of_rows_and_categories_changes_nothing(demo):
     again = estimate(in_another_order(counts, rng))
     for name, expected in demo.items():
         pd.testing.assert_frame_equal(again.tables[name], expected, check_exact=True)
+
+
+@pytest.mark.parametrize("seed", [1075, 1201])
+def test_huge_counts_that_the_given_accuracy_rules_out_still_get_an_answer(seed):
+    config = load_config({"test_accuracy": {"rr": {"sensitivity": 0.95, "specificity": 0.98}}})
+    answer = best_estimate(odd_counts(np.random.default_rng(seed))[0], config)
+    assert 0 < answer.lower <= answer.central <= answer.upper < 1

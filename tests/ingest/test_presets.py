@@ -1,7 +1,7 @@
 from pathlib import Path
 
 import pytest
-from support.cohorts import advised, census_by_jobs, census_of, warned, write
+from support.cohorts import advised, cohort_summary_by_jobs, summarise, warned, write
 from support.extracts import plain
 
 from tbprev.cohort.checking import check_files
@@ -70,11 +70,11 @@ def test_sinan_regions_are_chosen_once_for_all_files(files, states, regions):
         )
         for year, own in enumerate(states, 2020)
     ]
-    for census in (
-        census_of(*paths, preset="sinan"),
-        census_by_jobs(paths, files.folder, preset="sinan"),
+    for cohort_summary in (
+        summarise(*paths, preset="sinan"),
+        cohort_summary_by_jobs(paths, files.folder, preset="sinan"),
     ):
-        assert set(census.counts["rr"].cells["region"]) == regions
+        assert set(cohort_summary.counts["rr"].cells["region"]) == regions
 
 
 def test_sinan_places(files):
@@ -87,9 +87,9 @@ def test_a_facility_that_only_some_files_give_is_warned_of(files):
         files.write("DT_DIAG,ID_UNIDADE,ID_MUNICIP,TEST_MOLEC\n2019,7,9,1\n", "a.csv"),
         files.write("DT_DIAG,ID_MUNICIP,TEST_MOLEC\n2020,9,1\n", "b.csv"),
     ]
-    assert "places" in warned(census_of(*paths, preset="sinan"))
-    census = census_of(*paths, preset="sinan", columns={"facility": "ID_MUNICIP"})
-    assert "places" not in warned(census)
+    assert "places" in warned(summarise(*paths, preset="sinan"))
+    cohort_summary = summarise(*paths, preset="sinan", columns={"facility": "ID_MUNICIP"})
+    assert "places" not in warned(cohort_summary)
 
 
 def test_sinan_labels_duplicates_and_transfers(files):
@@ -146,7 +146,7 @@ def test_who_keeps_the_cases_of_a_group_without_test_counts(files):
     )
     paths = [files.write(content)]
     assert rr(paths, load_config(preset="who")) == (347, 70, 9)
-    assert "set aside" in warned(census_of(*paths, preset="who"))
+    assert "set aside" in warned(summarise(*paths, preset="who"))
     assert rr(paths, load_config({"cohort": {"only": {"region": "BBB"}}}, "who")) == (237, 20, 4)
 
 

@@ -7,8 +7,8 @@ import pandas as pd
 import yaml
 
 from tbprev.cohort import stages
-from tbprev.cohort.census import Census
 from tbprev.cohort.checking import check_files
+from tbprev.cohort.summary import CohortSummary
 from tbprev.config.load import load_config
 from tbprev.ingest.extract import ingest_file
 
@@ -24,11 +24,11 @@ def write(path, header, rows):
     return path
 
 
-def census_of(*sources, **config):
+def summarise(*sources, **config):
     return check_files(sources, load_config(config))[0]
 
 
-def census_by_jobs(paths, work, parts=1, **config):
+def cohort_summary_by_jobs(paths, work, parts=1, **config):
     settings = load_config(config)
     records = [work / "records" / str(number) for number in range(len(paths))]
     for path, folder in zip(paths, records, strict=True):
@@ -41,20 +41,20 @@ def census_by_jobs(paths, work, parts=1, **config):
     stages.merge_partitions(
         records, work / "validated", cases, settings, work / "counts", work / "private"
     )
-    return Census.load(work / "counts")
+    return CohortSummary.load(work / "counts")
 
 
-def tallies(census, outcome="rr"):
-    return tuple(census.summary["outcomes"][outcome].values())
+def tallies(cohort_summary, outcome="rr"):
+    return tuple(cohort_summary.summary["outcomes"][outcome].values())
 
 
-def dispositions(census):
-    return census.tables["flow"].groupby("fate")["rows"].sum().to_dict()
+def dispositions(cohort_summary):
+    return cohort_summary.tables["flow"].groupby("fate")["rows"].sum().to_dict()
 
 
-def warned(census):
+def warned(cohort_summary):
     """The topics of the warnings."""
-    return set(census.tables["findings"].query("level == 'warning'")["topic"])
+    return set(cohort_summary.tables["findings"].query("level == 'warning'")["topic"])
 
 
 def advised(message):
@@ -67,7 +67,7 @@ def advised(message):
     return settings
 
 
-def as_text(census, leaving_out=()):
+def as_text(cohort_summary, leaving_out=()):
     """Every table, as it would be written."""
-    tables = census.tables | census.counts.tables
+    tables = cohort_summary.tables | cohort_summary.counts.tables
     return {name: pd.DataFrame.to_csv(tables[name]) for name in tables.keys() - set(leaving_out)}

@@ -6,6 +6,7 @@ from pathlib import Path
 import click
 
 from tbprev import markdown
+from tbprev.calibration.backtest import FILE
 from tbprev.calibration.draws import POPULATION
 from tbprev.calibration.faults import FAULTS
 from tbprev.calibration.page import as_markdown
@@ -17,7 +18,6 @@ from tbprev.pipeline.code import digest_of_modules
 from tbprev.simulation.scenario import SCENARIOS, all_scenarios, load_scenario
 
 BEHIND_A_DRAW = ["tbprev.calibration.draws", *(method.module for method in REGISTRY.values())]
-FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 
 
 @click.command(context_settings={"help_option_names": ["-h", "--help"], "show_default": True})

@@ -28,18 +28,18 @@ def command(
     settings = load_config(config, preset)
     if not (inputs := files or settings.inputs):
         raise InputError("There is no file to check. Name one, as in `tbprev check register.csv`.")
-    census, extracts = checking.check_files(inputs, settings)
-    attention = readout.needing_attention(census, extracts)
+    cohort_summary, extracts = checking.check_files(inputs, settings)
+    attention = readout.needing_attention(cohort_summary, extracts)
     if settings.map:
         from tbprev.areas.estimator import map_matches
         from tbprev.areas.readout import describe_matches
 
-        matches = map_matches(next(iter(census.counts.values())), settings.map)
+        matches = map_matches(next(iter(cohort_summary.counts.values())), settings.map)
         click.echo(describe_matches(matches), err=as_json)
     if as_json:
-        click.echo(json.dumps(census.summary, indent=2))
+        click.echo(json.dumps(cohort_summary.summary, indent=2))
         if attention:
             click.echo(attention, err=True)
     else:
-        click.echo(readout.understood(census, extracts, settings))
+        click.echo(readout.understood(cohort_summary, extracts, settings))
         click.echo(f"\n{attention or 'Nothing needs attention.'}")

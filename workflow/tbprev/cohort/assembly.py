@@ -1,4 +1,4 @@
-"""From the partitions' tallies to the census."""
+"""From the partitions' tallies to the cohort_summary."""
 
 from typing import Any
 
@@ -8,12 +8,12 @@ from tbprev.bundled import FORMAT
 from tbprev.cohort import drug_tables, quality_tables
 from tbprev.cohort.assays import assay_tables
 from tbprev.cohort.cases import calls
-from tbprev.cohort.census import Census, CountsByOutcome, Recipe
 from tbprev.cohort.decoding import as_table, blank_level
 from tbprev.cohort.findings import NOTE, WARNING, findings
 from tbprev.cohort.plan import CountingPlan
 from tbprev.cohort.set_aside import set_aside
 from tbprev.cohort.signs import find_signs
+from tbprev.cohort.summary import CohortSummary, CountsByOutcome, Recipe
 from tbprev.cohort.tallies import (
     ISONIAZID_AMONG_RR,
     Tallies,
@@ -43,7 +43,7 @@ _IN_STEPS = (
 )
 
 
-def assemble(plan: CountingPlan, tallies: Tallies) -> Census:
+def assemble(plan: CountingPlan, tallies: Tallies) -> CohortSummary:
     sums = {name: as_table(plan, tallies[name], keys) for name, keys in count_keys(plan).items()}
     rows, episodes = (as_table(plan, tallies[name], []) for name in ("rows", "episodes"))
     patterns = as_table(plan, tallies["patterns"], pattern_keys(plan))
@@ -86,7 +86,7 @@ def assemble(plan: CountingPlan, tallies: Tallies) -> Census:
     if "assays" in tallies:
         sums |= assay_tables(plan, tallies["assays"])
     counts = _counts(plan, _without_blank_keys(sums), provisional, caveat, signs)
-    return Census(
+    return CohortSummary(
         _summary(plan, tables, counts),
         {name: table for name, table in tables.items() if len(table) or name == "findings"},
         [metadata.model_dump(include={"name", "bytes", "sha256"}) for metadata in plan.files],

@@ -1,4 +1,4 @@
-"""The census for `tbprev check`, in bounded memory. Only large files need scratch space."""
+"""The cohort summary for `tbprev check`, in bounded memory. Only large files need scratch space."""
 
 import signal
 import sys
@@ -11,8 +11,8 @@ from tempfile import TemporaryDirectory, gettempdir
 
 from tbprev.cohort import validation
 from tbprev.cohort.assembly import assemble
-from tbprev.cohort.census import Census
 from tbprev.cohort.in_memory import read_each
+from tbprev.cohort.summary import CohortSummary
 from tbprev.cohort.tallies import tally_buckets
 from tbprev.config.model import Config
 from tbprev.errors import InputError
@@ -23,7 +23,7 @@ from tbprev.ingest.store import TooLarge
 ROWS_IN_MEMORY = 1_000_000
 
 
-def check_files(paths: Sequence[Path], config: Config) -> tuple[Census, list[Extract]]:
+def check_files(paths: Sequence[Path], config: Config) -> tuple[CohortSummary, list[Extract]]:
     """Of the extracts, only the metadata and the rejected rows may still be read."""
     room = ROWS_IN_MEMORY
 
@@ -43,7 +43,7 @@ def check_files(paths: Sequence[Path], config: Config) -> tuple[Census, list[Ext
 
 def _counted(
     extracts: list[Extract], config: Config, buckets: int, spill: Path | None
-) -> tuple[Census, list[Extract]]:
+) -> tuple[CohortSummary, list[Extract]]:
     extracts = validation.in_order(extracts, config)
     plan, ties = validation.validate(extracts, config, spill)
     return assemble(plan, tally_buckets(plan, extracts, ties, range(buckets))), extracts

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from tbprev.cohort.arrays import BLANK, Tally
-from tbprev.cohort.census import without_unused_levels
 from tbprev.cohort.plan import CountingPlan
 from tbprev.cohort.refusals import BLANK_LEVELS
+from tbprev.cohort.summary import without_unused_levels
 from tbprev.counts import MISSING
 
 

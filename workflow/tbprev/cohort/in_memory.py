@@ -36,15 +36,15 @@ def read_cases(sources: Sequence[Source], config: Config) -> pd.DataFrame:
     else:
         plan, records = _load_cases(given, provenance, config, every_column=True)
     episodes = build_episodes(plan, records)
-    census = assemble(plan, tally_up(plan, records, episodes))
+    cohort_summary = assemble(plan, tally_up(plan, records, episodes))
     frame = case_frame.from_episodes(plan, records, episodes)
     check(Cases, frame)
     if given is not None and provenance and "patient_id" in given:
         frame.insert(0, "patient_id", given["patient_id"].array[episodes.counted])
     stamp(frame, plan, config)
-    frame.attrs["summary"] = census.summary
+    frame.attrs["summary"] = cohort_summary.summary
     # Logged, which Python prints by default: few callers would look in `attrs`.
-    for warning in census.summary["warnings"]:
+    for warning in cohort_summary.summary["warnings"]:
         logging.getLogger("tbprev").warning("Warning: %s", warning)
     return frame
 

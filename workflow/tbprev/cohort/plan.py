@@ -12,12 +12,12 @@ from tbprev import periods
 from tbprev.config.cohort import CohortConfig, PeriodLength
 from tbprev.config.outcomes import STANDARD_OUTCOMES
 from tbprev.ingest.date_span import usual_span
+from tbprev.ingest.dates import GRAINS
 from tbprev.ingest.records import LISTED_DRUG, FileMetadata, ResultSource
 
 STANDARD_FACTORS = ["sex", "age_group", "history", "hiv", "alcohol", "drug_use", "foreign_born"]
 RESERVED = ["period", "date", "cases", "tested", "resistant", "outcome"]  # the tables' own columns
 TREATED = "treated_as_resistant"
-GRAINS = ["day", "month", "quarter", "half", "year"]
 
 
 class CountingPlan(BaseModel):

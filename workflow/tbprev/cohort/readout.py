@@ -1,4 +1,4 @@
-"""The census as plain text, for `tbprev check`."""
+"""The cohort summary as plain text, for `tbprev check`."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator, Sequence
 import pandas as pd
 
 from tbprev import periods
-from tbprev.cohort.census import Census
 from tbprev.cohort.findings import listed
 from tbprev.cohort.plan import last_day_covered
+from tbprev.cohort.summary import CohortSummary
 from tbprev.cohort.validation import in_order
 from tbprev.config.cohort import CohortConfig
 from tbprev.config.outcomes import describe
@@ -25,29 +25,36 @@ _KINDS = {
 Row = Sequence[object]
 
 
-def understood(census: Census, extracts: list[Extract], settings: CohortConfig) -> str:
-    tables = census.tables
-    flow = [*_rows(tables["flow"], "fate", "rows", "reason"), ("in all", census.summary["records"])]
+def understood(
+    cohort_summary: CohortSummary, extracts: list[Extract], settings: CohortConfig
+) -> str:
+    tables = cohort_summary.tables
+    flow = [
+        *_rows(tables["flow"], "fate", "rows", "reason"),
+        ("in all", cohort_summary.summary["records"]),
+    ]
     drugs = ["drug", "tested", "resistant", "conflicts", "late_results"]
     return _joined(
         *_files([extract.metadata for extract in in_order(extracts, settings)]),
         _section("Where the rows went", flow),
-        _section("Set aside, beside those counted", _set_aside(census)),
+        _section("Set aside, beside those counted", _set_aside(cohort_summary)),
         _section("Rows with a remark", _remarks(extracts)),
         _section("Register and laboratory", _rows(tables.get("linkage"))),
         _section("Cases of the resistant register", _rows(tables.get("resistant_linkage"))),
-        _section("Outcomes", _outcomes(census, settings)),
+        _section("Outcomes", _outcomes(cohort_summary, settings)),
         _section(
             "Drugs", [[name.replace("_", " ") for name in drugs], *_rows(tables["drugs"], *drugs)]
         ),
         _section("Cases by period", _periods(tables.get("reporting"))),
-        _section("Missing values, among cases", _missing(census)),
-        _section("Notes", [[f"- {message}"] for message in _messages(census, "note")]),
+        _section("Missing values, among cases", _missing(cohort_summary)),
+        _section("Notes", [[f"- {message}"] for message in _messages(cohort_summary, "note")]),
     )
 
 
-def needing_attention(census: Census, extracts: list[Extract]) -> str:
-    unmapped = _rows(census.tables.get("unmapped"), "file", "column", "value", "rows", "mend")
+def needing_attention(cohort_summary: CohortSummary, extracts: list[Extract]) -> str:
+    unmapped = _rows(
+        cohort_summary.tables.get("unmapped"), "file", "column", "value", "rows", "mend"
+    )
     unmapped.sort(key=lambda row: -row[3])
     values = [
         [f"{file}, column {column}: `{value}` in {_count(rows, 'row')}. {mend}"]
@@ -62,9 +69,16 @@ def needing_attention(census: Census, extracts: list[Extract]) -> str:
         _section(
             "Unmapped values, read as missing", _first(values, len(values), "tables/unmapped")
         ),
-        _section("Rejected rows", _first(rejected, census.summary["rejected"], "private/rejected")),
-        _section("Set aside, and able to move the answer", _set_aside(census, only_doubts=True)),
-        "\n".join(f"Warning: {_printable(message)}" for message in _messages(census, "warning")),
+        _section(
+            "Rejected rows",
+            _first(rejected, cohort_summary.summary["rejected"], "private/rejected"),
+        ),
+        _section(
+            "Set aside, and able to move the answer", _set_aside(cohort_summary, only_doubts=True)
+        ),
+        "\n".join(
+            f"Warning: {_printable(message)}" for message in _messages(cohort_summary, "warning")
+        ),
     )
 
 
@@ -85,8 +99,8 @@ def _files(files: list[FileMetadata]) -> Iterator[str]:
         before = rows
 
 
-def _set_aside(census: Census, only_doubts: bool = False) -> list[Row]:
-    rows = _rows(census.tables.get("set_aside"), "what", *TALLIES, "matters")
+def _set_aside(cohort_summary: CohortSummary, only_doubts: bool = False) -> list[Row]:
+    rows = _rows(cohort_summary.tables.get("set_aside"), "what", *TALLIES, "matters")
     shown = [row[:-1] for row in rows[1:] if row[-1] or not only_doubts]
     return [["", *TALLIES], rows[0][:-1], *shown] if shown else []
 
@@ -96,9 +110,9 @@ def _remarks(extracts: list[Extract]) -> list[Row]:
     return [[rows, remark.partition(". ")[0]] for remark, rows in sorted(remarks.items())]
 
 
-def _outcomes(census: Census, settings: CohortConfig) -> Iterator[Row]:
+def _outcomes(cohort_summary: CohortSummary, settings: CohortConfig) -> Iterator[Row]:
     yield "outcome", "cases", "tested", "resistant"
-    for name, counted in census.summary["outcomes"].items():
+    for name, counted in cohort_summary.summary["outcomes"].items():
         share = f"{counted['tested'] / counted['cases']:.1%} tested" if counted["cases"] else ""
         yield f"{name} ({describe(name, settings)})", *counted.values(), share
 
@@ -120,13 +134,13 @@ def _periods(reporting: pd.DataFrame | None) -> list[Row]:
     return [["year", *parts], *rows] if rows else []
 
 
-def _missing(census: Census) -> Iterator[Row]:
-    for factor, cases, missing in _rows(census.tables.get("missingness")):
+def _missing(cohort_summary: CohortSummary) -> Iterator[Row]:
+    for factor, cases, missing in _rows(cohort_summary.tables.get("missingness")):
         yield factor, missing, f"({missing / cases:.1%})"
 
 
-def _messages(census: Census, level: str) -> list[str]:
-    findings = census.tables["findings"]
+def _messages(cohort_summary: CohortSummary, level: str) -> list[str]:
+    findings = cohort_summary.tables["findings"]
     return findings.loc[findings["level"] == level, "message"].tolist()
 
 

@@ -61,7 +61,7 @@ def merge_partitions(
     out: Path,
     private: Path,
 ) -> None:
-    """Writes the census, and under `private` the lists of rows to look into."""
+    """Writes the cohort_summary, and under `private` the lists of rows to look into."""
     from tbprev.cohort.arrays import Tally
     from tbprev.cohort.assembly import assemble
     from tbprev.cohort.row_lists import write_rejected, write_review
@@ -76,9 +76,9 @@ def merge_partitions(
     # First, since the lists may explain why no case is left.
     write_rejected(_load(extract_folders, settings), private / "rejected.csv")
     write_review(plan, tallies["review"], private / "review.csv")
-    census = assemble(plan, tallies)
-    check_counts(census.counts.tables)
-    census.save(out)
+    cohort_summary = assemble(plan, tallies)
+    check_counts(cohort_summary.counts.tables)
+    cohort_summary.save(out)
 
 
 def _load(folders: list[Path], settings: CohortConfig) -> list[Extract]:

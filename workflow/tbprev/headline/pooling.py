@@ -10,7 +10,7 @@ from tbprev.grid import hardly_tested
 from tbprev.headline.strata import group_strata
 from tbprev.priors import Normal
 from tbprev.stats.grouping import key_of
-from tbprev.stats.mixed_model import Effect
+from tbprev.stats.mixed_model import RandomEffect
 
 MOST_REGIONS = 240
 POOLS_OF_SMALL_REGIONS = 8
@@ -47,12 +47,14 @@ class PooledCounts:
         regions, spans, strata = self.cases.shape
         return array.reshape(regions, spans * strata, *array.shape[3:])
 
-    def effect(self, name: str, columns: np.ndarray, prior: Normal, shared: bool = True) -> Effect:
+    def effect(
+        self, name: str, columns: np.ndarray, prior: Normal, shared: bool = True
+    ) -> RandomEffect:
         """From columns that broadcast to [region, period, stratum, column]."""
         columns = np.broadcast_to(columns, (*self.cases.shape, columns.shape[-1]))
-        return Effect(name, self.by_region(columns), prior.sd, shared, prior.estimated)
+        return RandomEffect(name, self.by_region(columns), prior.sd, shared, prior.estimated)
 
-    def regional_effect(self, name: str, columns: np.ndarray, prior: Normal) -> Effect:
+    def regional_effect(self, name: str, columns: np.ndarray, prior: Normal) -> RandomEffect:
         """Each region has its own. A lone region has none, for it is the whole."""
         return self.effect(name, columns if len(self.cases) > 1 else np.empty(0), prior, False)
 

@@ -10,7 +10,7 @@ from tbprev.config.estimation import Trend
 from tbprev.headline.mechanisms import normal_curve
 from tbprev.headline.pooling import PooledCounts
 from tbprev.headline.testing_model import TestingModel
-from tbprev.stats.mixed_model import Design, Effect, random_walk
+from tbprev.stats.mixed_model import Design, RandomEffect, random_walk
 
 # These move the results on record, but not the resistance of the cases.
 RECORDED_ONLY = (
@@ -91,7 +91,7 @@ def positivity_design(
 
 def _with_typical_sd(
     pooled: PooledCounts, name: str, columns: np.ndarray, prior: priors.Discrete
-) -> Effect:
+) -> RandomEffect:
     """The SD at which the likelihood is expanded. The posterior then mixes over all of them."""
     return pooled.effect(name, columns, replace(priors.LEVEL, sd=prior.mean))
 

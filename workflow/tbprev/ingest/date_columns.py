@@ -14,7 +14,7 @@ from tbprev.ingest.columns import Layout
 from tbprev.ingest.date_text import is_date, without_times
 from tbprev.ingest.dates import DateReader
 from tbprev.ingest.formats.table import Distinct, Rows
-from tbprev.ingest.sample import MOST, Sample, header_rank
+from tbprev.ingest.sample import MOST, FirstRows, header_rank
 from tbprev.ingest.unmapped import too_many_values
 from tbprev.ingest.words import fold, meanings, means_missing
 
@@ -37,7 +37,7 @@ def part_of_year(part: str, text: str) -> str | None:
     return found and f"Q{found[1]}"
 
 
-def with_dates_settled(layout: Layout, sample: Sample, settings: ReadingConfig) -> Layout:
+def with_dates_settled(layout: Layout, sample: FirstRows, settings: ReadingConfig) -> Layout:
     """Leaves `date`, a `month` or `quarter` if it is a bare year, and a `birth_date` if of use."""
     fields = dict(layout.fields)
     own = {name: fields.pop(name) for name in ("year", *PARTS, "birth_date") if layout.has(name)}
@@ -62,7 +62,7 @@ def with_dates_settled(layout: Layout, sample: Sample, settings: ReadingConfig) 
     return replace(layout, fields=fields)
 
 
-def _part_in(sample: Sample, at: int) -> str | None:
+def _part_in(sample: FirstRows, at: int) -> str | None:
     """Bare numbers may be either, so they need their header."""
     for part in PARTS:
         named = header_rank(sample.headers[at], part) is not None

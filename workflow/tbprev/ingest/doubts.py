@@ -11,7 +11,7 @@ from tbprev.ingest.columns import Layout, is_interpreted, matches
 from tbprev.ingest.date_text import is_date
 from tbprev.ingest.identity import as_setting, is_repeating_identifier, people, unique_only_within
 from tbprev.ingest.records import UNREAD_RESULTS
-from tbprev.ingest.sample import MOST, Sample, header_rank
+from tbprev.ingest.sample import MOST, FirstRows, header_rank
 from tbprev.ingest.species import is_tb_species
 from tbprev.ingest.unmapped import yaml_word
 from tbprev.ingest.words import fold, header_words, meanings, means_no_result, method_named
@@ -20,7 +20,7 @@ from tbprev.ingest.xpert import is_detection
 _DATE_WORDS = {"date", "dt", "data", "fecha", "year", "annee", "ano", "quarter", "period"}
 
 
-def doubts(sample: Sample, layout: Layout, settings: ReadingConfig) -> list[str]:
+def doubts(sample: FirstRows, layout: Layout, settings: ReadingConfig) -> list[str]:
     unread = unread_columns(layout, settings)
     found = [*_undated(layout)]
     if not layout.totals:
@@ -41,7 +41,7 @@ def unread_columns(layout: Layout, settings: ReadingConfig) -> list[int]:
     ]
 
 
-def fallback_dates(sample: Sample, dates: list[int], unread: list[int]) -> list[int]:
+def fallback_dates(sample: FirstRows, dates: list[int], unread: list[int]) -> list[int]:
     """Columns of dates that are filled in where those read are too often blank."""
     blank = ~np.any([sample.filled(at) for at in dates], axis=0)
     if blank.sum() <= limits.REJECTED_SHARE * len(sample):
@@ -63,7 +63,7 @@ def _undated(layout: Layout) -> Iterator[str]:
         yield f"No dates were read. To use {dated[0]} or another, name it in `columns.date`."
 
 
-def _results(sample: Sample, layout: Layout, unread: list[int]) -> Iterator[str]:
+def _results(sample: FirstRows, layout: Layout, unread: list[int]) -> Iterator[str]:
     tested = np.zeros(len(sample), bool)
     for name in (*layout.drugs, "result", "xpert"):
         for at in layout.fields.get(name, []):
@@ -97,7 +97,7 @@ def _results(sample: Sample, layout: Layout, unread: list[int]) -> Iterator[str]
         )
 
 
-def negatives_with_results(sample: Sample, layout: Layout) -> int | None:
+def negatives_with_results(sample: FirstRows, layout: Layout) -> int | None:
     """The `xpert` column, if most of its negative rows have a plain S that no culture explains."""
 
     def is_plain_s(text: str) -> bool:
@@ -112,7 +112,7 @@ def negatives_with_results(sample: Sample, layout: Layout) -> int | None:
     return None
 
 
-def _negative_yet_susceptible(sample: Sample, layout: Layout) -> Iterator[str]:
+def _negative_yet_susceptible(sample: FirstRows, layout: Layout) -> Iterator[str]:
     if (at := negatives_with_results(sample, layout)) is not None:
         yield (
             f"Most rows in which `{layout.headers[at]}` found no TB are susceptible, and were "
@@ -132,7 +132,7 @@ def _follow_up(layout: Layout) -> Iterator[str]:
 
 
 def _identifiers(
-    sample: Sample, layout: Layout, settings: ReadingConfig, unread: list[int]
+    sample: FirstRows, layout: Layout, settings: ReadingConfig, unread: list[int]
 ) -> Iterator[str]:
     if "patient_id" not in layout.fields:
         yield from islice(_unread_identifiers(sample, layout, unread), 1)
@@ -145,7 +145,7 @@ def _identifiers(
         )
 
 
-def _unread_identifiers(sample: Sample, layout: Layout, unread: list[int]) -> Iterator[str]:
+def _unread_identifiers(sample: FirstRows, layout: Layout, unread: list[int]) -> Iterator[str]:
     for at in unread:
         if not is_repeating_identifier(sample, layout, at):
             continue
@@ -161,7 +161,7 @@ def _unread_identifiers(sample: Sample, layout: Layout, unread: list[int]) -> It
         )
 
 
-def undated_rows(sample: Sample, layout: Layout, settings: ReadingConfig) -> Iterator[str]:
+def undated_rows(sample: FirstRows, layout: Layout, settings: ReadingConfig) -> Iterator[str]:
     """For a file that is refused: rows without a date may be further rows of a patient."""
     dates = layout.fields.get("date", [])
     if not (dates and (others := fallback_dates(sample, dates, unread_columns(layout, settings)))):

@@ -6,7 +6,7 @@ import pyarrow.compute as pc
 from tbprev.config.reading import IDENTIFIERS, PLACES
 from tbprev.ingest.columns import Layout
 from tbprev.ingest.date_text import is_date
-from tbprev.ingest.sample import MOST, Sample, header_rank
+from tbprev.ingest.sample import MOST, FirstRows, header_rank
 
 _PERSONAL = ("sex", "age", "birth_date")
 _YEARS_APART = 5
@@ -15,7 +15,7 @@ _MOST_ROWS_A_PATIENT = 25
 _SAME, _DIFFERENT = 0.05, 0.2  # shares of repeats that disagree about the person
 
 
-def people(sample: Sample, layout: Layout, **more: int) -> pd.DataFrame:
+def people(sample: FirstRows, layout: Layout, **more: int) -> pd.DataFrame:
     """The sample's identifiers, and what it says of each person. Blanks are null."""
     wanted = (*_PERSONAL, *IDENTIFIERS, *PLACES, "date")
     positions = {name: layout.fields[name][0] for name in wanted if layout.has(name)} | more
@@ -48,7 +48,7 @@ def disagreement(frame: pd.DataFrame, keys: list[str], least: int = _FEW) -> flo
     return max(shares, default=None)
 
 
-def is_repeating_identifier(sample: Sample, layout: Layout, at: int) -> bool:
+def is_repeating_identifier(sample: FirstRows, layout: Layout, at: int) -> bool:
     column, header = sample[at], sample.headers[at]
     distinct, filled = len(column.dictionary), len(sample) - sample.values(at)[""]
     if distinct < max(2 * _FEW, filled / _MOST_ROWS_A_PATIENT) or filled - distinct < _FEW - 1:

@@ -21,7 +21,7 @@ from tbprev.ingest.prefetch import prefetch
 from tbprev.ingest.presets import recognise_preset
 from tbprev.ingest.reader import Reader
 from tbprev.ingest.records import Extract
-from tbprev.ingest.sample import Sample
+from tbprev.ingest.sample import FirstRows
 from tbprev.ingest.store import InFolder, InMemory
 
 Store = InMemory | InFolder
@@ -60,7 +60,7 @@ def _read(store: Store, source: Path | pd.DataFrame, name: str, settings: Readin
         else table
     )
     layout = find_layout(table.headers, finder, table.inferred)
-    sample = Sample.of(head, layout.positions)
+    sample = FirstRows.of(head, layout.positions)
     layout = with_dates_settled(layout, sample, settings)
     if not layout.positions:
         raise InputError(

@@ -57,7 +57,7 @@ def share_of(values: Values, test: Test) -> float:
     return passed / max(sum(rows for _, rows in common), 1)
 
 
-class Sample:
+class FirstRows:
     """Bounded, so that it costs the same for a file of any size."""
 
     def __init__(self, headers: list[str], columns: dict[int, pa.Array], whole: bool) -> None:
@@ -65,7 +65,7 @@ class Sample:
         self._distinct: dict[int, Distinct] = {}
 
     @classmethod
-    def of(cls, table: RawTable, needed: Sequence[int]) -> "Sample":
+    def of(cls, table: RawTable, needed: Sequence[int]) -> "FirstRows":
         """A fault in a column that is not `needed` stops nothing: such columns are then blank."""
         told = len(table.inferred)
         try:

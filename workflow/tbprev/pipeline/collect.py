@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from tbprev.cohort.census import Census
+from tbprev.cohort.summary import CohortSummary
 from tbprev.config.model import Config
 from tbprev.config.report import ReportConfig
 from tbprev.estimators.registry import METHODS
@@ -24,17 +24,17 @@ from tbprev.storage import load_tables, stack_tables
 
 
 def collect_results(counts: Path, made: list[Path], truth: list[Path], config: Config) -> Results:
-    census = Census.load(counts)
-    tables = census.tables | stack_tables([load_tables(path) for path in made])
+    cohort_summary = CohortSummary.load(counts)
+    tables = cohort_summary.tables | stack_tables([load_tables(path) for path in made])
     tables["estimates"] = _in_reading_order(tables["estimates"])
     for path in truth:
         tables["truth"] = pd.read_csv(path, dtype={"period": str})
-    summary = summary_of(census.summary, tables, synthetic=bool(truth))
+    summary = summary_of(cohort_summary.summary, tables, synthetic=bool(truth))
     provenance = {
         "made": datetime.now().astimezone().isoformat(timespec="seconds"),
         "versions": versions(),
         "settings": _chosen_settings(config),
-        "inputs": census.inputs,
+        "inputs": cohort_summary.inputs,
         "since": None,
     }
     provenance["fingerprint"] = fingerprint = _fingerprint(provenance, tables["estimates"])

@@ -64,12 +64,12 @@ def counts(job: Job, out: Path) -> None:
 
 
 def estimate(job: Job, out: Path) -> None:
-    from tbprev.cohort.census import Census
+    from tbprev.cohort.summary import CohortSummary
     from tbprev.storage import save_tables, stack_tables
 
     found = [
         run_module(module, counts, job.settings).as_tables(counts)
-        for counts in Census.load(job.path("counts")).counts.values()
+        for counts in CohortSummary.load(job.path("counts")).counts.values()
         for module in ESTIMATORS[job.stage].estimators
     ]
     save_tables(stack_tables(found), out)
@@ -77,21 +77,21 @@ def estimate(job: Job, out: Path) -> None:
 
 def headline(job: Job, out: Path) -> None:
     from tbprev.areas.estimator import map_tables
-    from tbprev.cohort.census import Census
+    from tbprev.cohort.summary import CohortSummary
     from tbprev.storage import save_tables
 
     if job.settings.map:
-        headline_outcome = next(iter(Census.load(job.path("counts")).counts.values()))
+        headline_outcome = next(iter(CohortSummary.load(job.path("counts")).counts.values()))
         save_tables(map_tables(headline_outcome, job.settings), out)
     estimate(job, out)
 
 
 def alerts(job: Job, out: Path) -> None:
-    from tbprev.cohort.census import Census
+    from tbprev.cohort.summary import CohortSummary
     from tbprev.monitoring.alerts import find_alerts
     from tbprev.storage import save_tables
 
-    headline_outcome = next(iter(Census.load(job.path("counts")).counts.values()))
+    headline_outcome = next(iter(CohortSummary.load(job.path("counts")).counts.values()))
     save_tables(find_alerts(headline_outcome, job.settings).as_tables(headline_outcome), out)
 
 
@@ -103,11 +103,11 @@ def calculators(job: Job, out: Path) -> None:
 
 
 def decisions(job: Job, out: Path) -> None:
-    from tbprev.cohort.census import Census
+    from tbprev.cohort.summary import CohortSummary
     from tbprev.planning.decisions import decide
     from tbprev.storage import save_tables
 
-    headline_outcome = next(iter(Census.load(job.path("counts")).counts.values()))
+    headline_outcome = next(iter(CohortSummary.load(job.path("counts")).counts.values()))
     save_tables(decide(headline_outcome, job.settings), out)
 
 

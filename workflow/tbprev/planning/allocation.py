@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from tbprev import priors
 from tbprev.config.planning import ExtraTests
 from tbprev.headline.posterior import generator
 from tbprev.headline.untested import UntestedGroups
@@ -76,7 +77,9 @@ def _yield(
 ) -> dict[str, float]:
     """From draws of the cases that a plan is expected to find."""
     rng, found = generator("extra tests"), float(np.median(expected))
-    lower, upper = ends_of(rng.binomial(tests, np.minimum(expected / tests, 1)), confidence)
+    # The tests will be done in a coming year, by when resistance will have wandered.
+    drift = np.exp(rng.normal(0, priors.WALK.mean, len(expected)))
+    lower, upper = ends_of(rng.binomial(tests, np.minimum(drift * expected / tests, 1)), confidence)
     lower, upper = min(lower, found), max(upper, found)  # whole cases may all lie on one side
     row = {"tests": tests, "found": found, "found_lower": lower, "found_upper": upper}
     row["times_even_lower"], row["times_even_upper"] = ends_of(expected / if_even, confidence)

@@ -32,7 +32,7 @@ class Population:
 
 
 @dataclass(frozen=True)
-class Design:
+class SamplingDesign:
     design: str
     public_sample: int
     private_sample: int
@@ -44,15 +44,15 @@ class Design:
         return math.sqrt(self.bias**2 + self.variance)
 
 
-def designs(cases: Population, public: int, private: int) -> Iterator[Design]:
+def designs(cases: Population, public: int, private: int) -> Iterator[SamplingDesign]:
     """The public sample alone, then three designs that cost as much as both samples."""
     alone = cases.public * (1 - cases.public) / public if public else math.nan
-    yield Design("public_only", public, 0, _public_bias(cases), alone)
+    yield SamplingDesign("public_only", public, 0, _public_bias(cases), alone)
     total = public + private
     best = _best_public_sample(cases, total)
     splits = {"added_private": public, "even_split": total - total // 2, "optimal_split": best}
     for name, size in splits.items():
-        yield Design(name, size, total - size, 0.0, cases.variance(size, total - size))
+        yield SamplingDesign(name, size, total - size, 0.0, cases.variance(size, total - size))
 
 
 def sizes_needed(cases: Population, public: int, error: float) -> dict[str, tuple[float, float]]:

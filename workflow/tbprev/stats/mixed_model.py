@@ -14,12 +14,13 @@ import numpy as np
 InverseLink = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
 Coefficients = tuple[np.ndarray, np.ndarray]  # shared [column, k], and own [group, column, k]
 
+MAX_SD = 5.0  # results that the link cannot reach would drive an estimated one on without end
 MAX_ITERATIONS = 40
 MAX_MOVE = 1.5  # of each cell's linear predictor, in one iteration
 
 
 @dataclass(frozen=True, eq=False)
-class Effect:
+class RandomEffect:
     """Independent normal coefficients. `columns` broadcasts to [group, cell, column].
 
     If `estimated`, the SD is fitted, and `sd` counts as one observation of it.
@@ -39,7 +40,7 @@ def random_walk(times: np.ndarray) -> np.ndarray:
 
 
 class Design:
-    def __init__(self, effects: Sequence[Effect], shape: tuple[int, int]) -> None:
+    def __init__(self, effects: Sequence[RandomEffect], shape: tuple[int, int]) -> None:
         self.effects = [effect for effect in effects if effect.columns.shape[-1]]
         self.shared, self.shared_names = self._stack(shape, shared=True)
         self.own, self.own_names = self._stack(shape, shared=False)
@@ -162,7 +163,9 @@ def _updated_sds(
     squares = np.concatenate([coefficients[0][:, 0] ** 2, (coefficients[1] ** 2).sum(axis=(0, 2))])
     freedom = np.concatenate(model.degrees_of_freedom(sds))
     return {
-        e.name: float(np.sqrt((e.sd**2 + squares[mine].sum()) / (1 + freedom[mine].sum())))
+        e.name: min(
+            float(np.sqrt((e.sd**2 + squares[mine].sum()) / (1 + freedom[mine].sum()))), MAX_SD
+        )
         for e in design.effects
         if e.estimated and (mine := names == e.name).any()
     }

@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 from functools import partial
 
-from tbprev.config.reading import IDENTIFIERS, PLACES
+from tbprev.config.reading import IDENTIFIERS, ONE_ROW_A_TEST, PLACES
 from tbprev.ingest import contents, limits
 from tbprev.ingest.date_columns import PARTS, is_year, part_of_year
 from tbprev.ingest.date_text import DateParser, is_date
@@ -18,7 +18,6 @@ from tbprev.ingest.xpert import read_xpert
 
 _FEW_CODES = 15
 _MAY_BE_NAMED = (*PLACES, "drug", "test", "cases")  # as in "nombre de cas"
-_LONG_FORM = ("drug", "test", "result")
 _RESULT_LIKE = re.compile(r".{1,3}|.*(resist|sens|susc|detect|posit|negat|\brr\b|mdr).*")
 
 
@@ -108,7 +107,7 @@ def guess_columns(samples: dict[str, Values], settled: dict[str, Values]) -> Gue
                 guesses.remarks.setdefault(name, f"or {', '.join(found[1:4])}")
     had = {*settled, *guesses.columns}
     if "result" not in had or not had & {"drug", "test"}:
-        for name in _LONG_FORM:
+        for name in ONE_ROW_A_TEST:
             guesses.columns.pop(name, None)
     return guesses
 
@@ -118,9 +117,9 @@ def _is_of_use(name: str, had: set[str], wide: bool, date: Values | None, guesse
         return bool(date) and share_of(date or Counter(), is_year) >= MOST and not had & {*PARTS}
     if name == "birth_date":
         return "date" in had and "age" not in had
-    if guesses.totals and name in ("cases", *IDENTIFIERS, *_LONG_FORM):
+    if guesses.totals and name in ("cases", *IDENTIFIERS, *ONE_ROW_A_TEST):
         return False
-    return not (wide and name in _LONG_FORM)
+    return not (wide and name in ONE_ROW_A_TEST)
 
 
 def _guess_totals(free: dict[str, Values], guesses: Guesses) -> None:

@@ -26,7 +26,7 @@ from tbprev.ingest.identity import is_repeating_identifier, people
 from tbprev.ingest.parsed_results import result_reader
 from tbprev.ingest.presets import recognise_preset
 from tbprev.ingest.result_rows import read_subject
-from tbprev.ingest.sample import MOST, Sample
+from tbprev.ingest.sample import MOST, FirstRows
 from tbprev.ingest.unmapped import PACKED_AGE, fit_to_show, is_mutations, spelling
 from tbprev.ingest.values import level_reader
 from tbprev.ingest.words import fold
@@ -61,7 +61,7 @@ def profile_file(path: Path, given: dict[str, Any]) -> FileProfile:
     preset = given.get("preset") or (None if settings.columns else recognise_preset(table.headers))
     settings = load_config(given, preset).for_file(path.name)
     needed = find_layout(table.headers, Finder(settings), []).positions
-    sample, guesses = Sample.of(table, needed), Guesses()
+    sample, guesses = FirstRows.of(table, needed), Guesses()
     layout = _layout(sample, settings, guesses)
     if not (preset or layout.totals):
         guesses = _guess(table, layout, settings)
@@ -82,7 +82,7 @@ def profile_file(path: Path, given: dict[str, Any]) -> FileProfile:
     return profile
 
 
-def _layout(sample: Sample, settings: ReadingConfig, guesses: Guesses) -> Layout:
+def _layout(sample: FirstRows, settings: ReadingConfig, guesses: Guesses) -> Layout:
     changes: dict[str, Any] = {"columns": settings.columns | guesses.columns}
     if guesses.totals:
         changes["totals"] = [Totals.model_validate(guesses.totals)]
@@ -105,7 +105,7 @@ def _guess(table: RawTable, layout: Layout, settings: ReadingConfig) -> Guesses:
 
 
 def _guess_from_rows(
-    sample: Sample, layout: Layout, settings: ReadingConfig, guesses: Guesses
+    sample: FirstRows, layout: Layout, settings: ReadingConfig, guesses: Guesses
 ) -> None:
     """What only several columns together show."""
     headers, unread = layout.headers, unread_columns(layout, settings)
@@ -171,7 +171,7 @@ def _list_codes(profile: FileProfile, table: RawTable, settings: ReadingConfig) 
             profile.codes[layout.headers[at]] = CodeList(list(coders[at]), fit_to_show(unknown))
 
 
-def _advise_on_negatives(sample: Sample, layout: Layout, guesses: Guesses) -> Advice:
+def _advise_on_negatives(sample: FirstRows, layout: Layout, guesses: Guesses) -> Advice:
     if (at := negatives_with_results(sample, layout)) is None:
         return {}
     guesses.columns["tb"] = [layout.headers[at]]

@@ -19,6 +19,7 @@ from tbprev.storage import Tables
 BANDS = 5  # of the share tested
 LARGE = 2  # times the smallest count shown
 LEAST_VARIANCE = 2**-7
+REACH_STEP = 0.15  # on the log scale, so that an end's last digit is no second look at a count
 FIGURES = ["risk", "lower", "upper"]
 
 
@@ -98,6 +99,7 @@ def _on_ladder(areas: pd.DataFrame, overall: pd.Series, exact: Exact) -> pd.Data
         np.hypot(np.log((areas[key] / areas["risk"]).where(large, end / start)), added)
         for key, end in (("lower", low), ("upper", high))
     )
+    down, up = (np.ceil(reach / REACH_STEP) * REACH_STEP for reach in (down, up))
     ends = {"lower": risk / np.exp(down), "upper": (risk * np.exp(up)).clip(upper=1)}
     return pd.DataFrame({"risk": risk, **ends})
 

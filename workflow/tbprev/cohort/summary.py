@@ -67,7 +67,7 @@ class CountsByOutcome(Mapping[str, Counts]):
 
 
 @dataclass(frozen=True, eq=False)
-class Census:
+class CohortSummary:
     """`summary` is what `tbprev check --json` prints. `inputs` are in the order of replacement."""
 
     summary: dict[str, Any]
@@ -80,11 +80,11 @@ class Census:
         save_tables(self.counts.tables, folder / "counts")
         counts = {name: value for name, value in vars(self.counts).items() if name != "tables"}
         documents = {"summary": self.summary, "inputs": self.inputs, "counts": counts}
-        (folder / "census.json").write_text(json.dumps(documents, allow_nan=False))
+        (folder / "summary.json").write_text(json.dumps(documents, allow_nan=False))
 
     @classmethod
     def load(cls, folder: Path) -> Self:
-        documents = json.loads((folder / "census.json").read_text())
+        documents = json.loads((folder / "summary.json").read_text())
         counts = CountsByOutcome(load_tables(folder / "counts"), **documents["counts"])
         tables = load_tables(folder / "tables")
         return cls(documents["summary"], tables, documents["inputs"], counts)
