@@ -67,7 +67,7 @@ def write_results(results: Results, out: Path) -> None:
 
 def _chosen_settings(config: Config) -> dict[str, Any]:
     # Pydantic never takes `files` for its default, because it has a serializer of its own.
-    unwanted = {"inputs", "out"} | (set() if config.files else {"files"})
+    unwanted = {"inputs", "out", "language"} | (set() if config.files else {"files"})
     chosen = config.model_dump(mode="json", exclude_defaults=True, exclude=unwanted)
     if config.map:  # the report prints these, and a folder's name may be a person's
         chosen["map"]["file"] = config.map.file.name

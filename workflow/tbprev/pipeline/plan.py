@@ -31,7 +31,8 @@ class Plan:
 
     def tracked(self, stage: str) -> str:
         """A rule's settings and code as one string, which is what Snakemake compares reliably."""
-        keys = STAGES[stage].settings.model_fields.keys() - {"inputs", "out"}
+        ignored = {"inputs", "out", *STAGES[stage].ignores}
+        keys = STAGES[stage].settings.model_fields.keys() - ignored
         values = self.config.for_reading() if stage == "ingest" else self._dumped
         settings = json.dumps({key: values[key] for key in sorted(keys)})
         if "map" in keys and self.config.map:

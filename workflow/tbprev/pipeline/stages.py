@@ -18,6 +18,7 @@ class Stage:
     settings: type[Settings]
     estimators: tuple[str, ...] = ()  # modules with `estimate(counts, settings)`
     resources: tuple[str, ...] = ()  # the files that it reads, as patterns under resources/
+    ignores: tuple[str, ...] = ()  # those of its settings that change nothing that it writes
 
 
 ESTIMATORS = {job.name: Stage(job.settings, tuple(modules_of(job.name))) for job in JOBS}
@@ -29,7 +30,7 @@ STAGES = {
     "alerts": Stage(MonitoringConfig),
     "calculators": Stage(CalculatorsConfig),
     "decisions": Stage(DecisionsConfig),
-    "collect": Stage(Config),
-    **dict.fromkeys(("page", "workbook"), Stage(ReportConfig)),
+    "collect": Stage(Config, ignores=("language",)),
+    **dict.fromkeys(("page", "workbook"), Stage(ReportConfig, resources=("locales/*.po",))),
     "publish": Stage(Settings),
 }

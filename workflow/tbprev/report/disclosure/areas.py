@@ -18,7 +18,7 @@ from tbprev.storage import Tables
 
 BANDS = 5  # of the share tested
 LARGE = 2  # times the smallest count shown
-LEAST_VARIANCE = 2**-7
+LEAST_VARIANCE, USUAL_VARIANCE = 2**-7, 2**-3
 REACH_STEP = 0.15  # on the log scale, so that an end's last digit is no second look at a count
 FIGURES = ["risk", "lower", "upper"]
 
@@ -83,7 +83,9 @@ def _on_ladder(areas: pd.DataFrame, overall: pd.Series, exact: Exact) -> pd.Data
         typical += ~shown * (np.log(regions["estimate"] / overall["estimate"]) ** 2 + excess).mean()
     variance = (areas["sd_within_region"] ** 2).where(large, typical)
     doublings = np.ceil(np.log2(variance.clip(lower=LEAST_VARIANCE)))
-    step, variance = (exact.below - 1) * 2**doublings, 2 ** (doublings - 0.5)
+    # A step that followed the country's spread would itself move with a small count.
+    step = (exact.below - 1) * np.maximum(2**doublings, ~large * USUAL_VARIANCE)
+    variance = 2 ** (doublings - 0.5)
     risk = (start * np.exp(step * np.round(np.log(areas["risk"] / start) / step))).clip(upper=1)
 
     # A small district's own interval would be a second look at its count, so it gets a typical one.
