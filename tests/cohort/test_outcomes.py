@@ -6,6 +6,8 @@ import pytest
 from support.cohorts import day, dispositions, summarise, tallies, warned, write
 
 from tbprev import InputError, read_cases
+from tbprev.config.headline import HeadlineConfig
+from tbprev.headline.assessment import assess
 
 
 @pytest.fixture
@@ -113,7 +115,8 @@ def test_isoniazid_tested_only_after_rifampicin_r_is_detected(tmp_path):
 
 def test_isoniazid_tested_alike_raises_no_doubt(tmp_path):
     mdr = two_drugs(tmp_path, isoniazid_after_s=700).counts["mdr"]
-    assert (mdr.caveat, mdr.steps) == ("", None)
+    assert not mdr.caveat
+    assert assess(mdr, HeadlineConfig()).has_model
 
 
 @pytest.fixture

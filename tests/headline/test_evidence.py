@@ -163,3 +163,63 @@ def test_the_headline_of_a_surveys_own_records_follows_its_design():
     figures = (answer.central, answer.lower, answer.upper)
     assert figures == pytest.approx(tuple(row[["estimate", "lower", "upper"]]), rel=0.04)
     assert "design-based" in answer.warnings[0]
+
+
+def test_evidence_that_disagrees_with_other_evidence_is_a_conflict():
+    low, high = survey(0.045, name="Low"), survey(0.11, name="High")
+    assert not latest(surveys=[low]).warnings + latest(surveys=[high]).warnings
+    answer = best_estimate(COUNTS, load_config({"surveys": [low, high]}), period="2021")
+    assert (answer.verdict, len(answer.warnings)) == ("range", 1)
+    assert answer.lower < 0.045 < 0.11 < answer.upper
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [{"surveys": [survey(0.004, 2018)]}, {"programme": {"testing_followed_outbreaks": "yes"}}],
+)
+def test_doubts_about_early_years_leave_a_fully_tested_one_alone(settings):
+    table = {"period": list(map(str, range(2018, 2024))), "cases": 10_000}
+    table |= {
+        "tested": [2000, 2500, 3000, 5000, 8000, 9900],
+        "resistant": [130, 150, 170, 220, 280, 300],
+    }
+    answer = latest(counts_of(table), **settings)
+    assert answer.warnings
+    assert answer.central == pytest.approx(0.03, rel=0.05)
+
+
+def test_a_few_targeted_results_do_not_pass_for_part_of_the_sample():
+    table = {"sampled": ["yes", "no"], "cases": [1000, 20_000], "tested": [1000, 25]}
+    assert latest(counts_of(table | {"resistant": [20, 25]})).central == pytest.approx(0.02, 0.1)
+
+
+def two_drugs(**settings):
+    rows = [("R", "R", 120), ("R", "S", 30), ("S", "S", 2700), ("S", "R", 150), ("", "", 7000)]
+    records = pd.DataFrame(rows, columns=["rifampicin", "isoniazid", "cases"])
+    return tbprev.read_cases(records, config=settings)
+
+
+def test_a_survey_of_rr_narrows_mdr_which_stays_below_it():
+    cases = two_drugs(surveys=[survey(0.019)])
+    rr, mdr = (tbprev.best_estimate(cases, outcome) for outcome in ("rr", "mdr"))
+    assert mdr.central == pytest.approx(0.8 * rr.central, rel=0.05)
+    assert mdr.upper < rr.upper
+
+
+def test_a_sample_is_of_the_first_outcome_unless_it_names_one():
+    sample = {"result": {"tested": 2000, "resistant": 10, "in_records": False}}
+    with_it, without = (
+        tbprev.best_estimate(two_drugs(outcomes=["mdr"], random_sample=given), "mdr")
+        for given in (sample, None)
+    )
+    assert log_width(with_it) < 0.6 * log_width(without)
+
+
+def test_evidence_that_no_fit_can_take_is_named():
+    counts = counts_of({"cases": [5000], "tested": [29], "resistant": [2]})
+    assert "could not be used" in latest(counts, surveys=[survey()]).warnings[0]
+
+
+def test_a_sample_with_few_results_is_doubted():
+    table = {"sampled": ["yes", "no"], "cases": [3000, 20_000], "tested": [900, 4000]}
+    assert "may be biased" in latest(counts_of(table | {"resistant": [27, 200]})).warnings[0]

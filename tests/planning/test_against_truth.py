@@ -1,6 +1,6 @@
 """Plans carried out in synthetic countries.
 
-With PLANNING_DRAWS=100 and `-s`, these print the figures that docs/planning.md gives.
+With PLANNING_DRAWS=40 and `-s`, these print the figures that docs/planning.md gives.
 """
 
 import os

@@ -71,8 +71,8 @@ class Counts:
     facility_strata: by region, facility, history and the factors; None without facilities.
     provisional: the newest periods, whose results may still be on their way.
     caveat: why no estimate of this outcome can be trusted; empty as a rule.
-    steps: where a second drug is tested only after the first is resistant, the counts of
-        each step; the headline is then the product of the two shares, and needs no caveat.
+    steps: the counts of a first drug, and of a second among those resistant to it. Where the
+        second is tested only then, the headline is the product of the two, and needs no caveat.
     districts: by region and district; None without districts.
     assays: the tested alone, by region, period and `assay`, the result column or test that
         decided the outcome's first drug; None unless several sources gave results.

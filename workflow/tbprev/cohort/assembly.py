@@ -126,15 +126,17 @@ def _without(sums: Tables, key: str) -> Tables:
 def _counts(
     plan: CountingPlan, sums: Tables, provisional: list[str], caveat: str, signs: dict[str, str]
 ) -> CountsByOutcome:
-    recipes = {}
-    for name, outcome in tallied_outcomes(plan).items():
+    recipes, outcomes = {}, tallied_outcomes(plan)
+    for name, outcome in outcomes.items():
         needs_both = {"rifampicin", "isoniazid"} <= set(outcome.drugs)
         biased = bool(caveat) and needs_both and not outcome.among
         standard_mdr = name == "mdr" and not {"rr", "mdr"} & set(plan.settings.outcome_definitions)
         recipes[name] = Recipe(
             tallies=[denominator(outcome), f"{name}:tested", f"{name}:resistant"],
             caveat=caveat if biased else "",
-            steps=["rr", ISONIAZID_AMONG_RR] if biased and standard_mdr else [],
+            steps=["rr", ISONIAZID_AMONG_RR]
+            if standard_mdr and ISONIAZID_AMONG_RR in outcomes
+            else [],
             signs=signs if plan.main_drug in outcome.resistant and not outcome.among else {},
         )
         if name in plan.outcomes and outcome.in_steps and _second_step_is_partial(sums, name):

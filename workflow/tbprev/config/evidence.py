@@ -1,6 +1,6 @@
 """Settings for what is known from outside the register."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
@@ -52,7 +52,7 @@ class SurveysConfig(Settings):
 
     @model_validator(mode="after")
     def _each_used_once(self) -> Self:
-        used = [(s.outcome, s.period, s.name, s.group) for s in self.surveys if s.use]
+        used = [(s.outcome, s.period[:4], s.name, s.group) for s in self.surveys if s.use]
         for position, (*survey, group) in enumerate(used):
             for *other, its_group in used[:position]:
                 if other == survey and (group == its_group or "all" in (group, its_group)):
@@ -73,7 +73,7 @@ class SampleResult(Settings):
     period: PeriodLabel | None = None
     """When its patients were diagnosed, such as `2023`. By default it stands for all years."""
     outcome: str = "rr"
-    """The outcome that it measured."""
+    """The outcome that it measured. If `outcomes` is set, the default is the first of them."""
 
     @model_validator(mode="after")
     def _resistant_were_tested(self) -> Self:
@@ -89,8 +89,8 @@ class RandomSample(Settings):
     result: SampleResult | None = None
     """What a random sample of the untested showed. It enters the headline."""
     drawn_from: Literal["all", "untested", "unknown"] = "unknown"
-    """Whether the records marked `sampled` were picked from all patients, or from those who would
-    have gone untested. If `unknown`, their mix of patients decides."""
+    """Whether the sample was picked from all patients, or from those who would have gone untested.
+    If `unknown`, totals are of the untested, and the mix of `sampled` records decides for them."""
 
 
 class Programme(Settings):
@@ -111,3 +111,19 @@ class EvidenceConfig(SurveysConfig):
     """A random sample of the untested. One is advised anyway when the verdict is `range`."""
     programme: Programme = Programme()
     """What the programme knows of its own records. A known fault widens the interval."""
+
+    @property
+    def outcomes_with_evidence(self) -> set[str]:
+        result = self.random_sample.result if self.random_sample else None
+        return {one.outcome for one in (*(s for s in self.surveys if s.use), result) if one}
+
+    @model_validator(mode="before")
+    @classmethod
+    def _sample_of_first_outcome(cls, given: Any) -> Any:
+        match given:
+            case {
+                "outcomes": [str(first), *_],
+                "random_sample": {"result": dict(result)} as sample,
+            }:
+                return given | {"random_sample": sample | {"result": {"outcome": first} | result}}
+        return given

@@ -31,6 +31,7 @@ from tbprev.headline.trend import RecentTrend, recent_trend
 from tbprev.headline.updating import Update, update
 from tbprev.stats.intervals import binomial_interval
 
+LEAST_RESPONSE = 0.6  # of the sampled; many patients can give no specimen
 TESTED_LESS = 0.95  # the chance of a negative signal at which it is reported
 
 
@@ -45,16 +46,24 @@ def assess(counts: Counts, settings: HeadlineConfig) -> "Assessment":
 
 
 def _assess(counts: Counts, settings: HeadlineConfig) -> "Assessment":
-    if counts.steps:
+    if counts.steps and (counts.caveat or _known_through_first_step(counts, settings)):
         return InSteps(counts, settings)
     return BiasedTesting(counts, settings) if counts.caveat else Assessment(counts, settings)
+
+
+def _known_through_first_step(counts: Counts, settings: HeadlineConfig) -> bool:
+    """Or else a survey of `rr` could leave it below `mdr`, which is a part of it."""
+    assert counts.steps
+    everyone, informed = counts.scopes[0], settings.outcomes_with_evidence
+    unmeasured = everyone.tested < DIRECT_SHARE * everyone.cases
+    return unmeasured and counts.steps[0].outcome in informed and counts.outcome not in informed
 
 
 class Assessment:
     def __init__(self, counts: Counts, settings: HeadlineConfig) -> None:
         self.counts, self.settings = counts, settings
         self.sufficient = counts.scopes[0].tested >= LEAST_TESTED
-        self.has_model = self.sufficient and not counts.caveat and not counts.steps
+        self.has_model = self.sufficient and not counts.caveat
 
     def given(self, **changes: object) -> "Assessment":
         """With other surveys, or another sample that is not in the records: it needs no new fit."""
@@ -99,7 +108,8 @@ class Assessment:
         design = survey_records.design_shift(self.counts)
 
         def moved(rng: np.random.Generator, draws: int) -> np.ndarray:
-            doubted = shifts(self.doubts, self.counts, rng, draws)
+            unmeasured = self.register.pooled.unmeasured
+            doubted = shifts(self.doubts, self.counts.outcome, unmeasured, rng, draws)
             return doubted + self.assays.shifts(rng, draws) + rng.normal(*design, draws)
 
         return update(self.register, self.counts, moved, self.evidence)
@@ -142,7 +152,16 @@ class Assessment:
             found += [survey_records.WARNING] * (self.counts.survey is not None)
             found += [TOO_MANY_FALSE] * int(self.assays.scale < 1)
             found += [reasons.conflict(one.name, one.kind) for one in self.update.conflicts]
-        return list(dict.fromkeys(found))
+            sampled = self.counts.select(Group("sampled", "yes"), ALL)
+            found += [reasons.FEW_RESPONDED] * (sampled.tested < LEAST_RESPONSE * sampled.cases)
+        return list(dict.fromkeys([*found, *self._unused]))
+
+    @property
+    def _unused(self) -> list[str]:
+        """Evidence that was given for this outcome, but that no fit takes in."""
+        fitted = self.sufficient and not isinstance(self, InSteps)
+        given = self.counts.outcome in self.settings.outcomes_with_evidence
+        return [reasons.EVIDENCE_UNUSED] * (given and not fitted)
 
     @cached_property
     def trend(self) -> RecentTrend | None:
@@ -152,7 +171,7 @@ class Assessment:
     def answers(self, scopes: Sequence[Scope]) -> list[Answer]:
         if not self.sufficient:
             none = Answer("insufficient", None, None, None, reasons.TOO_FEW, reasons.MORE_CASES)
-            return [replace(none, period=scope.period) for scope in scopes]
+            return [replace(none, period=s.period, warnings=list(self.warnings)) for s in scopes]
         tail = (1 - self.settings.confidence) / 2
         figures = np.quantile(self.shares(scopes), [0.5, tail, 1 - tail, 0.1, 0.9], axis=1)
         return [
@@ -223,6 +242,7 @@ class InSteps(Assessment):
     def __init__(self, counts: Counts, settings: HeadlineConfig) -> None:
         super().__init__(counts, settings)
         assert counts.steps
+        self.has_model = False
         self.first = Assessment(counts.steps[0], settings)
         # Faults in who is found resistant leave the share among those found as it is.
         second = replace(counts.steps[1], signs={})
@@ -238,7 +258,7 @@ class InSteps(Assessment):
 
     @cached_property
     def warnings(self) -> list[str]:
-        return self.first.warnings
+        return [*self.first.warnings, *self._unused]
 
     def shares(self, scopes: Sequence[Scope]) -> np.ndarray:
         first, rng = (
@@ -260,7 +280,8 @@ class InSteps(Assessment):
         verdict, reason, advice = self.first.grade(self._in(self.first, scope), narrow)
         if verdict != "range" and self._in(self.second, scope, or_all=False).tested < LEAST_TESTED:
             verdict, reason, advice = "range", reasons.FEW_IN_SECOND_STEP, reasons.SECOND_STEP
-        return verdict, f"{reasons.IN_STEPS} {reason}", advice
+        how = reasons.IN_STEPS if self.counts.caveat else reasons.THROUGH_FIRST_STEP
+        return verdict, f"{how} {reason}", advice
 
     @staticmethod
     def _in(step: Assessment, scope: Scope, or_all: bool = True) -> Scope:

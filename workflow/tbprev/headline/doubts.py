@@ -11,12 +11,10 @@ import numpy as np
 
 from tbprev import priors
 from tbprev.config.evidence import Programme
-from tbprev.counts import Counts
 
 State = Literal["known", "suspected", "assumed_absent", "said_absent"]
 # Faults of a resistant patients' register move only these outcomes in a known direction.
 RIFAMPICIN_RESISTANT = ("rr", "mdr", "xdr", "xdr step 1")
-FULL_EFFECT_BELOW = 0.5  # faults of testing fade as the share tested rises from this to all
 
 
 @dataclass(frozen=True)
@@ -99,20 +97,22 @@ def assumptions(doubts: Sequence[Doubt]) -> list[str]:
 
 
 def shifts(
-    doubts: Sequence[Doubt], counts: Counts, rng: np.random.Generator, draws: int
+    doubts: Sequence[Doubt],
+    outcome: str,
+    unmeasured: np.ndarray,
+    rng: np.random.Generator,
+    draws: int,
 ) -> np.ndarray:
-    """By draw: how far the true log odds lie from what the records suggest."""
-    everyone, total = counts.scopes[0], np.zeros(draws)
+    """[cell, draw]: how far the true log odds lie from what the records suggest."""
+    total = np.zeros((1, draws))
     for doubt in (doubt for doubt in doubts if doubt.is_open):
         fault = doubt.fault
         shift = rng.normal(fault.shift.mean, fault.shift.sd, draws)
         if fault.folded:
             shift = np.copysign(shift, fault.shift.mean)
-        if fault.of_testing:
-            shift *= min((1 - everyone.tested / everyone.cases) / (1 - FULL_EFFECT_BELOW), 1)
-        if counts.outcome not in RIFAMPICIN_RESISTANT:
+        if outcome not in RIFAMPICIN_RESISTANT:
             shift *= rng.choice([-1, 1], draws)
         if doubt.state == "suspected":
             shift *= rng.random(draws) < priors.SIGN_IS_FAULT.chances[1]
-        total += shift
+        total = total + (np.outer(unmeasured, shift) if fault.of_testing else shift)
     return total

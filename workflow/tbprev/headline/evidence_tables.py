@@ -23,7 +23,7 @@ _COLUMNS = ["name", "kind", "group", "period", "used", "conflict", "tested", "re
 _COLUMNS += [*_FIGURES, "note"]
 NO_MODEL = "It cannot be used, as this outcome's headline has no model of its own."
 NO_INTERVAL = "It cannot be used without its interval."
-CARRIED = "It lies outside the records' years, so it counts for less."
+CARRIED = "The records have no case of its period, so it counts for less."
 UNDATED = "The records have no dates, so it is taken to be of their time."
 
 

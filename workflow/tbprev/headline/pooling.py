@@ -37,6 +37,13 @@ class PooledCounts:
     shares_region: np.ndarray  # its region was pooled with others
     at_random: bool = False  # every result is a random sample's
 
+    @property
+    def unmeasured(self) -> np.ndarray:
+        """By cell: 1 where at most half are tested, falling to 0 where all are."""
+        untested = self.cases - self.tested
+        of_period = untested.sum(axis=(0, 2)) / self.cases.sum(axis=(0, 2)).clip(1e-9)
+        return np.minimum(2 * (untested + of_period[:, None]) / (self.cases + 1), 1)
+
     def sum_by_cell(self, rows: np.ndarray, tally: np.ndarray) -> np.ndarray:
         """A tally of those rows of Counts.cells, as [region, period, stratum]."""
         sums = np.bincount(self.place[rows], tally * self.testable[rows], self.cases.size)

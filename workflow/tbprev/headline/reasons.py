@@ -19,6 +19,14 @@ IN_STEPS = (
     "The second drug was tested mainly after the first was found resistant, so this is the share "
     "resistant to the first, times the share of those who are resistant to the second too."
 )
+THROUGH_FIRST_STEP = (
+    "This is the share resistant to the first drug, which outside evidence has narrowed, times the "
+    "share of those who are resistant to the second too."
+)
+FEW_RESPONDED = (
+    "Many of the patients marked as sampled have no result, so the sample may be biased."
+)
+EVIDENCE_UNUSED = "The survey or sample given for this outcome could not be used in its headline."
 FEW_IN_SECOND_STEP = (
     "Too few of the cases resistant to the first drug have a result for the second."
 )
@@ -35,11 +43,12 @@ EVERY_DRUG = "Test for each drug whatever the result for the others."
 def conflict(name: str, kind: str) -> str:
     if kind == "survey":
         return (
-            f"The survey “{name}” conflicts with the register, so the interval is widened to "
-            "span both. Find out which is at fault."
+            f"The survey “{name}” conflicts with the register or with other evidence, so the "
+            "interval is widened. Find out which is at fault."
         )
     return (
-        "The random sample conflicts with the register, so the interval is widened to span both. "
+        "The random sample conflicts with the register or with other evidence, so the interval is "
+        "widened. "
         "Check that it was drawn by lot."
     )
 

@@ -26,13 +26,14 @@ def separate_samples(
         pooled, evidence = _of_records(counts, pooled, marked.rows, given.drawn_from)
     result = given.result
     if result and result.outcome == counts.outcome:
-        if result.in_records and (evidence or pooled.at_random):
+        same = (marked.tested, marked.resistant) == (result.tested, result.resistant)
+        if marked.tested and (result.in_records or same):
             raise InputError(
                 "The records mark their sample in the column `sampled`, and "
-                "`random_sample.result` says that they hold it too. Remove `result`, or set "
-                "`in_records: false` if it is another sample."
+                "`random_sample.result` seems to be the same sample. Remove `result`, or set "
+                "`in_records: false` if it is another one."
             )
-        totals = of_totals(counts, result)
+        totals = replace(of_totals(counts, result), from_all=float(given.drawn_from == "all"))
         if result.in_records:
             pooled = _without_totals(counts, pooled, totals.scope, result)
         if not pooled.at_random or not result.in_records:
@@ -121,7 +122,7 @@ def _spread(total: int, available: np.ndarray, propensity: np.ndarray) -> np.nda
 
 
 def _less(pooled: PooledCounts, tested: np.ndarray, resistant: np.ndarray) -> PooledCounts:
-    """Where hardly any other result would be left, the sample is the register."""
+    """Where hardly any other result would be left, the sample alone is fitted."""
     if ((pooled.tested - tested) * pooled.fitted).sum() < min(LEAST_TESTED, tested.sum() / 10):
-        return replace(pooled, at_random=True)
+        return replace(pooled, tested=tested, resistant=resistant, at_random=True)
     return replace(pooled, tested=pooled.tested - tested, resistant=pooled.resistant - resistant)

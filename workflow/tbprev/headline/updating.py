@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import betainc, expit, logit, xlog1py, xlogy
+from scipy.special import betainc, expit, logit, softmax, xlog1py, xlogy
 
 from tbprev.counts import ALL, Counts
 from tbprev.headline.evidence import Evidence
@@ -12,10 +12,11 @@ from tbprev.headline.posterior import Posterior, generator, resample
 from tbprev.headline.scope_draws import ScopeDraws
 
 CONFLICT = 0.01  # the predictive chance of a result so far out, on its own side
+NEAR_YEARS = 2
 EFFECTIVE_DRAWS, MOST_BATCHES = 600, 10
 MOST_RESISTANT = 1000  # in one piece of evidence: none is trusted to better than about 3%
 
-Shifts = Callable[[np.random.Generator, int], np.ndarray]  # so many draws of a shift in log odds
+Shifts = Callable[[np.random.Generator, int], np.ndarray]  # in log odds, by [cell, draw]
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,8 +37,16 @@ def update(
         return register.with_draws(log_odds + shift, candidate)
 
     before = after = batch(0)
-    conflicts = [one for one in evidence if _conflicts(one, one.predicted(before, counts))]
-    if agreeing := [one for one in evidence if one not in conflicts]:
+    agreeing, conflicts, log_weights = [], [], np.zeros(len(before.candidate))
+    # Each is judged by the register together with the newer evidence that agreed with it.
+    for one in sorted(evidence, key=lambda one: -_time_of(one, before)):
+        predicted = one.predicted(before, counts)
+        if _conflicts(one, predicted, softmax(log_weights)):
+            conflicts.append(one)
+        else:
+            agreeing.append(one)
+            log_weights += _log_likelihood(one, predicted)
+    if agreeing:
         after = _resampled(before, batch, agreeing, counts)
     for one in conflicts:
         after = _spanning_both(after, one, counts)
@@ -50,9 +59,21 @@ def _tallies(evidence: Evidence) -> tuple[float, float]:
     return scale * evidence.resistant, scale * (evidence.tested - evidence.resistant)
 
 
-def _conflicts(evidence: Evidence, predicted: np.ndarray) -> bool:
+def _time_of(evidence: Evidence, posterior: Posterior) -> float:
+    _, period, _ = np.unravel_index(
+        posterior.pooled.place[evidence.scope.rows], posterior.pooled.cases.shape
+    )
+    return float(posterior.pooled.times[period].mean() + evidence.years_after)
+
+
+def _log_likelihood(evidence: Evidence, predicted: np.ndarray) -> np.ndarray:
     resistant, susceptible = _tallies(evidence)
-    below = betainc(resistant + 0.5, susceptible + 0.5, predicted).mean()
+    return xlogy(resistant, predicted) + xlog1py(susceptible, -predicted)
+
+
+def _conflicts(evidence: Evidence, predicted: np.ndarray, weights: np.ndarray) -> bool:
+    resistant, susceptible = _tallies(evidence)
+    below = betainc(resistant + 0.5, susceptible + 0.5, predicted) @ weights
     return bool(min(below, 1 - below) < CONFLICT)
 
 
@@ -65,8 +86,7 @@ def _resampled(
     for number in range(MOST_BATCHES):
         proposal, own = batch(number) if number else kept, np.zeros(len(candidate))
         for one in evidence:
-            (resistant, susceptible), shares = _tallies(one), one.predicted(proposal, counts)
-            own += xlogy(resistant, shares) + xlog1py(susceptible, -shares)
+            own += _log_likelihood(one, one.predicted(proposal, counts))
         log_weights = np.concatenate([log_weights, own])
         weights = np.exp(log_weights - log_weights.max())
         slots = rng.random(len(own)) * weights.sum() <= weights[-len(own) :].sum()
@@ -97,5 +117,8 @@ def _spanning_both(posterior: Posterior, evidence: Evidence, counts: Counts) -> 
     gap = implied.mean() - own.mean()
     added = gap**2 / 4 + max(implied.var() - own.var(), 0) / 2
     cells = np.isin(np.arange(len(posterior.log_odds)), posterior.pooled.place[whole.rows])
-    shift = np.outer(cells, rng.normal(gap / 2, np.sqrt(added), len(own)))
+    # A year in which nearly all were tested is not overturned by what was found long before.
+    years_away = (posterior.pooled.times - _time_of(evidence, posterior))[:, None]
+    reach = np.maximum(posterior.pooled.unmeasured, np.exp(-((years_away / NEAR_YEARS) ** 2)))
+    shift = np.outer(cells * reach.ravel(), rng.normal(gap / 2, np.sqrt(added), len(own)))
     return posterior.with_draws(posterior.log_odds + shift, posterior.candidate)

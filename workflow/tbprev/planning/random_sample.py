@@ -39,7 +39,10 @@ def tables(
     counts, confidence = assessment.counts, assessment.settings.confidence
     result, wanted = (given.result, given.wanted_width) if given else (None, None)
     found = {}
-    if result and not (sample := of_totals(counts, result)).years_after:
+    of_untested = (
+        result and result.outcome == counts.outcome and given and given.drawn_from != "all"
+    )
+    if result and of_untested and not (sample := of_totals(counts, result)).years_after:
         found["random_sample_result"] = pd.DataFrame([_by_itself(sample.scope, result, confidence)])
     latest = counts.select(Group(), counts.latest_year)
     due = wanted or given == RandomSample() or assessment.answers([latest])[0].verdict == "range"

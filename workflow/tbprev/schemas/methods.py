@@ -18,7 +18,7 @@ TOPIC = Topic("Methods", page="methods.md")
 
 @TOPIC.table("estimates")
 class EstimatesTable(Noted, Judged, Interval, Tallies, OfScope):
-    """Every method in every scope. `bounds`, and a `headline` that is a range, have no estimate."""
+    """Every method in every scope. For a `headline` with no estimate, see `headlines.central`."""
 
     method: str = key("one of [Methods](methods.md), or `joint` or `headline`")
 
