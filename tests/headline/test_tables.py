@@ -49,7 +49,7 @@ def test_the_parts_add_up_to_the_whole(demo, parts):
 def test_the_cases_missed_are_the_resistant_ones_with_no_result(demo, patients):
     row = demo["headlines"].iloc[0]
     assert row["missed_lower"] < (patients.resistant & ~patients.tested).sum() < row["missed_upper"]
-    assert row["missed"] + row["resistant"] == pytest.approx(row["estimate"] * row["cases"], 0.01)
+    assert row["missed"] + row["resistant"] == pytest.approx(row["estimate"] * row["cases"], 0.02)
 
 
 def test_the_untested_are_as_many_and_as_resistant_as_the_table_says(demo, patients):

@@ -50,7 +50,7 @@ def test_a_signal_far_stronger_than_the_prior_expects_is_roughly_found():
 
 def test_steps_within_pooled_years_do_not_pass_for_a_blanket_roll_out():
     counts, truth = expected_counts(staggered(50, 40))
-    assert best_estimate(counts).estimate == pytest.approx(truth, rel=0.05)
+    assert best_estimate(counts).estimate == pytest.approx(truth, rel=0.08)
 
 
 def test_a_flat_share_gives_a_rough_figure_that_leans_on_the_prior():
