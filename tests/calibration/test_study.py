@@ -1,6 +1,5 @@
 """A small seeded slice of the simulation study, and the study's own bookkeeping."""
 
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -87,9 +86,9 @@ def test_a_killed_study_resumes(tmp_path):
     "name", ["counts.py", "priors.py", "config/estimation.py", "stats/logistic.py"]
 )
 def test_old_draws_cannot_pass_for_new_after_a_change(name, monkeypatch):
-    before, read = code.digest_of_modules(BEHIND_A_DRAW), Path.read_bytes
+    before, read = code.digest_of_modules(BEHIND_A_DRAW), code._read
     monkeypatch.setattr(
-        Path, "read_bytes", lambda path: read(path) + b"#" * (path == code.PACKAGE / name)
+        code, "_read", lambda path: read(path) + b"#" * (path == code.PACKAGE / name)
     )
     assert code.digest_of_modules(BEHIND_A_DRAW) != before
 

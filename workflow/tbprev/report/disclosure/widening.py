@@ -16,6 +16,8 @@ from tbprev.report.published import FEW_TESTED
 
 # A single figure is kept while the doubt about its count is at most this share of the count.
 NEAR_ENOUGH = 0.1
+VERY_WIDE = 4
+_ROUND_SHARES = (0.0001, 0.0002, 0.0005, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2)
 
 Answer = tuple[float, float, float]
 
@@ -65,6 +67,8 @@ def _stretched(row: Any, fewest: int, most: int) -> Answer:
         return math.nan, math.nan, min(_two_digits(uppers[2] * 2**doublings, math.ceil), 1)
     upper = min(_two_digits(row.upper * uppers[2] / uppers[0], math.ceil), 1)
     lower = _two_digits(row.lower * lowers[1] / lowers[0], math.floor)
+    if row.upper > VERY_WIDE * row.lower:  # Its long tail moves with the count more than is undone.
+        lower = max((rung for rung in _ROUND_SHARES if rung <= lower), default=0)
     if math.isnan(row.estimate) or most - fewest > NEAR_ENOUGH * most:
         return math.nan, lower, upper
     return _two_digits(row.estimate * (fewest + most) / 2 / row.resistant, round), lower, upper
