@@ -1,6 +1,5 @@
 """A small seeded slice of the simulation study, and the study's own bookkeeping."""
 
-
 import numpy as np
 import pandas as pd
 import pytest
