@@ -213,17 +213,14 @@ rollout_to_nearly_all:
 
 rollout_lowers_prevalence:
   about: A staggered roll-out itself lowers the odds of resistance by a quarter
-  breaks_assumptions: true
   schedule: staggered
   last_share: 0.5
   rollout_effect: -0.29
 tested_less_steps:
   about: Resistant cases are tested less, and national steps are often too small to show it
-  breaks_assumptions: true
   signal_strength: -0.4
 tested_less_flat:
   about: Resistant cases are tested less, with a flat share
-  breaks_assumptions: true
   schedule: flat
   first_share: 0.2
   signal_strength: -0.4

@@ -16,7 +16,7 @@ from tbprev.counts import MISSING, TALLIES, Counts, Scope, total
 from tbprev.errors import InputError
 from tbprev.findings import Findings
 from tbprev.headline.assessment import Assessment, InSteps, assess
-from tbprev.stats.intervals import binomial_interval
+from tbprev.stats.intervals import binomial_interval, median_and_ends
 from tbprev.storage import Tables
 
 FIGURES = ["risk", "lower", "upper", "missed", "sd_within_region", "neighbours"]
@@ -140,8 +140,7 @@ def _district_figures(
     shares = shares[:, ((rng.permutation(draws) + 0.5) * shares.shape[1] / draws).astype(int)]
     risks = benchmark(log_odds, cases, region, shares)
 
-    tail = (1 - settings.confidence) / 2
-    risk, lower, upper = np.quantile(risks, [0.5, tail, 1 - tail], axis=1)
+    risk, lower, upper = np.quantile(risks, median_and_ends(settings.confidence), axis=1)
     if counts.caveat and not counts.steps:  # as in the headline, the untested could be anything
         ends = np.array([resistant, resistant + cases - tested])
         low, high = binomial_interval(ends, cases, settings.confidence)

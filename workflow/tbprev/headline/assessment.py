@@ -29,7 +29,7 @@ from tbprev.headline.scope_draws import ScopeDraws
 from tbprev.headline.signs import signs_in
 from tbprev.headline.trend import RecentTrend, recent_trend
 from tbprev.headline.updating import Update, update
-from tbprev.stats.intervals import binomial_interval
+from tbprev.stats.intervals import binomial_interval, median_and_ends
 
 LEAST_RESPONSE = 0.6  # of the sampled; many patients can give no specimen
 TESTED_LESS = 0.95  # the chance of a negative signal at which it is reported
@@ -172,8 +172,9 @@ class Assessment:
         if not self.sufficient:
             none = Answer("insufficient", None, None, None, reasons.TOO_FEW, reasons.MORE_CASES)
             return [replace(none, period=s.period, warnings=list(self.warnings)) for s in scopes]
-        tail = (1 - self.settings.confidence) / 2
-        figures = np.quantile(self.shares(scopes), [0.5, tail, 1 - tail, 0.1, 0.9], axis=1)
+        figures = np.quantile(
+            self.shares(scopes), [*median_and_ends(self.settings.confidence), 0.1, 0.9], axis=1
+        )
         return [
             self._answer(s, *found) for s, found in zip(scopes, figures.T.tolist(), strict=True)
         ]

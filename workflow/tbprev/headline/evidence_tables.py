@@ -13,7 +13,7 @@ from tbprev.headline.assessment import Assessment
 from tbprev.headline.doubts import assumptions
 from tbprev.headline.evidence import Evidence, of_survey
 from tbprev.headline.scope_draws import ScopeDraws
-from tbprev.stats.intervals import binomial_interval
+from tbprev.stats.intervals import binomial_interval, median_and_ends
 from tbprev.storage import Tables
 
 _ENDS = ("", "_lower", "_upper")
@@ -109,5 +109,4 @@ def _latest(assessment: Assessment) -> np.ndarray:
 
 
 def _summary(draws: np.ndarray, assessment: Assessment) -> np.ndarray:
-    tail = (1 - assessment.settings.confidence) / 2
-    return np.quantile(draws, [0.5, tail, 1 - tail])
+    return np.quantile(draws, median_and_ends(assessment.settings.confidence))

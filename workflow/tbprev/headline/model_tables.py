@@ -12,7 +12,7 @@ from tbprev.headline.posterior import SHAPES, STRENGTHS, generator
 from tbprev.headline.scope_draws import ScopeDraws
 from tbprev.headline.untested import UntestedGroups
 from tbprev.priors import Shape
-from tbprev.stats.intervals import critical_value, weighted_quantiles
+from tbprev.stats.intervals import critical_value, median_and_ends, weighted_quantiles
 from tbprev.storage import Tables
 
 
@@ -68,8 +68,7 @@ class _Candidates:
                 posterior.times_as_likely,
             )
         )
-        tail = (1 - self.confidence) / 2
-        self.quantiles = [0.5, tail, 1 - tail]
+        self.quantiles = median_and_ends(self.confidence)
         self.supported = np.quantile(posterior.strengths[posterior.candidate], self.quantiles[1:])
 
     def sensitivity_curve(self) -> pd.DataFrame:

@@ -11,7 +11,7 @@ from tbprev.counts import ALL, TALLIES, WHO, Group, Scope
 from tbprev.grid import scope_table
 from tbprev.headline.accuracy import corrected
 from tbprev.headline.assessment import Assessment
-from tbprev.stats.intervals import weighted_quantiles
+from tbprev.stats.intervals import median_and_ends, weighted_quantiles
 from tbprev.storage import Tables
 
 _ANSWER = ["verdict", "estimate", "lower", "upper", "reason", "advice"]
@@ -52,8 +52,9 @@ def _headlines(assessment: Assessment, scopes: Sequence[Scope]) -> pd.DataFrame:
         table[name] = [getattr(answer, name) for answer in answers]
     table[_MISSED] = math.nan
     if assessment.sufficient:
-        tail = (1 - settings.confidence) / 2
-        table[_MISSED] = np.quantile(assessment.missed(scopes), [0.5, tail, 1 - tail], axis=1).T
+        table[_MISSED] = np.quantile(
+            assessment.missed(scopes), median_and_ends(settings.confidence), axis=1
+        ).T
     accuracy = settings.test_accuracy.get(assessment.counts.outcome)
     if assessment.assays.differ:  # The headline is corrected already.
         accuracy = None

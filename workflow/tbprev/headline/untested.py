@@ -9,6 +9,7 @@ from tbprev import periods
 from tbprev.counts import ALL, Group
 from tbprev.headline.assessment import Assessment
 from tbprev.stats.grouping import combine, key_of
+from tbprev.stats.intervals import median_and_ends
 
 
 class UntestedGroups:
@@ -41,8 +42,9 @@ class UntestedGroups:
         return self._draws.risk(self._within_reach, self.assessment.posterior.selection.testable)
 
     def table(self) -> pd.DataFrame:
-        tail = (1 - self.assessment.settings.confidence) / 2
-        risk, lower, upper = np.quantile(self.risk, [0.5, tail, 1 - tail], axis=1)
+        risk, lower, upper = np.quantile(
+            self.risk, median_and_ends(self.assessment.settings.confidence), axis=1
+        )
         marginal = self._draws.risk(
             self._within_reach, self.assessment.posterior.selection.marginal
         )

@@ -18,8 +18,6 @@ class Scenario(Settings):
     """Spreads are standard deviations, on the log-odds scale unless said."""
 
     about: str
-    breaks_assumptions: bool = False
-    """Whether the scenario breaks an assumption that the headline states."""
 
     records: int = Field(400_000, ge=1)
     regions: int = Field(8, ge=1)

@@ -16,6 +16,12 @@ def critical_value(confidence: float, degrees_of_freedom: ArrayLike = np.inf) ->
     return special.stdtrit(degrees_of_freedom, (1 + confidence) / 2)
 
 
+def median_and_ends(confidence: float) -> list[float]:
+    """The levels of the quantiles that give a figure and its equal-tailed interval."""
+    tail = (1 - confidence) / 2
+    return [0.5, tail, 1 - tail]
+
+
 def binomial_interval(
     events: ArrayLike, trials: ArrayLike, confidence: float
 ) -> tuple[np.ndarray, np.ndarray]:

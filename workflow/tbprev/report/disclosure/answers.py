@@ -103,7 +103,7 @@ def _by_year(exact: Exact) -> pd.DataFrame:
 
     One year's counts are parts both of that year and of each history, and must be safe as both.
     """
-    year = exact.table("headline_basis")["latest_period"][0]
+    year = exact.latest_year
     scopes = exact.table("headlines_by_year", period=year)
     if scopes.empty:
         return scopes
@@ -138,13 +138,11 @@ def _by_year(exact: Exact) -> pd.DataFrame:
 
 def _basis(exact: Exact) -> pd.DataFrame:
     table = exact.table("headline_basis").rename(columns={"latest_period": "period"})
-    year, others = table["period"][0], ["if_no_signal", "if_strong_signal"]
+    others = ["if_no_signal", "if_strong_signal"]
     shown = rounded(table[["period", "trend", *others]], others)
     if exact.alone.depth() < EVERYTHING:
         shown["trend"] = ""
-    return hide(
-        shown, others, (exact.depth() if year == ALL else exact.period_depth(year)) < EVERYTHING
-    )
+    return hide(shown, others, exact.latest_depth < EVERYTHING)
 
 
 def _estimates(exact: Exact) -> pd.DataFrame:

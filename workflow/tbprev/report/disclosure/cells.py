@@ -72,3 +72,7 @@ def about(
         return HIDDEN
     step = max(below, 10 ** max(len(str(int(abs(count)))) - digits, 0))
     return towards(count / step) * step
+
+
+def two_significant(table: pd.DataFrame, columns: Iterable[str]) -> pd.DataFrame:
+    return table.assign(**{name: table[name].map(lambda x: float(f"{x:.2g}")) for name in columns})

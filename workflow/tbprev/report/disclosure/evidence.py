@@ -2,8 +2,7 @@
 
 import pandas as pd
 
-from tbprev.counts import ALL
-from tbprev.report.disclosure.cells import about, hide, rounded
+from tbprev.report.disclosure.cells import about, hide, rounded, two_significant
 from tbprev.report.disclosure.exact import Exact
 from tbprev.report.disclosure.partitions import EVERYTHING, is_small
 from tbprev.storage import Tables
@@ -26,17 +25,10 @@ def evidence_tables(exact: Exact) -> Tables:
     )
 
 
-def _latest_is_hidden(exact: Exact) -> bool:
-    year = exact.table("headline_basis")["latest_period"][0]
-    return (exact.depth() if year == ALL else exact.period_depth(year)) < EVERYTHING
-
-
 def _evidence(table: pd.DataFrame, exact: Exact) -> pd.DataFrame:
     """A sample's counts stay out: the register's, less those, could be small."""
     labels = ["name", "kind", "group", "period", "used", "conflict", "note"]
-    shown = table[[*labels, *_FOUND, *_EFFECT]].assign(
-        **{name: table[name].map(lambda share: float(f"{share:.2g}")) for name in _EFFECT}
-    )
+    shown = two_significant(table[[*labels, *_FOUND, *_EFFECT]], _EFFECT)
     sample = (table["kind"] != "survey").to_numpy()
     tested, resistant = table[["tested", "resistant"]].fillna(0).to_numpy().T
     small = is_small(resistant, exact.below) | is_small(tested - resistant, exact.below)
@@ -46,7 +38,7 @@ def _evidence(table: pd.DataFrame, exact: Exact) -> pd.DataFrame:
     return hide(
         shown,
         _EFFECT[3:],
-        exact.depth() < EVERYTHING or _latest_is_hidden(exact) or bool((sample & small).any()),
+        min(exact.depth(), exact.latest_depth) < EVERYTHING or bool((sample & small).any()),
     )
 
 
@@ -63,11 +55,15 @@ def _agreement(table: pd.DataFrame, exact: Exact) -> pd.DataFrame:
     retested = table["both_resistant"] + table["first_only"]
     table = table[retested >= max(FEWEST_RETESTED * exact.below, 1)]
     step = 0.1 if exact.below > 1 else 0.01
-    shown = table[["first", "second"]].assign(
+    shown = two_significant(
+        table[["first", "second", "headline_if_second"]], ["headline_if_second"]
+    )
+    shown = shown.assign(
         retested=retested.map(lambda number: about(number, exact.below)),
         confirmed=(table["confirmed"] / step).round() * step,
         confirmed_lower=table["confirmed_lower"] // step * step,
         confirmed_upper=-(-table["confirmed_upper"] // step) * step,
-        headline_if_second=table["headline_if_second"].map(lambda share: float(f"{share:.2g}")),
     )
-    return hide(shown.reset_index(drop=True), ["headline_if_second"], _latest_is_hidden(exact))
+    return hide(
+        shown.reset_index(drop=True), ["headline_if_second"], exact.latest_depth < EVERYTHING
+    )

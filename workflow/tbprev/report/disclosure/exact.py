@@ -55,6 +55,14 @@ class Exact:
     def leading(self) -> pd.DataFrame:
         return self.scopes[self.scopes["outcome"] == self.outcome]
 
+    @cached_property
+    def latest_year(self) -> str:
+        return str(self.table("headline_basis")["latest_period"][0])
+
+    @property
+    def latest_depth(self) -> int:
+        return self.depth() if self.latest_year == ALL else self.period_depth(self.latest_year)
+
     def depth(self, by: str = ALL, name: str = ALL) -> int:
         """Of all cases, or of one `history`, `confirmed`, `region`, `year` or `period`."""
         return self._depths.get((by, name), NOTHING)

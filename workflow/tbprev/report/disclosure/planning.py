@@ -1,14 +1,13 @@
 """Planning tables. Forecasts are rounded, and go with the counts that they are made from."""
 
 import math
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from tbprev.counts import ALL
-from tbprev.report.disclosure.cells import about, hide, rounded, tallies_of
+from tbprev.report.disclosure.cells import about, hide, rounded, tallies_of, two_significant
 from tbprev.report.disclosure.exact import Exact
 from tbprev.report.disclosure.partitions import EVERYTHING, TESTED, depth_alone, is_small
 from tbprev.report.published import HIDDEN
@@ -61,13 +60,9 @@ def _small(tested: Any, resistant: Any, below: int) -> np.ndarray:
     return is_small(resistant, below) | is_small(tested - resistant, below)
 
 
-def _two_digits(table: pd.DataFrame, columns: Iterable[str]) -> pd.DataFrame:
-    return table.assign(**{name: table[name].map(lambda x: float(f"{x:.2g}")) for name in columns})
-
-
 def _plans(table: pd.DataFrame, exact: Exact) -> pd.DataFrame:
     figures = ["tests", "cost", "found_lower", "found_upper", *_FORECASTS]
-    plans = _two_digits(table[["plan", *figures, "note"]], _FORECASTS)
+    plans = two_significant(table[["plan", *figures, "note"]], _FORECASTS)
     budget = exact.table("extra_tests_inputs", input="tests")["value"][0]
     if plans["tests"][0] < budget:  # so the tests are a count of the untested
         plans["tests"] = plans["tests"].map(lambda n: about(n, exact.below, math.ceil))
