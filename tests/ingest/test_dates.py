@@ -185,3 +185,10 @@ def test_age_from_a_date_of_birth(files):
     extract = files.read(content)
     assert [record["age"] for record in plain(extract)] == list(born.values())
     assert "1980" not in extract.metadata.model_dump_json()
+
+
+@pytest.mark.parametrize("blank", ["", " ", "NA", "-", "NULL"])
+def test_any_word_for_missing_falls_back_on_the_next_column(files, blank):
+    table = f"a,b,rif\n{blank},2019-01-13 10:30,R\n2019-02-14,2019-03-15,S\n"
+    extract = files.read(table, columns={"date": ["a", "b"]})
+    assert extract.records["date"].to_pylist() == [date(2019, 1, 13), date(2019, 2, 14)]

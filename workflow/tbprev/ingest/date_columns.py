@@ -92,8 +92,10 @@ def _joined(year: str, part: str, text: str) -> str:
 def _first_filled(rows: Rows, positions: list[int]) -> Distinct:
     if len(positions) == 1:
         return rows[positions[0]]
-    texts = [pc.utf8_trim_whitespace(rows.texts[at].cast(pa.string())) for at in positions]
-    filled = [pc.if_else(pc.equal(text, ""), None, text) for text in texts]
+    filled = []
+    for column in (without_times(rows[at]) for at in positions):
+        texts = [None if means_missing(fold(text)) else text.strip() for text in column.values]
+        filled.append(pa.array(texts, pa.string()).take(column.index))
     return Distinct.of(pc.coalesce(*filled, ""))
 
 
