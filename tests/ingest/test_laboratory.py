@@ -1,5 +1,7 @@
+import pytest
 from support.extracts import as_csv, plain
 
+from tbprev.errors import InputError
 from tbprev.ingest.records import TB_FOUND, TB_IMPLIED, TB_NOT_FOUND
 
 
@@ -79,3 +81,16 @@ def test_xpert_results_copied_out_in_words(files):
     calls = [f"MTB detected, RIF {call}" for call in ("resistant", "sensitive", "indeterminate")]
     assert files.column("rifampicin", calls) == ["R", "S", None]
     assert "not understood" in files.refusal("rifampicin\nMTB detected RIF not resistant\n")
+
+
+@pytest.mark.parametrize(
+    "text", ["Tuberculous mycobacteria", "Acid-fast bacillus seen", "Mycobacteria in sputum"]
+)
+def test_words_that_may_describe_tb_are_not_another_species(files, text):
+    with pytest.raises(InputError, match="not understood"):
+        files.read(f"tb,rif\n{text},R\n")
+
+
+@pytest.mark.parametrize("text", ["Micobactéria não tuberculosa", "Bacillus cereus"])
+def test_the_same_words_may_name_another_species(files, text):
+    assert files.column("tb", [text]) == [TB_NOT_FOUND]
