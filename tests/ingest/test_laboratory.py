@@ -94,3 +94,26 @@ def test_words_that_may_describe_tb_are_not_another_species(files, text):
 @pytest.mark.parametrize("text", ["Micobactéria não tuberculosa", "Bacillus cereus"])
 def test_the_same_words_may_name_another_species(files, text):
     assert files.column("tb", [text]) == [TB_NOT_FOUND]
+
+
+@pytest.mark.parametrize(
+    ("table", "drug", "settings"),
+    [
+        (
+            "dst,rif\n1,R\n",
+            "fluoroquinolone",
+            {"codes": {"dst": {"1": {"levofloxacin": "R", "moxifloxacin": "S"}}}},
+        ),
+        ("drug,a,b\nRIF,S,R\n", "rifampicin", {"columns": {"result": ["a", "b"]}}),
+        ("sex,rif,rif\nm,R,S\n", "rifampicin", {"columns": {"rifampicin": "rif*"}}),
+    ],
+)
+def test_resistant_wins_where_one_source_says_both(files, table, drug, settings):
+    extract = files.read(table, **settings)
+    (record,), mask = extract.records.to_pylist(), extract.metadata.mask(drug)
+    assert (record["resistant"] & mask, record["susceptible"] & mask) == (mask, 0)
+
+
+def test_unknown_results_are_refused_in_either_column_of_one_header(files):
+    with pytest.raises(InputError, match="`xx`"):
+        files.read("sex,rif,rif\nm,xx,S\n", columns={"rifampicin": "rif*"})

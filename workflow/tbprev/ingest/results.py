@@ -71,6 +71,8 @@ class RowResults:
             objections = precedence.upheld(self.standing)
         for cells, table in zip(columns, tables, strict=True):
             self._add(rows, cells, table, objections)
+        # One source may say both, as of two fluoroquinolones. Resistant wins.
+        self.susceptible &= ~self.resistant
         self.negative = self.tb == NOT_FOUND  # by a test; another species is never a case
         if objections is not None:
             self.negative &= objections & Objection.OTHER_SPECIES.value == 0
@@ -163,6 +165,7 @@ class ResultColumns:
         self._bits, self._headers = bits, layout.headers
         self._coders: dict[int, dict[str, Coder[ParsedResult]]] = {}
         self._unmapped: dict[int, UnmappedValues] = {}
+        by_header: dict[str, UnmappedValues] = {}  # a pattern may match one header twice
         tests = [name for name in TB_TESTS if name in layout.fields]
         # With no TB test in the file, a row is there because its patient has TB.
         self.unless_tested = SILENT if tests or "result" in layout.fields else IMPLIED
@@ -173,10 +176,11 @@ class ResultColumns:
                 header = layout.headers[at]
                 coder = Coder(name, header, settings, result_reader(name, header))
                 self._coders.setdefault(at, {})[name] = coder
-                self._unmapped.setdefault(at, UnmappedValues(header, choices(name), strict))
+                unmapped = UnmappedValues(header, choices(name), strict)
+                self._unmapped[at] = by_header.setdefault(header, unmapped)
                 if is_drug:
                     bits.mask(name, header)
-        self.unmapped = list(self._unmapped.values())
+        self.unmapped = list(by_header.values())
 
     def read(self, rows: Rows) -> list[Cells]:
         return [
