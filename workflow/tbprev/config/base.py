@@ -13,14 +13,19 @@ def suggestion(word: str, known: list[str]) -> str:
     return f"Did you mean `{near[0]}`?" if near else f"Choose from: {', '.join(known)}."
 
 
-def _beside_config(path: Path, info: ValidationInfo) -> Path:
+def as_word(value: Any) -> Any:
+    """A mapping from Python, or from another YAML reader, has booleans for `yes` and `no`."""
+    return {True: "yes", False: "no"}[value] if isinstance(value, bool) else value
+
+
+def beside_config(path: Path, info: ValidationInfo) -> Path:
     folder = (info.context or {}).get("folder", Path.cwd())
     return (folder / path.expanduser()).absolute()
 
 
 Share = Annotated[float, Field(ge=0, le=1)]
 # A relative path starts from the folder of the config that names it.
-ConfigPath = Annotated[Path, AfterValidator(_beside_config)]
+ConfigPath = Annotated[Path, AfterValidator(beside_config)]
 
 
 class Settings(BaseModel):

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from tbprev import periods
-from tbprev.config.base import Settings
+from tbprev.config.base import Settings, as_word
 from tbprev.config.outcomes import OutcomeChoice
 from tbprev.config.reading import FactorChoice
 
@@ -30,7 +30,7 @@ def _day_or_period(edge: Callable[[str], date]) -> BeforeValidator:
 
 def _as_levels(value: Any) -> list[Any]:
     levels = value if isinstance(value, list | tuple) else [value]
-    return [("yes" if level else "no") if isinstance(level, bool) else level for level in levels]
+    return list(map(as_word, levels))
 
 
 Levels = Annotated[list[str], BeforeValidator(_as_levels), Field(min_length=1)]

@@ -4,15 +4,11 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from tbprev.config.base import Settings, Share
+from tbprev.config.base import Settings, Share, as_word
 from tbprev.config.calculators import Count, Width
 from tbprev.config.policies import PeriodLabel
 
-# YAML reads a bare yes or no as true or false.
-YesNo = Annotated[
-    Literal["yes", "no", "unknown"],
-    BeforeValidator(lambda given: ("no", "yes")[given] if isinstance(given, bool) else given),
-]
+YesNo = Annotated[Literal["yes", "no", "unknown"], BeforeValidator(as_word)]
 
 
 class OutsideSurvey(Settings):

@@ -10,7 +10,7 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, BeforeValidator, ValidationInfo, model_validator
 
 from tbprev import periods
-from tbprev.config.base import ConfigPath, Settings
+from tbprev.config.base import ConfigPath, Settings, beside_config
 
 _PLACES = {"region": "regions", "facility": "facilities"}
 _PROBLEMS_SHOWN = 10
@@ -58,9 +58,8 @@ class Policy(Settings):
             raise ValueError("give exactly one of `start`, `regions`, `facilities` and `table`")
         if not given.get("table"):
             return given
-        folder = (info.context or {}).get("folder", Path.cwd())
         rest = {key: value for key, value in given.items() if key != "table"}
-        return rest | _starts_in(folder / Path(str(given["table"])).expanduser())
+        return rest | _starts_in(beside_config(Path(str(given["table"])), info))
 
     def start_in(self, region: str, facility: str) -> date | None:
         return self.start or self.regions.get(region) or self.facilities.get(facility)

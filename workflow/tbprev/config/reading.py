@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, field_serializer, field_validator, model_validator
 
-from tbprev.config.base import Settings
+from tbprev.config.base import Settings, as_word
 from tbprev.config.file_format import FileFormat
 
 YES_NO = ("yes", "no")
@@ -35,11 +35,6 @@ def _as_list(value: Any) -> Any:
     return [value] if isinstance(value, str | int) else value
 
 
-def _as_word(value: Any) -> Any:
-    """A mapping from Python, or from another YAML reader, has booleans for `yes` and `no`."""
-    return {True: "yes", False: "no"}[value] if isinstance(value, bool) else value
-
-
 def _one_meaning(value: Any) -> Any:
     if isinstance(value, list):
         raise ValueError("give each code its meaning, as in `{1: R, 2: S}`, not a list of codes")
@@ -50,7 +45,7 @@ Names = Annotated[list[str], BeforeValidator(_as_list)]
 Scope = Annotated[
     list[Literal["facility", "district", "region", "year", "file"]], BeforeValidator(_as_list)
 ]
-Word = Annotated[str, BeforeValidator(_as_word)]
+Word = Annotated[str, BeforeValidator(as_word)]
 Meaning = Annotated[Word | dict[str, Word | None] | None, BeforeValidator(_one_meaning)]
 
 

@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from tbprev.config.reading import ReadingConfig
 from tbprev.ingest import limits
 from tbprev.ingest.columns import Layout
-from tbprev.ingest.date_text import is_date, without_times
+from tbprev.ingest.date_text import ORDERS, is_date, without_times
 from tbprev.ingest.dates import DateReader
 from tbprev.ingest.formats.table import Distinct, Rows
 from tbprev.ingest.sample import MOST, FirstRows, header_rank
@@ -127,7 +127,7 @@ class AgeFromBirth:
 
     def _birthday(self, text: str) -> int:
         if text not in self._born:
-            orders = (self._dates.order or "day_first", "day_first", "month_first")
+            orders = (self._dates.order or "day_first", *ORDERS)
             day = next(filter(None, (self._parser.parse(text, one)[0] for one in orders)), None)
             self._born[text] = day.year * 10_000 + day.month * 100 + day.day if day else 0
             if means_missing(fold(text)):

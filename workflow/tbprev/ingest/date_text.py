@@ -15,8 +15,9 @@ from tbprev.ingest.records import Grain
 from tbprev.ingest.words import fold, meanings
 
 Written = tuple[str, str | int, str | int, Grain]  # year, month, day, and how exact they are
+ORDERS = ("day_first", "month_first")
 _EXCEL_EPOCH = date(1899, 12, 30)
-TIME_OF_DAY = (
+_TIME_OF_DAY = (
     r"(?i)[t\s,:_]+\d{1,2}[:h]\d\d(:\d\d([.,]\d+)?)?\s*([ap]\.?\s?m\.?)?"
     r"\s*(z|utc|gmt)?\s*([+-]\d\d(:?\d\d)?)?\s*$"
 )
@@ -45,8 +46,8 @@ def is_plausible(day: date | None) -> bool:
 
 def is_date(text: str) -> bool:
     """In any order. A bare year counts only as a Gregorian one, or most codes would."""
-    text = re.sub(TIME_OF_DAY, "", text)
-    for calendar, order in product(OFFSETS, ("day_first", "month_first")):
+    text = re.sub(_TIME_OF_DAY, "", text)
+    for calendar, order in product(OFFSETS, ORDERS):
         day, grain = DateParser(calendar).parse(text, order)
         if is_plausible(day):
             return True
@@ -57,7 +58,7 @@ def is_date(text: str) -> bool:
 
 def without_times(column: Distinct) -> Distinct:
     """Times would make nearly every value distinct."""
-    days = pc.replace_substring_regex(column.dictionary, TIME_OF_DAY, "")
+    days = pc.replace_substring_regex(column.dictionary, _TIME_OF_DAY, "")
     return column.with_values(pc.replace_substring_regex(days, r"^(\d{5})[.,]\d+$", r"\1"))
 
 

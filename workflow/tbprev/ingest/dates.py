@@ -13,6 +13,7 @@ from tbprev.errors import InputError
 from tbprev.ingest import limits
 from tbprev.ingest.calendars import OFFSETS
 from tbprev.ingest.date_text import (
+    ORDERS,
     DateParser,
     earliest_day,
     is_plausible,
@@ -45,7 +46,6 @@ FAULTS = {
     ),
 }
 _UNIX_EPOCH = date(1970, 1, 1)
-_ORDERS = ("day_first", "month_first")
 _CALENDAR_SAMPLE = 3_000
 _LONG_AGO = 1985
 _TWO_DIGIT_YEAR = re.compile(r"\d\d?\W\w+\W\d\d")
@@ -119,7 +119,7 @@ class DateReader:
         return column.spread(found, np.int32), column.spread(faults, np.int8)
 
     def _learn(self, text: str, column: Distinct, position: int, lines: np.ndarray) -> None:
-        orders = ["year_first"] * 2 if self.given_order == "year_first" else _ORDERS
+        orders = ["year_first"] * 2 if self.given_order == "year_first" else ORDERS
         (day_first, grain), (month_first, _) = (self.parser.parse(text, one) for one in orders)
         reading = Reading(day_first, month_first, grain)
         if self._settings.swapped_dates and (day := reading.converted) and day.day <= 12:
@@ -255,5 +255,5 @@ def _few(exceptions: list[bool]) -> bool:
 def _fitting(calendar: str, texts: list[str]) -> int:
     """Any two-digit year is some year of each calendar, so in the others it must be recent."""
     parser, first = DateParser(calendar), 0 if calendar == "gregorian" else _LONG_AGO
-    days = ([parser.parse(text, order)[0] for text in texts] for order in _ORDERS)
+    days = ([parser.parse(text, order)[0] for text in texts] for order in ORDERS)
     return max(sum(is_plausible(day) for day in own if day and day.year >= first) for own in days)

@@ -7,15 +7,15 @@ import lzma
 import zipfile
 from collections.abc import Callable
 from contextlib import ExitStack
-from typing import IO, Any
+from typing import Any
 
 from tbprev.config.base import suggestion
 from tbprev.errors import InputError
 from tbprev.ingest import limits
 from tbprev.ingest.files import is_clutter
 from tbprev.ingest.formats.damage import refusing_damage
+from tbprev.ingest.formats.table import Opener
 
-Opener = Callable[[], IO[bytes]]
 COMPRESSIONS: dict[bytes, Callable[..., Any]] = {
     b"\x1f\x8b": gzip.open,
     **{b"BZh%d1AY&SY" % level: bz2.open for level in range(1, 10)},

@@ -1,8 +1,7 @@
 """Parquet files and DataFrames, whose columns have types. Their lines are row numbers."""
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from itertools import islice
-from typing import IO
 
 import numpy as np
 import pandas as pd
@@ -11,15 +10,15 @@ import pyarrow.compute as pc
 import pyarrow.parquet
 
 from tbprev.errors import InputError
-from tbprev.ingest.formats.table import BATCH_ROWS, Batch, RawTable, cell_text
+from tbprev.ingest import limits
+from tbprev.ingest.formats.table import BATCH_ROWS, Batch, Opener, RawTable, cell_text
 from tbprev.ingest.words import tidy
 
-FIRST_ROWS = 10_000
 _DAMAGE = (pa.ArrowException, OSError, ValueError, OverflowError)
 _DAMAGED = "this Parquet file is damaged or cut short. Copy or export it again."
 
 
-def open_parquet(opener: Callable[[], IO[bytes]]) -> RawTable:
+def open_parquet(opener: Opener) -> RawTable:
     try:
         with opener() as stream:
             names = pyarrow.parquet.ParquetFile(stream).schema_arrow.names
@@ -48,8 +47,9 @@ def open_parquet(opener: Callable[[], IO[bytes]]) -> RawTable:
 
 def _short_one_first(batches: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
     """The unread columns are judged on the first batch, which a full one would make slow."""
+    _, most = limits.SAMPLE_ROWS
     for first in islice(batches, 1):
-        yield from filter(len, (first[:FIRST_ROWS], first[FIRST_ROWS:]))
+        yield from filter(len, (first[:most], first[most:]))
     yield from batches
 
 

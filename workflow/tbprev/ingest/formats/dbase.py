@@ -3,9 +3,8 @@
 import io
 import re
 import struct
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from functools import partial
-from typing import IO
 
 import numpy as np
 
@@ -13,7 +12,7 @@ from tbprev.errors import InputError
 from tbprev.ingest import limits
 from tbprev.ingest.formats.damage import refusing_damage
 from tbprev.ingest.formats.dbase_fields import Field, read_column, read_fields, text_of
-from tbprev.ingest.formats.table import Batch, RawTable
+from tbprev.ingest.formats.table import Batch, Opener, RawTable
 from tbprev.ingest.formats.text import BLOCK_BYTES, encoding_note, guess_encoding
 
 _VERSIONS = b"\x02\x03\x04\x05\x30\x31\x32\x43\x63\x83\x8b\xcb\xf5\xfb"
@@ -53,7 +52,7 @@ def is_dbase(head: bytes) -> bool:
     return has_header and (head[43:44].isalpha() or head[43:44] == b"+")
 
 
-def open_dbase(opener: Callable[[], IO[bytes]], given_encoding: str | None) -> RawTable:
+def open_dbase(opener: Opener, given_encoding: str | None) -> RawTable:
     with opener() as stream:
         head = stream.read(1 << 17)
     count, header_bytes, record_bytes = struct.unpack_from("<IHH", head, 4)
@@ -119,7 +118,7 @@ def _not_deleted(marks: np.ndarray, inferred: list[str]) -> np.ndarray:
     return np.flatnonzero(marks == ord(" "))
 
 
-def _decompressed(opener: Callable[[], IO[bytes]]) -> bytes:
+def _decompressed(opener: Opener) -> bytes:
     try:
         from datasus_dbc import decompress_bytes
     except ImportError:

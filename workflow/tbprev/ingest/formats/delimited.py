@@ -7,7 +7,6 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from statistics import mode
-from typing import IO
 
 import numpy as np
 import pyarrow as pa
@@ -20,7 +19,7 @@ from tbprev.ingest import limits
 from tbprev.ingest.formats import margins
 from tbprev.ingest.formats.header import NO_HEADER, Header, IsKnown, find_header, notes_on
 from tbprev.ingest.formats.quotes import open_quote, row_edges, rows_one_by_one
-from tbprev.ingest.formats.table import Batch, RawTable, batch_of_rows
+from tbprev.ingest.formats.table import Batch, Opener, RawTable, batch_of_rows
 from tbprev.ingest.formats.text import UnreadableLine, line_blocks
 from tbprev.ingest.records import TEXT
 
@@ -41,9 +40,7 @@ class _Dialect:
         return len(self.header.names)
 
 
-def open_delimited(
-    opener: Callable[[], IO[bytes]], settings: FileFormat, is_known: IsKnown
-) -> RawTable:
+def open_delimited(opener: Opener, settings: FileFormat, is_known: IsKnown) -> RawTable:
     inferred: list[str] = []
 
     def blocks() -> Iterator[bytes]:

@@ -9,14 +9,13 @@ from tbprev.config.reading import FileReading
 from tbprev.errors import InputError
 from tbprev.ingest import limits
 from tbprev.ingest.formats import archives, signatures
-from tbprev.ingest.formats.archives import Opener
 from tbprev.ingest.formats.cell_length import refusing_long_cells
 from tbprev.ingest.formats.columnar import open_parquet
 from tbprev.ingest.formats.dbase import is_dbase, open_dbase
 from tbprev.ingest.formats.delimited import open_delimited
 from tbprev.ingest.formats.header import IsKnown
 from tbprev.ingest.formats.labelled import is_labelled, open_labelled
-from tbprev.ingest.formats.table import RawTable
+from tbprev.ingest.formats.table import Opener, RawTable
 from tbprev.ingest.formats.workbook import open_workbook
 
 _ZIP, _OLD_EXCEL, _PARQUET = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1"

@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import suppress
 from datetime import date, timedelta
 from functools import partial
-from typing import IO, Any
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -16,7 +16,7 @@ from tbprev.config.reading import FileReading
 from tbprev.errors import InputError
 from tbprev.ingest.formats.damage import refusing_damage
 from tbprev.ingest.formats.labelled_damage import is_sound_spss, is_whole_stata
-from tbprev.ingest.formats.table import BATCH_ROWS, Batch, RawTable, cell_text
+from tbprev.ingest.formats.table import BATCH_ROWS, Batch, Opener, RawTable, cell_text
 from tbprev.ingest.words import header_key
 
 _SPSS = (b"$FL2", b"$FL3")
@@ -67,7 +67,7 @@ def is_labelled(head: bytes) -> bool:
     return head.startswith(_SPSS) or bool(_STATA.match(head))
 
 
-def open_labelled(opener: Callable[[], IO[bytes]], head: bytes, settings: FileReading) -> RawTable:
+def open_labelled(opener: Opener, head: bytes, settings: FileReading) -> RawTable:
     import pyreadstat
 
     is_stata = not head.startswith(_SPSS)

@@ -4,9 +4,9 @@ import io
 import struct
 import subprocess
 import sys
-from collections.abc import Callable
 from contextlib import suppress
-from typing import IO
+
+from tbprev.ingest.formats.table import Opener
 
 _DICTIONARY_BYTES = 1 << 25
 _TRIAL = (
@@ -15,7 +15,7 @@ _TRIAL = (
 )
 
 
-def is_sound_spss(opener: Callable[[], IO[bytes]]) -> bool:
+def is_sound_spss(opener: Opener) -> bool:
     """Damage before the data can crash the library, so another process tries it first."""
     if not _widths_add_up(opener):
         return False
@@ -25,7 +25,7 @@ def is_sound_spss(opener: Callable[[], IO[bytes]]) -> bool:
     return trial.returncode >= 0
 
 
-def _widths_add_up(opener: Callable[[], IO[bytes]]) -> bool:
+def _widths_add_up(opener: Opener) -> bool:
     """The library trusts each variable's width, and reads a wrong one as blanks."""
     with opener() as stream, suppress(struct.error):
         order = "<" if stream.read(176)[64:65] in (b"\x02", b"\x03") else ">"
@@ -40,7 +40,7 @@ def _widths_add_up(opener: Callable[[], IO[bytes]]) -> bool:
     return False
 
 
-def is_whole_stata(opener: Callable[[], IO[bytes]]) -> bool:
+def is_whole_stata(opener: Opener) -> bool:
     """Stata's labels come last, and the library does not miss them."""
     with opener() as stream:
         if stream.read(1) != b"<":  # Before Stata 13, nothing marks the end.

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date, datetime
 from decimal import Decimal
 from functools import cached_property
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 import pyarrow as pa
@@ -14,6 +14,7 @@ import pyarrow.compute as pc
 from tbprev.ingest.formats.header import Header
 
 BATCH_ROWS = 500_000
+Opener = Callable[[], IO[bytes]]
 
 
 @dataclass(frozen=True, eq=False)
