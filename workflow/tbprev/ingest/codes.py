@@ -28,7 +28,7 @@ class Coder(Generic[T]):
         self._name, self._header, self._read = name, header, read
         # Leading zeros tell facilities apart, and codes never.
         self._key = tidy if name in PLACES else fold
-        self._limit = max(limits.LEVELS.get(name, 0), limits.CODED_VALUES)
+        self._limit = max(limits.LEVELS_BY_FACTOR.get(name, 0), limits.CODED_VALUES)
         self._known: dict[str, T] = {}
         self._codes: dict[str, T] = {}
         by_header = [key for key in settings.codes if key != name and matches(key, header)]

@@ -59,7 +59,7 @@ class Convention:
     coarsest: Grain = "year"
 
 
-class Reading(NamedTuple):
+class ParsedDate(NamedTuple):
     day_first: date | None
     month_first: date | None
     grain: Grain
@@ -84,7 +84,7 @@ class DateReader:
         self.rows_by_grain: Counter[Grain] = Counter()
         self.spreadsheet_numbers = False
         self._assumed_day_first = False
-        self._readings: dict[str, Reading] = {}
+        self._readings: dict[str, ParsedDate] = {}
         self._rows_by_orders: Counter[int] = Counter()  # by how many orders fit, where they differ
         self._proof: dict[str, int] = {}  # order -> a line that fits it alone
 
@@ -121,10 +121,10 @@ class DateReader:
     def _learn(self, text: str, column: Distinct, position: int, lines: np.ndarray) -> None:
         orders = ["year_first"] * 2 if self.given_order == "year_first" else ORDERS
         (day_first, grain), (month_first, _) = (self.parser.parse(text, one) for one in orders)
-        reading = Reading(day_first, month_first, grain)
+        reading = ParsedDate(day_first, month_first, grain)
         if self._settings.swapped_dates and (day := reading.converted) and day.day <= 12:
             day = day.replace(month=day.day, day=day.month)
-            reading = Reading(day, day, grain)
+            reading = ParsedDate(day, day, grain)
         self._readings[text] = reading
         self.spreadsheet_numbers |= not self.parser.day_zero and bool(re.fullmatch(r"\d{5}", text))
         if (day_first is None) != (month_first is None):

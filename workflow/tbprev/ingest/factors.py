@@ -56,7 +56,7 @@ class Factor:
                 yes = LEVELS.get(self.name) == YES_NO and codes == self._levels["yes"]
                 codes = np.where((pooled == NONE) | yes, codes, pooled)
             pooled = codes
-        limit = limits.LEVELS.get(self.name, limits.OTHER_LEVELS)
+        limit = limits.LEVELS_BY_FACTOR.get(self.name, limits.OTHER_LEVELS)
         if len(self._levels) > limit:
             raise too_many_values(self._headers, limit)
         assert pooled is not None

@@ -19,7 +19,7 @@ class Objection(IntFlag):
     OTHER_SPECIES_ALONE = 16  # the same, where no molecular test found TB as well
 
 
-NONE, ALL = Objection(0), Objection(2**WIDTH - 1)
+NOTHING, ALL = Objection(0), Objection(2**WIDTH - 1)
 SPECIES = Objection.OTHER_SPECIES | Objection.OTHER_SPECIES_ALONE
 # What a drug result yields to, by how it was obtained.
 YIELDS = {
@@ -37,16 +37,16 @@ def standing_of(name: str, method: str | None, found: bool | None, species: bool
     """Of a finding in the column or test `name`."""
     molecular = method == "cartridge"
     if found is None:
-        return pack(NONE, NONE, YIELDS[method])
+        return pack(NOTHING, NOTHING, YIELDS[method])
     if not found:
-        raises = SPECIES if species else Objection.CARTRIDGE_NEGATIVE if molecular else NONE
+        raises = SPECIES if species else Objection.CARTRIDGE_NEGATIVE if molecular else NOTHING
         if name == "tb" and not species:
             raises |= Objection.NOT_DETECTED if molecular else Objection.NO_TB
-        return pack(raises, NONE, ALL)
-    answers = ALL & ~Objection.OTHER_SPECIES & ~Objection.NO_TB if molecular else NONE
+        return pack(raises, NOTHING, ALL)
+    answers = ALL & ~Objection.OTHER_SPECIES & ~Objection.NO_TB if molecular else NOTHING
     if species or name == "tb":
-        answers |= Objection.NOT_DETECTED | Objection.NO_TB | (NONE if molecular else SPECIES)
-    return pack(NONE, answers, Objection.NO_TB if molecular else YIELDS["isolate"])
+        answers |= Objection.NOT_DETECTED | Objection.NO_TB | (NOTHING if molecular else SPECIES)
+    return pack(NOTHING, answers, Objection.NO_TB if molecular else YIELDS["isolate"])
 
 
 def upheld(pooled: np.ndarray) -> np.ndarray:

@@ -58,7 +58,7 @@ def _fits(name: str, values: Values) -> bool:
     if name in IDENTIFIERS:
         return len(values) > values.total() / 50
     if name in PLACES:
-        return 1 < len(values) <= limits.LEVELS[name] and share_of(values, is_date) < MOST
+        return 1 < len(values) <= limits.LEVELS_BY_FACTOR[name] and share_of(values, is_date) < MOST
     tests: dict[str, list[Test]] = {
         "date": [is_date, is_year],
         "birth_date": [_is_birth_date],

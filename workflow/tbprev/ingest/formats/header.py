@@ -76,11 +76,11 @@ def find_header(
 
 def notes_on(rows: Sequence[Row], header: Header) -> list[str]:
     titled = any(cell.strip() for row in rows[: header.top] for cell in row)
-    metadata = {
+    notes = {
         "The lines above the header were skipped as a title.": titled,
         "Any column may be blank, so an empty row is a case, untested.": header.blank_is_a_case,
     }
-    return [note for note, applies in metadata.items() if applies]
+    return [note for note, applies in notes.items() if applies]
 
 
 def _likeliest_row(rows: Sequence[Row], is_known: IsKnown) -> int | None:
