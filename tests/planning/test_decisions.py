@@ -11,6 +11,7 @@ from support.registers import counts_of
 from support.reports import counted
 
 import tbprev
+from tbprev import headline
 from tbprev.config.load import load_config
 from tbprev.config.planning import ExtraTests
 from tbprev.errors import InputError
@@ -92,6 +93,18 @@ def test_one_public_share_weights_each_sectors_own_figure():
     found = weighted(plain, 0.4, keys=["sector"]).loc["all"]
     assert found["estimate"] == pytest.approx(expected)
     assert "no sector are left out" in found["note"]
+
+
+@pytest.mark.parametrize("fault", ["some_missing", "some_twice"])
+def test_a_fault_of_the_records_moves_fully_tested_sectors_as_it_does_the_headline(fault):
+    rows = [("public", 5000, 5000, 250), ("private", 2000, 2000, 100)]
+    counts = tbprev.count_cases(tbprev.read_cases(counted(*rows, keys=["sector"])))
+    settings = load_config({"public_share": 5 / 7, "programme": {"resistant_cases": fault}})
+    found = decide(counts, settings)["sector_weighted"].iloc[0]
+    whole = headline.best_estimate(counts, settings)
+    assert found["estimate"] == pytest.approx(whole.estimate, rel=0.03)
+    # Both sectors share the fault, so splitting the cases cannot narrow the interval.
+    assert found["lower"] <= whole.lower < whole.upper <= found["upper"]
 
 
 def test_a_sector_with_nobody_gives_a_range():

@@ -14,6 +14,7 @@ from tbprev.config.headline import HeadlineConfig
 from tbprev.config.planning import PublicShare
 from tbprev.counts import ALL, TALLIES, Counts
 from tbprev.headline.answer import DIRECT_SHARE, LEAST_TESTED
+from tbprev.headline.assessment import assess
 from tbprev.planning.figures import UNKNOWN_SHARE, Figure, weighted_sum
 from tbprev.storage import Tables
 
@@ -32,6 +33,7 @@ class _Part:
     resistant: int = 0
     figure: Figure = UNKNOWN_SHARE
     note: str = "There are no results, so any share could be resistant."
+    adjusted: bool = False  # for a fault of the records or for the assays, which all parts share
 
 
 def tables(counts: Counts, share: PublicShare, settings: HeadlineConfig) -> Tables:
@@ -80,8 +82,11 @@ def _parts(counts: Counts, sector: str, settings: HeadlineConfig) -> dict[str, _
     settings = settings.model_copy(update={"surveys": [], "random_sample": None})
     headlines = headline.estimate(own, settings).tables["headlines"]
     rows = headlines[headlines["period"] == ALL].set_index("group").to_dict("index")
+    assessment = assess(own, settings)
+    adjusted = bool(assessment.warnings) or assessment.assays.differ
     parts = {
-        group: _part(row, settings.confidence, bool(counts.caveat)) for group, row in rows.items()
+        group: _part(row, settings.confidence, bool(counts.caveat), adjusted)
+        for group, row in rows.items()
     }
     unknown = "history=unknown"
     if unknown in rows and rows[unknown]["tested"] < LEAST_TESTED:
@@ -91,14 +96,14 @@ def _parts(counts: Counts, sector: str, settings: HeadlineConfig) -> dict[str, _
     return by_history or {ALL: parts[ALL]}
 
 
-def _part(row: dict[str, Any], confidence: float, biased: bool) -> _Part:
+def _part(row: dict[str, Any], confidence: float, biased: bool, adjusted: bool) -> _Part:
     """A small survey of one sector is too little for a headline, but not for a part of one."""
     cases, tested, resistant = (int(row[tally]) for tally in TALLIES)
-    if tested == cases and not biased:
+    if tested == cases and not (biased or adjusted):
         return _Part(cases, tested, resistant, Figure.binomial(resistant, tested, confidence), "")
     if tested >= LEAST_TESTED:
         figure = Figure(row["estimate"], row["lower"], row["upper"])
-        return _Part(cases, tested, resistant, figure, "")
+        return _Part(cases, tested, resistant, figure, "", adjusted)
     if not tested or biased:
         return _Part(cases, tested, resistant)
     found = Figure.binomial(resistant, tested, confidence)
@@ -143,8 +148,8 @@ def _rows(parts: dict[tuple[str, str], _Part], weights: Weights) -> list[dict[st
 def _sum(parts: list[tuple[float, _Part]]) -> dict[str, Any]:
     """The parts come from like models of like testing, so their errors may well be shared."""
     total = sum(weight for weight, _ in parts)
-    complete = all(part.tested == part.cases for _, part in parts)
-    figure = weighted_sum([(w / total, part.figure) for w, part in parts], independent=complete)
+    exact = all(part.tested == part.cases and not part.adjusted for _, part in parts)
+    figure = weighted_sum([(w / total, part.figure) for w, part in parts], independent=exact)
     note = parts[0][1].note if len(parts) == 1 else ""
     if len(parts) > 1 and math.isnan(figure.estimate):
         note = "A part has only a range, so the whole has too."
