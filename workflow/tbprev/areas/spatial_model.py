@@ -17,6 +17,7 @@ from scipy.sparse.linalg import SuperLU, splu
 from scipy.special import expit, softmax
 
 from tbprev import priors
+from tbprev.stats.grouping import indicators
 
 SPREADS = np.geomspace(0.04, 2, 15)  # σ
 NEGLIGIBLE = 3.0  # the grid is explored no further from points so far below the best log density
@@ -69,7 +70,8 @@ class _Model:
         self.data = d = districts
         self.nodes = max(d.node.max(), d.pairs.max(initial=0)) + 1
         self.shares = list(priors.SPATIAL_SHARE.chances.items()) if d.pairs.size else [(0.5, 1.0)]
-        grouped = [_indicators(d.node, self.nodes), priors.REGION.sd * _indicators(d.region)]
+        regions = indicators(d.region, d.region.max() + 1)
+        grouped = [indicators(d.node, self.nodes), priors.REGION.sd * regions]
         design = sparse.hstack([*grouped, d.real, d.recorded], format="csr")
         real = sparse.hstack([*grouped, d.real, 0 * d.recorded], format="csr")
         others = sparse.eye_array(design.shape[1] - self.nodes)
@@ -77,7 +79,7 @@ class _Model:
 
         order = np.arange(design.shape[1])
         if d.pairs.size:  # an order that keeps the factors sparse, found once, dense columns last
-            some = self.nodes + (grouped[1].shape[1] if d.region.max() > 100 else 0)
+            some = self.nodes + (regions.shape[1] if d.region.max() > 100 else 0)
             pattern = (root.T @ root + design.T @ design)[:some, :some]
             order[:some] = np.argsort(_factor(pattern, "MMD_AT_PLUS_A").perm_c)
         self.design, self.real, self.root = design[:, order], real[:, order], root[:, order]
@@ -157,7 +159,7 @@ def _spatial_root(pairs: np.ndarray, nodes: int) -> sparse.csr_array:
     """B, such that B'B is the spatial effect's precision, and its typical variance about each
     piece's level is 1.
     """
-    differences = _indicators(pairs[0], nodes) - _indicators(pairs[1], nodes)
+    differences = indicators(pairs[0], nodes) - indicators(pairs[1], nodes)
     laplacian = differences.T @ differences
     piece = connected_components(laplacian, directed=False)[1]
     levels = sparse.diags_array(np.bincount(piece)[piece] ** -0.5, format="csr")
@@ -177,13 +179,8 @@ def _typical_variances(laplacian: sparse.csr_array, piece: np.ndarray) -> np.nda
     contrasts[chosen, np.arange(SCALING_NODES)] += 1
     pinned = sparse.diags_array(np.bincount(members[starts], minlength=len(piece)).astype(float))
     solved = _factor(laplacian + pinned, "MMD_AT_PLUS_A").solve(contrasts)
-    variances = _indicators(piece).T @ (contrasts * solved)
+    variances = indicators(piece, len(sizes)).T @ (contrasts * solved)
     return np.exp(np.log(np.maximum(variances, 1e-12)).mean(axis=1))
-
-
-def _indicators(codes: np.ndarray, levels: int | None = None) -> sparse.csr_array:
-    shape = (len(codes), levels or codes.max() + 1)
-    return sparse.csr_array((np.ones(len(codes)), (np.arange(len(codes)), codes)), shape)
 
 
 def _factor(matrix: sparse.sparray, order: str = "NATURAL") -> SuperLU:

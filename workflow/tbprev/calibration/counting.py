@@ -5,7 +5,7 @@ import pandas as pd
 
 from tbprev.counts import TALLIES, Counts
 from tbprev.simulation.patients import TRAITS, Patients
-from tbprev.simulation.truth import quarter_names, region_names
+from tbprev.simulation.truth import facility_names, quarter_names, region_names
 
 Keys = dict[str, tuple[np.ndarray, list[str]]]
 
@@ -22,7 +22,7 @@ def counts_of(patients: Patients) -> Counts:
         others["confirmed"] = (patients.testable, ["no", "yes"])
     if scenario.private_share:
         others["sector"] = (patients.private, ["public", "private"])
-    names = [f"F{number + 1:04}" for number in range(patients.facility.max() + 1)]
+    names = facility_names(patients)
     facility: Keys = {"facility": (patients.facility, names)}
     result = patients.tested * (1 + patients.recorded_resistant.astype(np.int8))
 

@@ -15,7 +15,7 @@ from tbprev.counts import ALL, LATEST, Counts
 from tbprev.estimators import crude
 from tbprev.estimators.bounds import bounds_row
 from tbprev.estimators.selection.specifications import SELECTION_METHODS, Fitter
-from tbprev.estimators.selection.summary import overall_prevalence, signal_interval
+from tbprev.estimators.selection.summary import overall_prevalence
 from tbprev.estimators.strata import strata_rows
 from tbprev.estimators.weighted import weighted_rows
 from tbprev.headline.assessment import Assessment
@@ -26,7 +26,7 @@ from tbprev.simulation.truth import true_prevalences
 
 CONFIDENCE = 0.95
 POPULATION = "programmes"  # not one scenario: each seed draws its own
-# `target` is all, latest, history, region or year for a share resistant; or else `signal`.
+# `target` is all, latest, history, region or year.
 COLUMNS = ["method", "target", "status", "truth", "estimate", "lower", "upper"]
 COLUMNS += ["lower_80", "upper_80", "warned"]
 
@@ -57,7 +57,7 @@ def _rows(name: str, rng: np.random.Generator) -> list[Row]:
         for method, informed in evidence.items():
             rows += headline_rows(method, informed, truths)
         rows += _simpler_rows(counts, truths[ALL, ALL])
-        rows += _selection_rows(counts, truths[ALL, ALL], scenario.signal_strength)
+        rows += _selection_rows(counts, truths[ALL, ALL])
     return rows
 
 
@@ -99,15 +99,11 @@ def _simpler_rows(counts: Counts, truth: float) -> list[Row]:
     return [(r.method, ALL, r.status, truth, r.estimate, r.lower, r.upper) for r in rows]
 
 
-def _selection_rows(counts: Counts, prevalence: float, signal_strength: float) -> list[Row]:
+def _selection_rows(counts: Counts, truth: float) -> list[Row]:
     fitter = Fitter(counts, counts.scopes[0], SelectionConfig())
     rows: list[Row] = []
     for method in SELECTION_METHODS:
         specified = fitter.fit(method)
-        for target, figures_of, truth in (
-            (ALL, overall_prevalence, prevalence),
-            ("signal", signal_interval, signal_strength),
-        ):
-            figures = figures_of(specified.fit, CONFIDENCE) if specified.fit else []
-            rows.append((method, target, specified.status, truth, *figures))
+        figures = overall_prevalence(specified.fit, CONFIDENCE) if specified.fit else []
+        rows.append((method, ALL, specified.status, truth, *figures))
     return rows

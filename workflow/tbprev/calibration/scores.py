@@ -15,7 +15,7 @@ def score(results: pd.DataFrame) -> pd.DataFrame:
     `interval_score` is the mean of the log width, plus 40 times the log of any miss.
     `narrowing` is the median share by which the log width is below the plain headline's.
     """
-    shares = results[(results["target"] == "signal") | (results["truth"] > 0)]
+    shares = results[results["truth"] > 0]
     truth, lower, upper = shares["truth"], shares["lower"], shares["upper"]
 
     def covers(low: pd.Series, high: pd.Series) -> pd.Series:

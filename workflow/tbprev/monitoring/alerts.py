@@ -57,7 +57,7 @@ def _settled_periods(counts: Counts) -> list[str]:
     if not counts.has("period"):
         return []
     cases = counts.by("period").astype({"period": str}).set_index("period")["cases"]
-    cases = cases.drop(MISSING, errors="ignore").sort_index()
+    cases = cases.sort_index()
     # Empty periods after a mistyped early date are no baseline.
     usual = cases.index[cases >= STRAY * cases.median()]
     every = periods.span(usual[0], cases.index[-1]) if len(cases) else []

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from tbprev import periods
 from tbprev.counts import ALL, TALLIES
 from tbprev.results import Results
 
@@ -49,8 +50,8 @@ def _figures(estimates: pd.DataFrame) -> pd.DataFrame:
     """Counts for all cases, each history and each period of the data's own length."""
     rows = estimates[(estimates["group"] == ALL) | estimates["group"].str.startswith("history=")]
     # A year that gains its newest quarter has not been revised, so years give way to quarters.
-    finest = rows.loc[rows["period"] != ALL, "period"].str.len().max()
-    rows = rows[(rows["period"] == ALL) | (rows["period"].str.len() == finest)]
+    if (within_year := rows["period"].map(periods.is_part_of_year)).any():
+        rows = rows[(rows["period"] == ALL) | within_year]
     headlines = rows.loc[rows["method"] == "headline", [*_KEYS, *_ANSWER]]
     # A rough headline has no `estimate`: its central figure is in the row `joint`. In version 0.1
     # the two rows had different intervals then, and there was no such figure.

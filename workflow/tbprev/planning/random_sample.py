@@ -20,7 +20,7 @@ from tbprev.headline.posterior import generator
 from tbprev.headline.samples import of_totals
 from tbprev.headline.untested import UntestedGroups
 from tbprev.planning.figures import Figure
-from tbprev.stats.intervals import weighted_quantiles
+from tbprev.stats.intervals import median_and_ends, weighted_quantiles
 from tbprev.storage import Tables
 
 ASSURANCE = 0.95  # the chance that the advised sample gives the promised width
@@ -66,7 +66,7 @@ def _advice(
     if a_year < 1:
         return {}
     risk = untested.testable @ untested.risk / untested.testable.sum()
-    tails = [(1 - confidence) / 2, (1 + confidence) / 2]
+    tails = median_and_ends(confidence)[1:]
     lower, upper = np.quantile(shares, tails)
     sizes = {scheme: round(a_year * scheme[1] / 12 / scheme[0]) for scheme in SCHEMES}
     for one_in, months in [s for s in SCHEMES if sizes[s] >= SMALLEST_SAMPLE] or SCHEMES[-1:]:

@@ -11,7 +11,7 @@ import pyarrow.csv
 from tbprev.simulation.districts import draw_districts
 from tbprev.simulation.patients import TRAITS, Patients, draw_patients
 from tbprev.simulation.scenario import Scenario
-from tbprev.simulation.truth import region_names, true_prevalences
+from tbprev.simulation.truth import facility_names, region_names, true_prevalences
 
 AGE_EDGES = np.array([0, 15, 25, 35, 45, 55, 65, 90])
 ISONIAZID_RESISTANT = {"if_rifampicin": 0.8, "otherwise": 0.07}
@@ -64,10 +64,9 @@ def _register_columns(patients: Patients, rng: np.random.Generator) -> dict[str,
     first_days = months.astype("datetime64[D]")
     days = rng.integers(np.diff(first_days).astype(int)[patients.quarter])
     band = patients.traits["age_group"]
-    facility_names = [f"F{number + 1:04}" for number in range(patients.facility.max() + 1)]
     columns = {
         "date": pa.array(first_days[patients.quarter] + days),
-        "facility": _named(facility_names, patients.facility),
+        "facility": _named(facility_names(patients), patients.facility),
         "region": _named(region_names(scenario), patients.region),
         "age": pa.array(rng.integers(AGE_EDGES[band], AGE_EDGES[band + 1])),
     }

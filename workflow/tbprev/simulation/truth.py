@@ -14,6 +14,10 @@ def region_names(scenario: Scenario) -> list[str]:
     return [f"Region {number + 1:03}" for number in range(scenario.regions)]
 
 
+def facility_names(patients: Patients) -> list[str]:
+    return [f"F{number + 1:04}" for number in range(patients.facility.max() + 1)]
+
+
 def quarter_names(scenario: Scenario) -> list[str]:
     return [f"{scenario.first_year + q // 4}Q{q % 4 + 1}" for q in range(scenario.quarters)]
 
