@@ -135,7 +135,7 @@ def test_reflex_testing_does_not_pass_for_a_high_risk():
 
 def test_the_sparse_fit_agrees_with_importance_sampling(monkeypatch):
     """The same model, written densely: two pieces of a map and an island."""
-    monkeypatch.setattr(spatial_model, "SPREADS", np.array([0.5]))
+    monkeypatch.setattr(spatial_model, "DISTRICT_SDS", np.array([0.5]))
     monkeypatch.setattr(spatial_model.priors, "SPATIAL_SHARE", Discrete("", {0.7: 1}, ""))
     pairs = np.array([[0, 1, 2, 4], [1, 2, 3, 5]])
     tested, resistant = np.array([[40, 0, 30, 20, 40, 10, 20], [20, 0, 9, 4, 10, 5, 12]])

@@ -10,7 +10,7 @@ import pandas as pd
 from tbprev.config.estimation import SelectionConfig
 from tbprev.counts import TALLIES, Counts
 from tbprev.estimators.selection.specifications import SELECTION_METHODS, Fitter
-from tbprev.estimators.selection.summary import overall_prevalence, signal_interval
+from tbprev.estimators.selection.summary import overall_interval, signal_interval
 
 # The South African study's size and fitted values. Its quarterly shares are made up, within
 # its range of 8% to 23%.
@@ -71,7 +71,7 @@ def recovery(draws, seed, errors=("plain", "clustered"), **scenario):
         for method in SELECTION_METHODS:
             for kind in errors:
                 specified = fitter.fit(method, errors=kind)
-                share, *ends = overall_prevalence(specified.fit, 0.95)
+                share, *ends = overall_interval(specified.fit, 0.95)
                 signal, *signal_ends = signal_interval(specified.fit, 0.95)
                 rows.append(
                     {

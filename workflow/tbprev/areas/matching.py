@@ -38,9 +38,9 @@ def _unchecked(name: str) -> str:
     return _number(name[:-1]) if name.isdigit() and len(name) > SHORTEST_CHECKED_CODE else ""
 
 
-Key = Callable[[str], str]
+Normalise = Callable[[str], str]
 # The hint, and what must be equal of the records' name and of the map's.
-NEAR_MISSES: list[tuple[str, Key, Key]] = [
+NEAR_MISSES: list[tuple[str, Normalise, Normalise]] = [
     ("spelling", _plain, _plain),
     ("leading_zero", _number, _number),
     ("check_digit", _number, _unchecked),
@@ -82,7 +82,7 @@ def match(
     return Match(outline, near, hints)
 
 
-def _grouped(positions: set[int], names: Sequence[str], key: Key) -> dict[str, list[int]]:
+def _grouped(positions: set[int], names: Sequence[str], key: Normalise) -> dict[str, list[int]]:
     groups = defaultdict(list)
     for position in sorted(positions):
         if found := key(names[position]):

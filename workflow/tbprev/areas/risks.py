@@ -73,9 +73,9 @@ def benchmark(
     weights = cases / np.bincount(region, cases)[region]
     mean = sparse.csr_array((weights, (region, np.arange(len(cases)))), (len(shares), len(cases)))
     risks, wanted = expit(log_odds), _logit(shares)
-    spread = _logit(mean @ risks)[region]
-    spread -= spread.mean(axis=1, keepdims=True)
-    slope = ((log_odds * spread).sum(axis=1) / (spread**2).sum(axis=1)).clip(0.05, 3)[:, None]
+    deviation = _logit(mean @ risks)[region]
+    deviation -= deviation.mean(axis=1, keepdims=True)
+    slope = ((log_odds * deviation).sum(axis=1) / (deviation**2).sum(axis=1)).clip(0.05, 3)[:, None]
     for _ in range(20):
         found = (mean @ risks).clip(1e-12, 1 - 1e-12)
         rate = mean @ (slope * risks * (1 - risks)) / (found * (1 - found))

@@ -19,7 +19,7 @@ from scipy.special import expit, softmax
 from tbprev import priors
 from tbprev.stats.grouping import indicators
 
-SPREADS = np.geomspace(0.04, 2, 15)  # σ
+DISTRICT_SDS = np.geomspace(0.04, 2, 15)  # σ
 NEGLIGIBLE = 3.0  # the grid is explored no further from points so far below the best log density
 SCALING_NODES = 60
 
@@ -52,7 +52,7 @@ class _Mode:
 
 def draw_log_odds(districts: Districts, draws: int, rng: np.random.Generator) -> np.ndarray:
     """[district, draw] of the risk. `draws` is even."""
-    model = _Model(districts)
+    model = _Bym2(districts)
     modes = model.explore()
     chances = softmax([mode.log_density for mode in modes.values()])
     picks = np.searchsorted(chances.cumsum(), (np.arange(draws // 2) + 0.5) / (draws // 2))
@@ -61,7 +61,7 @@ def draw_log_odds(districts: Districts, draws: int, rng: np.random.Generator) ->
     return np.hstack([model.draw(*point, number, rng) for point, number in drawn if number])
 
 
-class _Model:
+class _Bym2:
     """The coefficients are the nodes', the regions' and the fixed effects'. Each district's
     independent terms are integrated out, which only lowers its weight.
     """
@@ -88,8 +88,8 @@ class _Model:
 
     def explore(self) -> dict[tuple[int, int], _Mode]:
         """Outwards from the middle of the grid. Many districts leave few points worth fitting."""
-        grid = set(product(range(len(SPREADS)), range(len(self.shares))))
-        start = (len(SPREADS) // 2, len(self.shares) // 2)
+        grid = set(product(range(len(DISTRICT_SDS)), range(len(self.shares))))
+        start = (len(DISTRICT_SDS) // 2, len(self.shares) // 2)
         modes = {start: self._fit(start, self.offset)}
         done: set[tuple[int, int]] = set()
         while waiting := modes.keys() - done:
@@ -104,9 +104,9 @@ class _Model:
 
     def _scales(self, point: tuple[int, int]) -> tuple[np.ndarray, float, np.ndarray]:
         """Each coefficient's multiple of its SD; a district's own variance; and that with noise."""
-        spread, share = SPREADS[point[0]], self.shares[point[1]][0]
-        own = spread**2 * (1 - share)
-        sds = np.where(self.is_node, spread * np.sqrt(share), 1)
+        sd, share = DISTRICT_SDS[point[0]], self.shares[point[1]][0]
+        own = sd**2 * (1 - share)
+        sds = np.where(self.is_node, sd * np.sqrt(share), 1)
         return sds, own, own + self.data.recording_noise**2
 
     def _fit(self, point: tuple[int, int], log_odds: np.ndarray) -> _Mode:
@@ -129,8 +129,8 @@ class _Model:
         fit = d.resistant @ log_odds - d.tested @ np.logaddexp(0, log_odds)
         penalty = coefficients @ (self.precision @ coefficients) + (independent**2 / variance).sum()
         volume = np.log(np.abs(factor.U.diagonal())).sum() + np.log(damping).sum()
-        spread = SPREADS[point[0]]
-        prior = np.log(spread * self.shares[point[1]][1]) - spread / priors.DISTRICT_SD.mean
+        sd = DISTRICT_SDS[point[0]]
+        prior = np.log(sd * self.shares[point[1]][1]) - sd / priors.DISTRICT_SD.mean
         return _Mode(fit - (penalty + volume) / 2 + prior, log_odds, coefficients, weights, factor)
 
     def draw(
@@ -170,7 +170,7 @@ def _spatial_root(pairs: np.ndarray, nodes: int) -> sparse.csr_array:
 
 
 def _typical_variances(laplacian: sparse.csr_array, piece: np.ndarray) -> np.ndarray:
-    """By piece: the geometric mean of the generalised inverse's diagonal, at a spread of nodes."""
+    """By piece: the geometric mean of the generalised inverse's diagonal, at a sample of nodes."""
     sizes, members = np.bincount(piece), np.argsort(piece, kind="stable")
     starts = sizes.cumsum() - sizes
     along = (np.arange(SCALING_NODES) + 0.5) / SCALING_NODES

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from tbprev import markdown
-from tbprev.calibration.page import percent, ratio
+from tbprev.calibration.page import percent, two_decimals
 from tbprev.config.evidence import OutsideSurvey
 from tbprev.config.headline import HeadlineConfig
 from tbprev.counts import ALL, TALLIES, Counts
@@ -65,7 +65,7 @@ def predictions(counts: pd.DataFrame, surveys: pd.DataFrame) -> Iterator[Compari
 
 
 def _measured(years: pd.DataFrame) -> tuple[float, float]:
-    """The share resistant among the tested, and its error on the log scale."""
+    """The share resistant among the tested, and its standard error on the log scale."""
     return years["resistant"].sum() / years["tested"].sum(), years["resistant"].sum() ** -0.5
 
 
@@ -107,10 +107,10 @@ def as_table(results: pd.DataFrame, total: bool) -> str:
     rows = [
         [
             *(str(test), str(len(own))),
-            *(ratio(root_mean_square(own[name])) for name in ("error", "crude_error")),
-            ratio(np.exp(own["error"].mean())),
+            *(two_decimals(root_mean_square(own[name])) for name in ("error", "crude_error")),
+            two_decimals(np.exp(own["error"].mean())),
             f"{own['covered'].sum()} ({percent(own['covered'].mean())})",
-            ratio(own["width"].median()),
+            two_decimals(own["width"].median()),
         ]
         for test, own in [*results.groupby("test", sort=False), *[("Both", results)] * total]
     ]

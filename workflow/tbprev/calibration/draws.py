@@ -15,7 +15,7 @@ from tbprev.counts import ALL, LATEST, Counts
 from tbprev.estimators import crude
 from tbprev.estimators.bounds import bounds_row
 from tbprev.estimators.selection.specifications import SELECTION_METHODS, Fitter
-from tbprev.estimators.selection.summary import overall_prevalence
+from tbprev.estimators.selection.summary import overall_interval
 from tbprev.estimators.strata import strata_rows
 from tbprev.estimators.weighted import weighted_rows
 from tbprev.headline.assessment import Assessment
@@ -47,7 +47,7 @@ def _rows(name: str, rng: np.random.Generator) -> list[Row]:
     patients = draw_patients(scenario, rng)
     counts, truths = counts_of(patients), true_prevalences(patients, patients.called_resistant)
     assessment = Assessment(counts, _settings(scenario))
-    rows = headline_rows("headline", assessment, truths)
+    rows = _headline_rows("headline", assessment, truths)
     if name == POPULATION:
         year = int(counts.latest_year)
         evidence = {
@@ -55,7 +55,7 @@ def _rows(name: str, rng: np.random.Generator) -> list[Row]:
             "sample_used": assessment.given(random_sample=sample_of(patients, year, rng)),
         }
         for method, informed in evidence.items():
-            rows += headline_rows(method, informed, truths)
+            rows += _headline_rows(method, informed, truths)
         rows += _simpler_rows(counts, truths[ALL, ALL])
         rows += _selection_rows(counts, truths[ALL, ALL])
     return rows
@@ -69,10 +69,10 @@ def _fault_rows(fault: RecordFault, rng: np.random.Generator) -> list[Row]:
     knowing = Assessment(counts, told)
     if not told.assay_accuracy:  # which alone would change the fit
         knowing.register = untold.register
-    return headline_rows("headline", untold, truths) + headline_rows("told", knowing, truths)
+    return _headline_rows("headline", untold, truths) + _headline_rows("told", knowing, truths)
 
 
-def headline_rows(method: str, assessment: Assessment, truths: Truths) -> list[Row]:
+def _headline_rows(method: str, assessment: Assessment, truths: Truths) -> list[Row]:
     counts = assessment.counts
     scopes = [scope for scope in counts.scopes if not periods.is_part_of_year(scope.period)]
     return [
@@ -104,6 +104,6 @@ def _selection_rows(counts: Counts, truth: float) -> list[Row]:
     rows: list[Row] = []
     for method in SELECTION_METHODS:
         specified = fitter.fit(method)
-        figures = overall_prevalence(specified.fit, CONFIDENCE) if specified.fit else []
+        figures = overall_interval(specified.fit, CONFIDENCE) if specified.fit else []
         rows.append((method, ALL, specified.status, truth, *figures))
     return rows

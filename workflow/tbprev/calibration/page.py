@@ -30,17 +30,17 @@ def percent(share: float) -> str:
     return "–" if pd.isna(share) else f"{share:.0%}"
 
 
-def ratio(value: float) -> str:
+def two_decimals(value: float) -> str:
     return "–" if pd.isna(value) else ">100" if value > 100 else f"{value:.2f}"
 
 
 MEASURES: dict[str, tuple[str, Callable[[float], str]]] = {
-    "error": ("error", ratio),
-    "bias": ("bias", ratio),
-    "width": ("width", ratio),
+    "error": ("error", two_decimals),
+    "bias": ("bias", two_decimals),
+    "width": ("width", two_decimals),
     "coverage": ("95% covers", percent),
     "coverage_80": ("80% covers", percent),
-    "interval_score": ("interval score", ratio),
+    "interval_score": ("interval score", two_decimals),
     "modelled": ("`modelled`", percent),
     "coverage_if_modelled": ("covers if `modelled`", percent),
     "narrowing": ("log width falls by", percent),

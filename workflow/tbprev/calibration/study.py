@@ -12,7 +12,7 @@ from tbprev.calibration.draws import COLUMNS, run_draw
 
 class Study:
     def __init__(self, folder: Path, seeds: dict[str, range]) -> None:
-        """`seeds` are by scenario. The folder must be one version of the code's own."""
+        """`seeds` are by scenario. The folder must hold draws of this code alone."""
         self.folder, self.seeds = folder, seeds
 
     def missing(self) -> list[tuple[str, int]]:

@@ -1,1 +1,1 @@
-"""One method a file. Each has `estimate(counts, settings) -> Findings`, and sees no file."""
+"""One method a file or folder, with `estimate(counts, settings) -> Findings`. None reads files."""

@@ -91,7 +91,7 @@ def _places(table: pd.DataFrame, keys: list[str], window: list[str]) -> _Places:
 
 
 def _testing_collapsed(places: _Places) -> pd.DataFrame:
-    """A beta-binomial tail, as wide as places' shares really wander from period to period."""
+    """A beta-binomial tail, as wide as places' shares really vary from period to period."""
     rows = np.flatnonzero((places.tested[:, :-1].sum(axis=1) > 0) & (places.cases[:, -1] > 0))
     past_cases, past_tested = places.cases[rows, :-1], places.tested[rows, :-1]
     cases, tested = places.cases[rows, -1], places.tested[rows, -1]
@@ -99,9 +99,11 @@ def _testing_collapsed(places: _Places) -> pd.DataFrame:
     usual = (past_tested.sum(axis=1, keepdims=True) + 0.5) / (size + 1)
     pearson = (past_tested - past_cases * usual) ** 2 / (past_cases.clip(1) * usual * (1 - usual))
     free = (past_cases > 0) * (1 - past_cases / size)
-    wander = _excess(pearson.sum(), free.sum(), ((past_cases - 1) * free).sum())
-    spread = wander * (1 + ((past_cases / size) ** 2).sum(axis=1)) + 1 / (size[:, 0] + 2)
-    weight, share = 1 / spread.clip(max=0.5) - 1, usual[:, 0]
+    overdispersion = _overdispersion(pearson.sum(), free.sum(), ((past_cases - 1) * free).sum())
+    correlation = overdispersion * (1 + ((past_cases / size) ** 2).sum(axis=1)) + 1 / (
+        size[:, 0] + 2
+    )
+    weight, share = 1 / correlation.clip(max=0.5) - 1, usual[:, 0]
     p_value = _beta_binomial_cdf(tested, cases, share * weight, (1 - share) * weight)
     observed = tested / cases
     large = observed < COLLAPSED_BELOW * share
@@ -109,15 +111,17 @@ def _testing_collapsed(places: _Places) -> pd.DataFrame:
 
 
 def _reports_stopped(places: _Places) -> pd.DataFrame:
-    """A negative binomial tail, as wide as places' caseloads really wander."""
+    """A negative binomial tail, as wide as places' caseloads really vary."""
     rows = np.flatnonzero(places.cases[:, :-1].sum(axis=1) > 0)
     past, cases = places.cases[rows, :-1], places.cases[rows, -1]
     usual, length = past.mean(axis=1), past.shape[1]
-    # Places that opened or closed in the baseline say nothing about ordinary wander.
+    # Places that opened or closed in the baseline say nothing about ordinary variation.
     steady = (past > 0).all(axis=1) | (usual < 5)
     pearson = ((past[steady] - usual[steady, None]) ** 2 / usual[steady, None]).sum()
-    wander = _excess(pearson, steady.sum() * (length - 1), usual[steady].sum() * (length - 1))
-    shape = 1 / (wander * (1 + 1 / length) + 1 / past.sum(axis=1))
+    overdispersion = _overdispersion(
+        pearson, steady.sum() * (length - 1), usual[steady].sum() * (length - 1)
+    )
+    shape = 1 / (overdispersion * (1 + 1 / length) + 1 / past.sum(axis=1))
     p_value = special.betainc(shape, cases + 1, shape / (shape + usual))
     return _test("reports_stopped", rows, cases, usual, p_value, cases < STOPPED_BELOW * usual)
 
@@ -144,7 +148,7 @@ def _test(kind: str, rows: np.ndarray, *values: np.ndarray) -> pd.DataFrame:
     return pd.DataFrame({"kind": kind, **columns}, index=rows)
 
 
-def _excess(pearson: float, degrees: float, scale: float) -> float:
+def _overdispersion(pearson: float, degrees: float, scale: float) -> float:
     """The variance beyond chance, by the method of moments."""
     return max(pearson - degrees, 0) / scale if scale > 0 else 0
 

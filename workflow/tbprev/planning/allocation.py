@@ -60,15 +60,15 @@ def _plans(rows: list[dict[str, Any]]) -> pd.DataFrame:
 def _ranked(risks: pd.DataFrame, tests: int) -> pd.DataFrame:
     groups = risks.assign(testable=np.floor(risks["testable"] + 1e-6).astype(int))
     groups = groups[groups["testable"] > 0].sort_values("risk", ascending=False, kind="stable")
-    room = groups["testable"]
-    tests = min(tests, int(room.sum()))
+    testable = groups["testable"]
+    tests = min(tests, int(testable.sum()))
     first = ["region", "group", "first_period", "last_period"]
     return groups[[*first, *groups.columns.drop([*first, "basis"])]].assign(
         rank_at_lower_end=groups["lower"].rank(method="min", ascending=False).astype(int),
         rank_at_upper_end=groups["upper"].rank(method="min", ascending=False).astype(int),
         rank=np.arange(1, len(groups) + 1),
-        targeted=(tests - (room.cumsum() - room)).clip(0, room),
-        even=room * tests / room.sum(),
+        targeted=(tests - (testable.cumsum() - testable)).clip(0, testable),
+        even=testable * tests / testable.sum(),
     )
 
 
@@ -77,7 +77,7 @@ def _yield(
 ) -> dict[str, float]:
     """From draws of the cases that a plan is expected to find."""
     rng, found = generator("extra tests"), float(np.median(expected))
-    # The tests will be done in a coming year, by when resistance will have wandered.
+    # The tests will be done in a coming year, by when resistance will have drifted.
     drift = np.exp(rng.normal(0, priors.WALK.mean, len(expected)))
     lower, upper = ends_of(rng.binomial(tests, np.minimum(drift * expected / tests, 1)), confidence)
     lower, upper = min(lower, found), max(upper, found)  # whole cases may all lie on one side

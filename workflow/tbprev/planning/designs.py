@@ -18,7 +18,7 @@ class Population:
         return self.public_share * self.public + (1 - self.public_share) * self.private
 
     @property
-    def spreads(self) -> tuple[float, float]:
+    def sds(self) -> tuple[float, float]:
         """What one sample from each sector adds to the estimate's standard deviation."""
         return (
             self.public_share * math.sqrt(self.public * (1 - self.public)),
@@ -27,8 +27,8 @@ class Population:
 
     def variance(self, public_sample: int, private_sample: int) -> float:
         """Of the two-sector estimate; NaN if a sector that matters has no sample."""
-        pairs = zip(self.spreads, (public_sample, private_sample), strict=True)
-        return sum(spread**2 / size if size else math.nan for spread, size in pairs if spread)
+        pairs = zip(self.sds, (public_sample, private_sample), strict=True)
+        return sum(sd**2 / size if size else math.nan for sd, size in pairs if sd)
 
 
 @dataclass(frozen=True)
@@ -55,13 +55,13 @@ def designs(cases: Population, public: int, private: int) -> Iterator[SamplingDe
         yield SamplingDesign(name, size, total - size, 0.0, cases.variance(size, total - size))
 
 
-def sizes_needed(cases: Population, public: int, error: float) -> dict[str, tuple[float, float]]:
+def sizes_needed(cases: Population, public: int, rmse: float) -> dict[str, tuple[float, float]]:
     """Each design's public and private samples for this root mean squared error; NaN if none do.
 
     `added_private` keeps the public sample as it is.
     """
-    allowed = error**2
-    from_public, from_private = cases.spreads
+    allowed = rmse**2
+    from_public, from_private = cases.sds
     alone = _size(cases.public * (1 - cases.public), allowed - _public_bias(cases) ** 2)
     used = from_public**2 / public if public else math.inf if from_public else 0
     added = _size(from_private**2, allowed - used)
@@ -86,7 +86,7 @@ def _public_bias(cases: Population) -> float:
 
 def _best_public_sample(cases: Population, total: int) -> int:
     """Neyman's allocation in whole samples, with at least one for a sector that matters."""
-    from_public, from_private = cases.spreads
+    from_public, from_private = cases.sds
     if not (from_public and from_private) or total < 2:
         return total if from_public else 0
     ideal = total * from_public / (from_public + from_private)

@@ -28,7 +28,7 @@ Row = dict[str, Any]
 
 
 @dataclass(frozen=True)
-class _Model:
+class _ImpactModel:
     """One intervention's inputs by name. `items` pairs the names of each cost's two inputs."""
 
     name: str
@@ -73,17 +73,17 @@ def document(found: Tables) -> dict[str, Any]:
     return result
 
 
-def _model(name: str, given: Intervention, population: Uncertain) -> _Model:
+def _model(name: str, given: Intervention, population: Uncertain) -> _ImpactModel:
     inputs = {key: population if key == "population" else getattr(given, key) for key in FACTORS}
     items = []
     for number, cost in enumerate(given.costs or (), start=1):
         label = f"{cost.item} ({number})" if f"{cost.item}: units" in inputs else cost.item
         items.append((f"{label}: units", f"{label}: unit_cost"))
         inputs.update(zip(items[-1], (cost.units, cost.unit_cost), strict=True))
-    return _Model(name, inputs, None if given.costs is None else items)
+    return _ImpactModel(name, inputs, None if given.costs is None else items)
 
 
-def _ranked(models: list[_Model], confidence: float) -> pd.DataFrame:
+def _ranked(models: list[_ImpactModel], confidence: float) -> pd.DataFrame:
     events, costs = map(np.array, zip(*(model.simulate() for model in models), strict=True))
     table = pd.DataFrame(
         _summary(*simulated, confidence) for simulated in zip(models, events, costs, strict=True)
@@ -99,7 +99,7 @@ def _ranked(models: list[_Model], confidence: float) -> pd.DataFrame:
     return table.sort_values("rank", kind="stable", ignore_index=True)
 
 
-def _summary(model: _Model, events: np.ndarray, costs: np.ndarray, confidence: float) -> Row:
+def _summary(model: _ImpactModel, events: np.ndarray, costs: np.ndarray, confidence: float) -> Row:
     prevented, cost = model.outcome(model.values)
     lower, upper = ends_of(events, confidence)
     each = [float(cost_of_each(cost, prevented)), *ends_of(cost_of_each(costs, events), confidence)]
@@ -134,7 +134,7 @@ def _chance_of_least(draws: np.ndarray) -> np.ndarray:
     return (least / np.maximum(least.sum(axis=0), 1)).mean(axis=1)
 
 
-def _one_way(model: _Model) -> Iterator[Row]:
+def _one_way(model: _ImpactModel) -> Iterator[Row]:
     """Each input at its low and high ends, with the others at their values."""
     for key, number in model.inputs.items():
         has_interval = number.lower is not None

@@ -23,7 +23,7 @@ NEW, PREVIOUS = "history=new", "history=previous"
 _FIGURES = ["public_share", "share_of_cases", "estimate", "lower", "upper"]
 _COLUMNS = ["group", "sector", *TALLIES, *_FIGURES, "note"]
 
-Weights = dict[tuple[str, str], float]  # by group and sector
+SharesOfCases = dict[tuple[str, str], float]  # by group and sector
 
 
 @dataclass(frozen=True)
@@ -112,10 +112,10 @@ def _part(row: dict[str, Any], confidence: float, biased: bool, adjusted: bool) 
     return _Part(cases, tested, resistant, figure, "Few were tested.")
 
 
-def _weights(cases: dict[tuple[str, str], int], share: PublicShare) -> Weights:
+def _weights(cases: dict[tuple[str, str], int], share: PublicShare) -> SharesOfCases:
     """The true share of all cases in each group and sector."""
     public, private = ({g: n for (g, s), n in cases.items() if s == sector} for sector in SECTORS)
-    sizes: Weights = {}
+    sizes: SharesOfCases = {}
     if share.all is not None:
         # Each sector keeps its own mix of histories; one with no records takes the other's.
         mixes = (public or private, private or public)
@@ -131,7 +131,7 @@ def _weights(cases: dict[tuple[str, str], int], share: PublicShare) -> Weights:
     return {key: size / sum(sizes.values()) for key, size in sizes.items()}
 
 
-def _rows(parts: dict[tuple[str, str], _Part], weights: Weights) -> list[dict[str, Any]]:
+def _rows(parts: dict[tuple[str, str], _Part], weights: SharesOfCases) -> list[dict[str, Any]]:
     rows = []
     for group in dict.fromkeys([ALL, *sorted(group for group, _ in weights)]):
         within = {key: weight for key, weight in weights.items() if group in (ALL, key[0])}

@@ -6,7 +6,7 @@ from tbprev.simulation.geography import draw_geography
 from tbprev.simulation.patients import Patients
 from tbprev.simulation.truth import region_names
 
-SIZE_SPREAD, RISK_SPREAD, TESTING_SPREAD = 0.7, 0.4, 0.6  # on the log scale
+SIZE_SD, RISK_SD, TESTING_SD = 0.7, 0.4, 0.6  # on the log scale
 
 
 def draw_districts(patients: Patients, seed: int) -> tuple[list[str], np.ndarray]:
@@ -17,9 +17,9 @@ def draw_districts(patients: Patients, seed: int) -> tuple[list[str], np.ndarray
     rng = np.random.default_rng([seed, 1])  # a stream of its own
     regions = region_names(patients.scenario)
     country = draw_geography(regions, patients.scenario.districts)
-    size = rng.normal(0, SIZE_SPREAD, len(country.names))
-    risk = RISK_SPREAD * country.smooth_pattern(rng)
-    access = TESTING_SPREAD * (country.smooth_pattern(rng) + rng.normal(0, 0.7, len(size)))
+    size = rng.normal(0, SIZE_SD, len(country.names))
+    risk = RISK_SD * country.smooth_pattern(rng)
+    access = TESTING_SD * (country.smooth_pattern(rng) + rng.normal(0, 0.7, len(size)))
     district = np.zeros(len(patients.region), dtype=np.int64)
     kinds = 4 * patients.region + 2 * patients.resistant + patients.tested
     for kind in np.unique(kinds):

@@ -26,7 +26,7 @@ _ALTERNATIVE_NOTES = {
 def check_rows(
     fitters: list[Fitter], specifications: list[FittedSpecification], confidence: float
 ) -> Iterator[dict[str, object]]:
-    by_group = {a.scope.group: a for a in specifications if a.configured and a.method == ML}
+    by_group = {s.scope.group: s for s in specifications if s.configured and s.method == ML}
     for fitter in fitters:
         group, checks = fitter.scope.group, {}
         with suppress(CannotFit):

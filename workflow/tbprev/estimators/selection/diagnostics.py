@@ -9,7 +9,7 @@ from tbprev.estimators.selection.alternatives import AlternativeModel, Alternati
 from tbprev.estimators.selection.fit import MIN_RESISTANT, Fit
 from tbprev.estimators.selection.model import Model
 from tbprev.estimators.selection.regression import first_stage, weighted_residuals
-from tbprev.estimators.selection.summary import misfit_p_value, overall_prevalence, signal_interval
+from tbprev.estimators.selection.summary import misfit_p_value, overall_interval, signal_interval
 from tbprev.findings import Status
 from tbprev.stats.intervals import ratio
 
@@ -43,7 +43,7 @@ def has_enough_data(model: Model) -> bool:
 
 def _failed_diagnostics(fit: Fit, alternatives: AlternativeModels) -> Iterator[str]:
     model, (weakest, strongest) = fit.model, fit.model.last_range
-    prevalence, lower, upper = overall_prevalence(fit, 0.95)
+    prevalence, lower, upper = overall_interval(fit, 0.95)
     if _share_variation(model) < MIN_SHARE_VARIATION:
         yield "Not identified: the testing share hardly moves, beyond the trend and chance."
     if not (weakest + 0.01 < fit.parameters[-1] < strongest - 0.01 and 1e-6 < prevalence < 0.999):
@@ -78,7 +78,7 @@ def _cautions(fit: Fit, alternatives: AlternativeModels) -> Iterator[str]:
 
 def _challenges(alternative: AlternativeModel | None, fit: Fit, margin: float) -> bool:
     """Whether it has another answer, and a deviance within the margin of the model's."""
-    _, lower, upper = overall_prevalence(fit, 0.95)
+    _, lower, upper = overall_interval(fit, 0.95)
     return bool(
         alternative
         and not lower <= alternative.prevalence <= upper

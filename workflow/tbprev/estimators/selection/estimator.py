@@ -15,7 +15,7 @@ from tbprev.estimators.selection.specifications import (
     FittedSpecification,
     Fitter,
 )
-from tbprev.estimators.selection.summary import overall_prevalence, prevalence_intervals
+from tbprev.estimators.selection.summary import overall_interval, prevalence_intervals
 from tbprev.findings import Estimate, Findings
 
 HISTORIES = ("history=new", "history=previous")
@@ -24,17 +24,16 @@ CONSTANT = "The model holds prevalence constant; `selection.trend` lets it chang
 
 
 def estimate(counts: Counts, settings: SelectionConfig | None = None) -> Findings:
-    """Methods `selection_ml` and `selection_gmm` as configured, and tables of the alternatives."""
+    """Methods `selection_ml` and `selection_gmm` as configured, and tables of every fit."""
     settings = settings or SelectionConfig()
     scopes = [counts.scopes[0], *(scope for scope in counts.scopes if scope.group in HISTORIES)]
     fitters = [Fitter(counts, scope, settings) for scope in scopes]
     specifications = [specified for fitter in fitters for specified in _specifications(fitter)]
+    configured = [specified for specified in specifications if specified.configured]
     rows = [
         row
         for method in SELECTION_METHODS
-        for row in _rows(
-            counts, method, [a for a in specifications if a.configured], settings.confidence
-        )
+        for row in _rows(counts, method, configured, settings.confidence)
     ]
     return Findings(rows, tables.all_tables(counts, fitters, specifications, settings))
 
@@ -66,7 +65,7 @@ def _rows(
 
 
 def _row(specified: FittedSpecification, confidence: float) -> Estimate:
-    numbers = overall_prevalence(specified.fit, confidence) if specified.fit else [np.nan] * 3
+    numbers = overall_interval(specified.fit, confidence) if specified.fit else [np.nan] * 3
     return _estimate(specified, specified.scope, numbers)
 
 

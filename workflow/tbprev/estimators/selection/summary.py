@@ -16,7 +16,7 @@ def prevalence_intervals(fit: Fit, spans: np.ndarray, confidence: float) -> np.n
     return np.column_stack([found.value, *ends])
 
 
-def overall_prevalence(fit: Fit, confidence: float) -> list[float]:
+def overall_interval(fit: Fit, confidence: float) -> list[float]:
     every_period = np.ones((1, len(fit.model.pools.periods)))
     return prevalence_intervals(fit, every_period, confidence)[0].tolist()
 

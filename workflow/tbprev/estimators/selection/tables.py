@@ -78,7 +78,7 @@ def _labels(specified: FittedSpecification) -> Row:
 def _fit_row(specified: FittedSpecification, confidence: float) -> Row:
     numbers = [np.nan] * len(_FIT_NUMBERS)
     if fit := specified.fit:
-        prevalence = summary.overall_prevalence(fit, confidence)
+        prevalence = summary.overall_interval(fit, confidence)
         missed = max(1 - specified.scope.resistant / (prevalence[0] * specified.scope.cases), 0)
         hansen = [np.nan] * 3
         if specified.method == GMM and fit.misfit_df > 0:
