@@ -98,6 +98,7 @@ def test_large_files_go_through_private_scratch_that_is_removed(extract, tmp_pat
     scratch.mkdir()
     monkeypatch.setattr(tempfile, "tempdir", str(scratch))
     monkeypatch.setattr(checking, "ROWS_IN_MEMORY", 100)
+    monkeypatch.setattr("tbprev.ingest.store.RECORDS_AT_ONCE", 100)
     assemble = checking.assemble
 
     def watched(*arguments):

@@ -1,10 +1,9 @@
-import pyarrow as pa
 import pytest
 from support.extracts import as_csv, plain, register_rows
 
 from tbprev.config.load import load_config
 from tbprev.ingest.extract import ingest_file, load_extract, read_extract
-from tbprev.ingest.store import read_columns
+from tbprev.ingest.store import ALL_BUCKETS
 
 
 def test_one_column_gives_several_drugs_and_several_columns_one(files):
@@ -58,7 +57,7 @@ def stored(files, content, name):
 def test_stored_records_equal_those_in_memory(files):
     content = as_csv([*register_rows(), ["ragged"] * 2, *register_rows()])
     extract, expected = stored(files, content, "out"), files.read(content)
-    records = read_columns(extract.records, expected.records.column_names).sort_by("line")
+    records = extract.read(expected.records.column_names).sort_by("line")
     assert records.to_pylist() == expected.records.sort_by("line").to_pylist()
     assert extract.metadata == expected.metadata
     assert extract.rejected["line"].to_pylist() == [42]
@@ -68,8 +67,10 @@ def test_a_patient_is_in_the_same_bucket_in_every_file(files):
     buckets = {}
     for seed in range(2):
         rows = [*register_rows(200, seed), ["", *register_rows()[0][1:]]]
-        for bucket, path in enumerate(stored(files, as_csv(rows), f"out{seed}").records):
-            for patient in read_columns([path], ["patient_id"])[0].drop_null().to_pylist():
+        extract = stored(files, as_csv(rows), f"out{seed}")
+        for bucket in ALL_BUCKETS:
+            own = extract.read(["patient_id"], range(bucket, bucket + 1))
+            for patient in own[0].drop_null().to_pylist():
                 assert buckets.setdefault(patient, bucket) == bucket
     assert len(set(buckets.values())) > 8
 
@@ -77,11 +78,9 @@ def test_a_patient_is_in_the_same_bucket_in_every_file(files):
 def test_unmapped_columns_are_copied_nowhere(files):
     rows = [[*row[:-1], "Zq Private"] for row in register_rows()]
     stored(files, as_csv([*rows, ["1", "25", *rows[0][2:]]]), "out")
-    for path in (files.folder / "out").iterdir():
-        content = path.read_bytes()
-        if path.suffix == ".arrows":
-            content = pa.ipc.open_stream(content).read_all().to_pylist()
-        assert "Private" not in str(content)
+    content = b"".join(path.read_bytes() for path in (files.folder / "out").rglob("*.*"))
+    assert rows[0][0].encode() in content, "text is stored as it is, so a copy would show"
+    assert b"Private" not in content
 
 
 def test_columns_written_the_wrong_way_round(files):

@@ -2,6 +2,7 @@
 
 import re
 from datetime import date, timedelta
+from unittest import mock
 
 import pandas as pd
 import yaml
@@ -10,6 +11,7 @@ from tbprev.cohort import stages
 from tbprev.cohort.checking import check_files
 from tbprev.cohort.summary import CohortSummary
 from tbprev.config.load import load_config
+from tbprev.ingest import store
 from tbprev.ingest.extract import ingest_file
 
 
@@ -29,15 +31,17 @@ def summarise(*sources, **config):
 
 
 def cohort_summary_by_jobs(paths, work, parts=1, **config):
+    """The patients are held in about sixteen portions, as those of a large register are."""
     settings = load_config(config)
     records = [work / "records" / str(number) for number in range(len(paths))]
-    for path, folder in zip(paths, records, strict=True):
-        folder.mkdir(parents=True)
-        ingest_file(path, settings, folder)
-    stages.validate_extracts(records, settings, work / "validated")
+    extracts = [ingest_file(p, settings, out) for p, out in zip(paths, records, strict=True)]
     cases = [work / "cases" / str(part) for part in range(parts)]
-    for part, folder in enumerate(cases):
-        stages.count_partition(records, work / "validated", settings, part, parts, folder)
+    rows = sum(extract.metadata.rows for extract in extracts)
+    with mock.patch.object(store, "RECORDS_AT_ONCE", rows / 12):
+        assert len(store.portions_of(extracts)) > parts
+        stages.validate_extracts(records, settings, work / "validated")
+        for part, folder in enumerate(cases):
+            stages.count_partition(records, work / "validated", settings, part, parts, folder)
     stages.merge_partitions(
         records, work / "validated", cases, settings, work / "counts", work / "private"
     )

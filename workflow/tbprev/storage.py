@@ -1,9 +1,11 @@
-"""How one job hands tables to the next: a folder of Parquet files."""
+"""How one job hands tables to the next: a folder of Arrow files."""
 
 from pathlib import Path
 
 import pandas as pd
-import pyarrow.parquet as pq
+import pyarrow as pa
+
+from tbprev.arrow_files import read_arrow, write_arrow
 
 Tables = dict[str, pd.DataFrame]
 
@@ -11,17 +13,12 @@ Tables = dict[str, pd.DataFrame]
 def save_tables(tables: Tables, folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     for name, table in tables.items():
-        table.to_parquet(folder / f"{name}.parquet", index=False)
+        write_arrow(pa.Table.from_pandas(table, None, False, nthreads=1), folder / f"{name}.arrow")
 
 
 def load_tables(folder: Path) -> Tables:
-    return {path.stem: _read(path) for path in sorted(folder.glob("*.parquet"))}
-
-
-def _read(path: Path) -> pd.DataFrame:
-    """`pd.read_parquet` starts threads and a dataset scanner, which cost more than the reading."""
-    with path.open("rb") as file:
-        return pq.ParquetFile(file).read(use_threads=False).to_pandas(use_threads=False)
+    paths = sorted(folder.glob("*.arrow"))
+    return {path.stem: read_arrow(path).to_pandas(use_threads=False) for path in paths}
 
 
 def stack_tables(parts: list[Tables]) -> Tables:

@@ -1,4 +1,4 @@
-"""From the partitions' tallies to the cohort_summary."""
+"""From the partitions' tallies to the cohort summary."""
 
 from typing import Any
 

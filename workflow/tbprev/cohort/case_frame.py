@@ -19,7 +19,8 @@ from tbprev.errors import InputError
 from tbprev.ingest.date_span import count_days
 from tbprev.ingest.formats.columnar import with_index_as_columns
 from tbprev.ingest.limits import CASES_A_ROW
-from tbprev.ingest.records import FIXED_COLUMNS, Extract, FileMetadata, Grain, ResultSource
+from tbprev.ingest.records import FIXED_COLUMNS, FileMetadata, Grain, ResultSource
+from tbprev.ingest.store import Extract
 from tbprev.ingest.words import vocabulary
 
 RESULT = pd.CategoricalDtype(["S", "R"])

@@ -156,7 +156,7 @@ def _describe(plan: CountingPlan, records: Records, links: Links, pool: _Pool) -
     if plan.infers_history:
         new, previous = map(plan.levels["history"].index, ("new", "previous"))
         history = np.where(links.returning, previous, new).astype(np.int8)
-        history[records.identifiers.is_null().to_numpy()] = BLANK
+        history[records.identifiers.is_null().to_numpy(False)] = BLANK
         described |= taken({"history": history}, pool.leader)
     return described
 

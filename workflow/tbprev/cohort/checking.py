@@ -13,12 +13,11 @@ from tbprev.cohort import validation
 from tbprev.cohort.assembly import assemble
 from tbprev.cohort.in_memory import read_each
 from tbprev.cohort.summary import CohortSummary
-from tbprev.cohort.tallies import tally_buckets
+from tbprev.cohort.tallies import tally_portions
 from tbprev.config.model import Config
 from tbprev.errors import InputError
 from tbprev.ingest.extract import ingest_file, read_extract
-from tbprev.ingest.records import BUCKETS, Extract
-from tbprev.ingest.store import TooLarge
+from tbprev.ingest.store import Extract, TooLarge, portions_of
 
 ROWS_IN_MEMORY = 1_000_000
 
@@ -34,19 +33,19 @@ def check_files(paths: Sequence[Path], config: Config) -> tuple[CohortSummary, l
         return extract
 
     with suppress(TooLarge):
-        return _counted(read_each(paths, into_memory), config, 1, None)
+        return _counted(read_each(paths, into_memory), config, None)
     with _scratch() as scratch:
         folders = (scratch / str(number) for number in count())
         extracts = read_each(paths, lambda path: ingest_file(path, config, next(folders)))
-        return _counted(extracts, config, BUCKETS, scratch / "spill")
+        return _counted(extracts, config, scratch / "spill")
 
 
 def _counted(
-    extracts: list[Extract], config: Config, buckets: int, spill: Path | None
+    extracts: list[Extract], config: Config, spill: Path | None
 ) -> tuple[CohortSummary, list[Extract]]:
     extracts = validation.in_order(extracts, config)
     plan, ties = validation.validate(extracts, config, spill)
-    return assemble(plan, tally_buckets(plan, extracts, ties, range(buckets))), extracts
+    return assemble(plan, tally_portions(plan, extracts, ties, portions_of(extracts))), extracts
 
 
 @contextmanager

@@ -9,6 +9,7 @@ from tbprev.cohort.arrays import BLANK
 from tbprev.cohort.loading import Records
 from tbprev.cohort.specimens import overrule
 from tbprev.config.cohort import EpisodeRules
+from tbprev.ingest.hashing import likely_repeats
 from tbprev.ingest.records import TB_FOUND, TB_IMPLIED, TB_NOT_FOUND
 from tbprev.stats.numbering import group_numbers
 
@@ -65,9 +66,12 @@ def link_records(records: Records, rules: EpisodeRules) -> Links:
 
 def patient_numbers(records: Records) -> np.ndarray:
     """A number for each identifier, and BLANK for none."""
-    chunks = pc.dictionary_encode(records.identifiers).chunks
-    numbers = [chunk.indices.fill_null(BLANK).to_numpy() for chunk in chunks]
-    return np.concatenate([np.zeros(0, np.int32), *numbers])
+    identifiers = records.identifiers
+    numbers = np.where(identifiers.is_valid().to_numpy(False), np.arange(len(identifiers)), BLANK)
+    # Only these few need their texts compared.
+    rows = likely_repeats(identifiers)
+    numbers[rows] = rows[pc.dictionary_encode(identifiers.take(rows)).indices.to_numpy()]
+    return numbers
 
 
 def _with_company(records: Records) -> tuple[np.ndarray, np.ndarray]:

@@ -20,7 +20,7 @@ from tbprev.config.model import Config
 from tbprev.config.outcomes import STANDARD_OUTCOMES
 from tbprev.counts import Counts
 from tbprev.errors import InputError
-from tbprev.ingest.records import Extract
+from tbprev.ingest.store import ALL_BUCKETS, Extract
 from tbprev.schemas.counts import Cases
 from tbprev.schemas.fields import check
 
@@ -97,7 +97,7 @@ def _load(
     extracts = validation.in_order(extracts, config)
     plan, ties = validation.validate(extracts, config)
     names = plan.available if every_column else columns_needed(plan)
-    return plan, load_records(plan, extracts, 0, names, ties)  # memory is all one bucket
+    return plan, load_records(plan, extracts, ALL_BUCKETS, names, ties)
 
 
 def _load_cases(

@@ -12,8 +12,8 @@ from tbprev.cohort import reasons
 from tbprev.cohort.arrays import BLANK, Columns, stacked
 from tbprev.cohort.plan import CountingPlan, file_has
 from tbprev.config.cohort import STANDARD_AGE_GROUPS
-from tbprev.ingest.records import BUCKETS, Extract, FileMetadata
-from tbprev.ingest.store import read_columns
+from tbprev.ingest.records import FileMetadata
+from tbprev.ingest.store import ALL_BUCKETS, Extract
 
 LINE_BITS = 40
 
@@ -24,7 +24,7 @@ class Ties:
 
     replaced: np.ndarray  # the origins of records that a later file replaces
     # Three rows, with a column for each record of a resistant register: its origin, that of its
-    # host, which is a record of the same patient, and the bucket that holds the host.
+    # host, which is a record of the same patient, and the first bucket of the host's portion.
     guests: np.ndarray = field(default_factory=lambda: np.zeros((3, 0), np.int64))
 
     def save(self, folder: Path) -> None:
@@ -38,7 +38,7 @@ class Ties:
 
 @dataclass(frozen=True, eq=False)
 class Records:
-    identifiers: pa.ChunkedArray
+    identifiers: pa.Array
     described: Columns  # `age`, and text as its position among the plan's levels
     origin: np.ndarray  # the file's position in the plan, then LINE_BITS for the line
     notified: np.ndarray  # whether it comes from a register, of either kind
@@ -55,29 +55,29 @@ class Records:
 
 
 def load_records(
-    plan: CountingPlan, extracts: list[Extract], bucket: int, names: list[str], ties: Ties
+    plan: CountingPlan, extracts: list[Extract], buckets: range, names: list[str], ties: Ties
 ) -> Records:
-    """One bucket of patients, from an extract for each of the plan's files."""
-    identifiers, described, plain = [], [], []
-    guests, hosts, host_buckets = ties.guests
+    """The patients of one portion, from an extract for each of the plan's files."""
+    identifiers, described, plain = [pa.array([], pa.string())], [], []
+    guests, hosts, host_portions = ties.guests
     for file, (metadata, extract) in enumerate(zip(plan.files, extracts, strict=True)):
         moved = metadata.role == "resistant_register" and len(guests) > 0
-        source = extract.records if moved else extract.partition(bucket, BUCKETS)
         wanted = ["line", "patient_id", "date", "cases", "tb", "resistant", "susceptible"]
         wanted += ["standing", "flaw", "excluded"]
         wanted += [name for name in ["age", *names] if _holds(metadata, name)]
         stored = [metadata.stored_as.get(name, name) for name in wanted]
-        table = read_columns(source, stored).rename_columns(wanted)
+        table = extract.read(stored, ALL_BUCKETS if moved else buckets).rename_columns(wanted)
         if moved:
             origins = table["line"].to_numpy() + (file << LINE_BITS)
-            table = table.filter(pa.array(host_buckets[np.searchsorted(guests, origins)] == bucket))
+            portions = host_portions[np.searchsorted(guests, origins)]
+            table = table.filter(pa.array(portions == buckets.start))
         identifiers += table["patient_id"].chunks
         described.append(_described(plan, table, names))
         plain.append(_plain(plan, table, file))
     columns = stacked(plain)
     own = columns["origin"][columns["listed"]]
     columns["hosts"] = hosts[np.searchsorted(guests, own)] if len(guests) else own
-    records = Records(pa.chunked_array(identifiers, pa.string()), stacked(described), **columns)
+    records = Records(pa.concat_arrays(identifiers), stacked(described), **columns)
     if len(replaced := ties.replaced):
         found = replaced.take(np.searchsorted(replaced, records.origin), mode="clip")
         records.reason[found == records.origin] = reasons.code(plan, reasons.REPLACED)

@@ -13,7 +13,8 @@ from tbprev.cohort.validation import in_order
 from tbprev.config.cohort import CohortConfig
 from tbprev.config.outcomes import describe
 from tbprev.counts import TALLIES
-from tbprev.ingest.records import Extract, FileMetadata
+from tbprev.ingest.records import FileMetadata
+from tbprev.ingest.store import Extract
 
 MOST_LISTED = 15
 MOST_UNREAD = 8

@@ -14,8 +14,7 @@ import numpy as np
 
 from tbprev.cohort.loading import LINE_BITS
 from tbprev.cohort.plan import CountingPlan, days_covered, file_has
-from tbprev.ingest.records import BUCKETS, Extract
-from tbprev.ingest.store import read_columns
+from tbprev.ingest.store import Extract, portions_of
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
@@ -103,8 +102,8 @@ def _identified(
         database.execute("SET enable_progress_bar = false")
         database.execute("CREATE TABLE identified (id TEXT, line BIGINT, file INTEGER, role TEXT)")
         for file, extract in enumerate(extracts):
-            for bucket in range(BUCKETS) if file_has(extract.metadata, name) else ():
-                rows = read_columns(extract.partition(bucket, BUCKETS), [name, "line"])
+            for buckets in portions_of([extract]) if file_has(extract.metadata, name) else ():
+                rows = extract.read([name, "line"], buckets)
                 database.register("rows", rows).execute(
                     f"INSERT INTO identified SELECT {name}, line, ?, ? FROM rows "
                     f"WHERE {name} IS NOT NULL",

@@ -7,8 +7,7 @@ import pyarrow.compute as pc
 
 from tbprev.cohort.loading import LINE_BITS
 from tbprev.cohort.plan import file_has
-from tbprev.ingest.records import BUCKETS, Extract
-from tbprev.ingest.store import read_columns
+from tbprev.ingest.store import Extract, portions_of
 
 _FEW = 5
 _MANY_CHANGED = 0.3  # of the replaced records; corrections change far fewer
@@ -50,9 +49,8 @@ def _records_at(extracts: list[Extract], origins: np.ndarray) -> pd.DataFrame:
         extract = extracts[file]
         lines = pa.array(origins[origins >> LINE_BITS == file] - (file << LINE_BITS))
         names = [name for name in _DESCRIBED if file_has(extract.metadata, name)]
-        for bucket in range(BUCKETS):
-            part = extract.partition(bucket, BUCKETS)
-            rows = read_columns(part, ["line", "date", "resistant", "susceptible", *names])
+        for buckets in portions_of([extract]):
+            rows = extract.read(["line", "date", "resistant", "susceptible", *names], buckets)
             if not len(rows := rows.filter(pc.is_in(rows["line"], lines))):
                 continue
             resistant, susceptible = (rows[n].to_numpy() != 0 for n in ("resistant", "susceptible"))

@@ -12,7 +12,7 @@ from tbprev.cohort.loading import Records, Ties, load_records
 from tbprev.cohort.pairing import Pairing
 from tbprev.cohort.plan import TREATED, CountingPlan, file_has
 from tbprev.config.reading import PLACES
-from tbprev.ingest.records import BUCKETS, Extract
+from tbprev.ingest.store import Extract, portions_of
 
 WINDOWS = [(0, 0), (-14, 14), (-14, 90)]  # days from the notification to the listing
 # Kinds of case, the likeliest to be listed first. The susceptible are never searched.
@@ -21,7 +21,7 @@ _OTHER_PEOPLE = 0.3  # of the matching numbers: past this they match only by cha
 _TOLERATED = 0.05  # of the listed patients, linked or left in error
 
 
-class _Search(NamedTuple):
+class _Attempt(NamedTuple):
     keys: list[str]
     window: tuple[int, int]
     older: int  # 1 if a birthday fell between the two dates
@@ -52,8 +52,8 @@ def with_resistant_register(plan: CountingPlan, extracts: list[Extract], ties: T
     traits, places = matching_traits(plan), [name for name in PLACES if shares(plan, name)]
     names = plan.keys("sex", "age_group", TREATED, *places)
     found = [
-        _sides(plan, load_records(plan, extracts, bucket, names, ties), bucket, traits + places)
-        for bucket in range(BUCKETS)
+        _sides(plan, load_records(plan, extracts, own, names, ties), own.start, traits + places)
+        for own in portions_of(extracts)
     ]
     listed, others = (stacked([sides[side] for sides in found]) for side in (0, 1))
     del found
@@ -86,7 +86,7 @@ def _sides(
     other, own = first[0, number], first[records.listed.astype(int), number]
     described, mask = records.described, plan.mask(plan.main_drug)
     rows = {name: described[name] for name in keys} | {"day": records.day}
-    rows |= {"patient": records.origin[own], "bucket": np.full(size, bucket, np.int8)}
+    rows |= {"patient": records.origin[own], "bucket": np.full(size, bucket, np.uint8)}
 
     def apart(name: str, most: int) -> np.ndarray:
         values = described.get(name, np.full(size, BLANK))
@@ -128,7 +128,7 @@ def _link_by_traits(
     free = ~np.isin(others["patient"], listed["host"])
     keys = [[*traits, name] for name in places] or [traits]
     searches = [
-        _Search(own, window, older, among)
+        _Attempt(own, window, older, among)
         for window, older, own, among in product(WINDOWS, (0, 1), keys, _KINDS)
         if not older or ("age" in traits and window != WINDOWS[0])
     ]

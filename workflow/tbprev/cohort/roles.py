@@ -3,14 +3,12 @@
 Files are judged together: one quarter's export must not be joined to the next as its register.
 """
 
-from collections.abc import Iterator
-
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from tbprev.cohort.plan import file_has
-from tbprev.ingest.records import BUCKETS, NO_TB_COUNTED, TB_NOT_FOUND, Extract
-from tbprev.ingest.store import read_columns
+from tbprev.ingest.records import NO_TB_COUNTED, TB_NOT_FOUND
+from tbprev.ingest.store import Extract, portions_of
 
 _REGISTER_COLUMNS = {"history", "confirmed"}
 _STRAYS = 0.02  # of the rows; a laboratory finds no TB in far more
@@ -39,17 +37,16 @@ def recognise_laboratories(extracts: list[Extract]) -> None:
         )
 
 
-def _buckets(extracts: list[Extract]) -> Iterator[tuple[pa.ChunkedArray, pa.ChunkedArray]]:
-    """For each bucket of patients: the rows' identifiers, and whether they found no TB."""
-    for bucket in range(BUCKETS):
-        parts = [one.partition(bucket, BUCKETS) for one in extracts]
-        rows = pa.concat_tables(read_columns(part, ["patient_id", "tb"]) for part in parts)
-        yield rows["patient_id"], pc.equal(rows["tb"], TB_NOT_FOUND).fill_null(False)
+def _rows(extracts: list[Extract], buckets: range) -> tuple[pa.ChunkedArray, pa.ChunkedArray]:
+    """The rows' identifiers, and whether they found no TB."""
+    rows = pa.concat_tables(one.read(["patient_id", "tb"], buckets) for one in extracts)
+    return rows["patient_id"], pc.equal(rows["tb"], TB_NOT_FOUND).fill_null(False)
 
 
 def _mostly_notified(unsure: list[Extract], registers: list[Extract]) -> bool:
     patients = notified = 0
-    for (own, no_tb), (listed, _) in zip(_buckets(unsure), _buckets(registers), strict=True):
+    for buckets in portions_of([*unsure, *registers]):
+        (own, no_tb), (listed, _) = _rows(unsure, buckets), _rows(registers, buckets)
         with_tb = own.filter(pc.invert(no_tb)).unique().drop_null()
         patients += len(with_tb)
         notified += len(with_tb.filter(pc.is_in(with_tb, listed.unique())))
@@ -65,7 +62,8 @@ def _hold_negative_tests(extracts: list[Extract]) -> bool:
         return False
     negative = repeated = 0
     rows = sum(one.metadata.rows for one in extracts)
-    for patients, no_tb in _buckets(extracts):
+    for buckets in portions_of(extracts):
+        patients, no_tb = _rows(extracts, buckets)
         values, counts = patients.drop_null().value_counts().flatten()
         without_tb = patients.filter(no_tb)
         negative += len(without_tb)

@@ -9,7 +9,7 @@ from tbprev.cohort.arrays import Tally
 from tbprev.cohort.loading import LINE_BITS
 from tbprev.cohort.plan import CountingPlan
 from tbprev.cohort.tallies import TO_REVIEW
-from tbprev.ingest.records import Extract
+from tbprev.ingest.store import Extract
 from tbprev.spreadsheet import write_csv
 
 

@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from tbprev.cohort.plan import CountingPlan
     from tbprev.config.cohort import CohortConfig
-    from tbprev.ingest.records import Extract
+    from tbprev.ingest.store import Extract
 
 BYTES_A_PARTITION = 400_000_000
-MOST_PARTITIONS = 16  # ingest's buckets
+MOST_PARTITIONS = 16
 
 
 def partitions_for(total_input_bytes: int) -> int:
-    """A power of two, so that every partition gets as many buckets."""
+    """A power of two, so that every partition gets as many portions."""
     parts = 1
     while parts < MOST_PARTITIONS and total_input_bytes > parts * BYTES_A_PARTITION:
         parts *= 2
@@ -41,13 +41,15 @@ def count_partition(
     parts: int,
     out: Path,
 ) -> None:
-    """Writes the tallies of one partition of the patients, holding one bucket at a time."""
+    """Writes the tallies of one partition of the patients, holding one portion at a time."""
     from tbprev.cohort.loading import Ties
-    from tbprev.cohort.tallies import tally_buckets
-    from tbprev.ingest.records import BUCKETS
+    from tbprev.cohort.tallies import tally_portions
+    from tbprev.ingest.store import portions_of
 
     plan, extracts = _read_plan(validated), _load(extract_folders, settings)
-    tallies = tally_buckets(plan, extracts, Ties.load(validated), range(part, BUCKETS, parts))
+    tallies = tally_portions(
+        plan, extracts, Ties.load(validated), portions_of(extracts)[part::parts]
+    )
     out.mkdir(parents=True, exist_ok=True)
     for name, sums in tallies.items():
         sums.save(out / f"{name}.npz")
@@ -61,17 +63,17 @@ def merge_partitions(
     out: Path,
     private: Path,
 ) -> None:
-    """Writes the cohort_summary, and under `private` the lists of rows to look into."""
+    """Writes the cohort summary, and under `private` the lists of rows to look into."""
     from tbprev.cohort.arrays import Tally
     from tbprev.cohort.assembly import assemble
     from tbprev.cohort.row_lists import write_rejected, write_review
+    from tbprev.cohort.tallies import added_up
     from tbprev.schemas.counts import check_counts
 
     plan = _read_plan(validated)
-    tallies = {
-        path.stem: Tally.total([Tally.load(folder / path.name) for folder in part_folders])
-        for path in part_folders[0].glob("*.npz")
-    }
+    tallies = added_up(
+        {path.stem: Tally.load(path) for path in folder.glob("*.npz")} for folder in part_folders
+    )
     private.mkdir(mode=0o700, parents=True, exist_ok=True)
     # First, since the lists may explain why no case is left.
     write_rejected(_load(extract_folders, settings), private / "rejected.csv")

@@ -1,5 +1,6 @@
 """The sums that a set of patients hands on. Adding the sets up gives the whole."""
 
+from collections.abc import Iterable
 from functools import cache, reduce
 
 import numpy as np
@@ -12,13 +13,14 @@ from tbprev.cohort.plan import TREATED, CountingPlan
 from tbprev.cohort.signs import sign_tallies
 from tbprev.config.outcomes import Outcome
 from tbprev.counts import DESIGN
-from tbprev.ingest.records import Extract
+from tbprev.ingest.store import Extract
 
 Tallies = dict[str, Tally]
 
 # Tallied beside the outcomes; a name with a space cannot be one of the user's.
 ISONIAZID_AMONG_RR = "isoniazid among rr"
 MANY_RECORDS = 200  # in one episode: more than any course of treatment leaves
+_ADDED_AT_ONCE = 4
 TO_REVIEW = [
     reasons.NOT_NOTIFIED,
     "very many records share this patient_id",
@@ -86,17 +88,27 @@ def tally_up(plan: CountingPlan, records: Records, episodes: Episodes) -> Tallie
     }
 
 
-def tally_buckets(
-    plan: CountingPlan, extracts: list[Extract], ties: Ties, buckets: range
+def tally_portions(
+    plan: CountingPlan, extracts: list[Extract], ties: Ties, portions: list[range]
 ) -> Tallies:
-    """Holds one bucket's records at a time."""
+    """Holds one portion's records at a time."""
 
-    def tally(bucket: int) -> Tallies:
-        records = load_records(plan, extracts, bucket, columns_needed(plan), ties)
+    def tally(buckets: range) -> Tallies:
+        records = load_records(plan, extracts, buckets, columns_needed(plan), ties)
         return tally_up(plan, records, build_episodes(plan, records))
 
-    parts = list(map(tally, buckets))
-    return {name: Tally.total([part[name] for part in parts]) for name in parts[0]}
+    return added_up(map(tally, portions))
+
+
+def added_up(parts: Iterable[Tallies]) -> Tallies:
+    """A few at a time, so that memory does not grow with their number."""
+    waiting: dict[str, list[Tally]] = {}
+    for part in parts:
+        for name, tally in part.items():
+            (own := waiting.setdefault(name, [])).append(tally)
+            if len(own) > _ADDED_AT_ONCE:
+                waiting[name] = [Tally.total(own)]
+    return {name: Tally.total(own) for name, own in waiting.items()}
 
 
 def denominator(outcome: Outcome) -> str:

@@ -3,8 +3,6 @@
 from collections import defaultdict
 from pathlib import Path
 
-import pyarrow as pa
-
 from tbprev.cohort.loading import Ties
 from tbprev.cohort.plan import CountingPlan, days_covered, file_rank, in_natural_order
 from tbprev.cohort.record_ids import (
@@ -21,8 +19,7 @@ from tbprev.cohort.roles import recognise_laboratories
 from tbprev.config.cohort import CohortConfig
 from tbprev.config.reading import IDENTIFIERS
 from tbprev.errors import InputError
-from tbprev.ingest.records import BUCKETS, Extract
-from tbprev.ingest.store import read_columns
+from tbprev.ingest.store import Extract
 
 
 def in_order(extracts: list[Extract], settings: CohortConfig) -> list[Extract]:
@@ -56,15 +53,8 @@ def validate(
 
 
 def _distinct_texts(extracts: list[Extract]) -> dict[str, set[str]]:
-    found = defaultdict(set)
+    found = defaultdict[str, set[str]](set)
     for extract in extracts:
-        names = ["excluded", *extract.metadata.factors]
-        stored = [extract.metadata.stored_as.get(name, name) for name in names]
-        dictionaries: dict[str, list[pa.Array]] = {name: [] for name in names}
-        for bucket in range(BUCKETS):
-            table = read_columns(extract.partition(bucket, BUCKETS), stored).rename_columns(names)
-            for name in names:
-                dictionaries[name] += [chunk.dictionary for chunk in table[name].chunks]
-        for name, own in dictionaries.items():
-            found[name].update(pa.chunked_array(own, pa.string()).unique().to_pylist())
+        for name in ["excluded", *extract.metadata.factors]:
+            found[name].update(extract.levels(extract.metadata.stored_as.get(name, name)))
     return found

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import math
-from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from tbprev.ingest import store
-from tbprev.ingest.records import Extract
+from tbprev.ingest.store import Extract
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -29,8 +28,7 @@ def ingest_file(path: Path, settings: ReadingConfig, out: Path) -> Extract:
     """Streams the records into a folder, in memory that does not grow with the file."""
     from tbprev.ingest.passes import read_into
 
-    with closing(store.InFolder(out)) as folder:
-        return read_into(folder, path, settings)
+    return read_into(store.InFolder(out), path, settings)
 
 
 def load_extract(folder: Path) -> Extract:

@@ -10,18 +10,11 @@ from tbprev.config.reading import ReadingConfig
 from tbprev.errors import InputError
 from tbprev.ingest.columns import Layout
 from tbprev.ingest.formats.table import Distinct, Rows
-from tbprev.ingest.records import BUCKETS
+from tbprev.ingest.hashing import bytes_of
 from tbprev.ingest.words import fold, is_sheet_error, means_missing, tidy
 
 _ROUNDED = r"^\d([.,]\d+)?[eE]\+\d+$"
 _ODD = r'[^!-~]|^="|\.0$'
-
-
-def _bytes_of(texts: pa.Array) -> tuple[np.ndarray, np.ndarray]:
-    """Where each text starts and the last one ends, and all their bytes."""
-    _, offsets, data = texts.buffers()
-    edges = np.frombuffer(offsets, np.int32)[texts.offset : texts.offset + len(texts) + 1]
-    return edges - edges[0], np.frombuffer(data or b"", np.uint8)[edges[0] : edges[-1]]
 
 
 class IdentifierReader:
@@ -69,7 +62,7 @@ class IdentifierReader:
 def _cleaned(texts: pa.Array, header: str, lines: np.ndarray) -> pa.Array:
     """Null for a blank or `unknown`, which would otherwise make one patient of many."""
     texts = texts.cast(pa.string())
-    edges, data = _bytes_of(texts)
+    edges, data = bytes_of(texts)
     if not data.size:
         return pa.nulls(len(texts), pa.string())
     raw = data.tobytes()
@@ -80,7 +73,7 @@ def _cleaned(texts: pa.Array, header: str, lines: np.ndarray) -> pa.Array:
     if data.min() <= ord(" ") or not raw.isascii() or b"." in raw or b"=" in raw:
         odd = pc.match_substring_regex(texts, _ODD)
         texts = pc.replace_with_mask(texts, odd, _tidied(texts.filter(odd)))
-        edges, data = _bytes_of(texts)
+        edges, data = bytes_of(texts)
     blank = edges[1:] == edges[:-1]
     last = data.take(edges[1:] - 1, mode="clip") if data.size else np.zeros(len(texts))
     worded = np.flatnonzero(~blank & ((last < ord("0")) | (last > ord("9"))))
@@ -117,14 +110,3 @@ def _refuse_errors(texts: pa.Array, header: str, lines: np.ndarray) -> None:
             f"error `{text}` stands for an identifier, and would make one patient of many. Repair "
             "or blank these cells, or list the column in `ignore_columns`."
         )
-
-
-def buckets_of(identifiers: pa.Array, lines: np.ndarray) -> np.ndarray:
-    """The same for a patient in every file. Rows without one are dealt out by line."""
-    buckets = lines.astype(np.uint8)
-    if identifiers.null_count < len(identifiers):
-        edges, data = _bytes_of(identifiers)
-        named = identifiers.is_valid().to_numpy(False)
-        sums = np.add.reduceat(np.append(data, np.uint8(0)), edges[:-1], dtype=np.uint8)
-        buckets = np.where(named, sums, buckets)
-    return buckets % BUCKETS

@@ -20,9 +20,8 @@ from tbprev.ingest.metadata import describe_file, refusals
 from tbprev.ingest.prefetch import prefetch
 from tbprev.ingest.presets import recognise_preset
 from tbprev.ingest.reader import Reader
-from tbprev.ingest.records import Extract
 from tbprev.ingest.sample import FirstRows
-from tbprev.ingest.store import InFolder, InMemory
+from tbprev.ingest.store import Extract, InFolder, InMemory
 
 Store = InMemory | InFolder
 

@@ -1,8 +1,6 @@
 """What reading a file yields: clean records in one schema, and notes on how it was read."""
 
-from dataclasses import dataclass
 from datetime import date
-from pathlib import Path
 from typing import Literal
 
 import pyarrow as pa
@@ -39,9 +37,6 @@ TB_IMPLIED = 2  # a drug test with no result: TB, unless a test of that day foun
 FLAWS = ["a count is missing", "tested exceeds cases", "resistant exceeds tested"]
 REPEATED_HEADER = "a repeat of the row of headers"
 SUBTOTAL = "a total of other rows"
-
-# Stored records are split by a hash of patient_id, the same in every file.
-BUCKETS = 16
 
 NO_TB_COUNTED = (
     "Rows whose tests found no TB were counted as cases, as in a register. Set "
@@ -127,18 +122,3 @@ class FileMetadata(BaseModel):
             for bit, result in enumerate(self.results)
             if result.drug == drug and source in (None, result.source)
         )
-
-
-@dataclass(frozen=True, eq=False)
-class Extract:
-    """One file, read. `records` is a table in memory, or one file for each bucket."""
-
-    metadata: FileMetadata
-    records: pa.Table | list[Path]
-    rejected: pa.Table
-
-    def partition(self, part: int = 0, parts: int = 1) -> pa.Table | list[Path]:
-        """One of at most BUCKETS sets of patients. Records in memory all belong to the first."""
-        if isinstance(self.records, list):
-            return self.records[part::parts]
-        return self.records if part == 0 else self.records.slice(0, 0)

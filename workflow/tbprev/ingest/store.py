@@ -1,21 +1,85 @@
-"""Where records go as they are read: into memory, or into one Arrow stream for each bucket."""
+"""Where records go as they are read: into memory, or into a folder, by buckets of patients."""
 
+import json
 import math
 import os
-from contextlib import ExitStack
+import shutil
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
-from tbprev.ingest.identifiers import buckets_of
-from tbprev.ingest.records import BUCKETS, REJECTED_COLUMNS, Extract, FileMetadata
+from tbprev.arrow_files import read_arrow, write_arrow
+from tbprev.ingest.hashing import BUCKETS, buckets_of
+from tbprev.ingest.records import TEXT, FileMetadata
 
-_METADATA, _REJECTED = "notes.json", "rejected.arrows"
+ALL_BUCKETS = range(BUCKETS)
+RECORDS_AT_ONCE = 500_000
+_METADATA, _CONTENTS = "notes.json", "contents.json"
+_SCHEMA, _REJECTED = "schema.arrow", "rejected.arrow"
 
 
-def _bucket_files(folder: Path) -> list[Path]:
-    return [folder / f"records-{bucket:02}.arrows" for bucket in range(BUCKETS)]
+@dataclass(frozen=True, eq=False)
+class StoredRecords:
+    """An Arrow file for each batch, with its rows in the order of their buckets.
+
+    Numbers are stored in the narrowest type that holds them, and text as its place in `levels`.
+    """
+
+    folder: Path
+    schema: pa.Schema
+    levels: dict[str, pa.Array]
+    starts: list[list[int]]  # by batch: the row at which each bucket starts, and the last one ends
+
+    def read(self, names: list[str], buckets: range) -> pa.Table:
+        plain = _with_codes(pa.schema(map(self.schema.field, dict.fromkeys(names))))
+        parts = [plain.empty_table()]
+        for number, starts in enumerate(self.starts):
+            # Only the pages of these rows and columns are read, and they go with the copy made.
+            with pa.memory_map(os.fsencode(_batch_file(self.folder, number))) as file:
+                batch = pa.ipc.open_file(file).get_batch(0).select(plain.names)
+                rows = pa.concat_batches([batch[starts[buckets.start] : starts[buckets.stop]]])
+            parts.append(pa.table(rows.cast(plain, safe=False)))
+        table = pa.concat_tables(parts)
+        return pa.table([self._restored(name, table[name]) for name in names], names)
+
+    def _restored(self, name: str, column: pa.ChunkedArray) -> pa.Array:
+        if name in self.levels:
+            codes = column.combine_chunks()
+            return pa.DictionaryArray.from_arrays(codes, self.levels[name], safe=False)
+        return column.combine_chunks().view(self.schema.field(name).type)
+
+
+@dataclass(frozen=True, eq=False)
+class Extract:
+    """One file, read."""
+
+    metadata: FileMetadata
+    records: pa.Table | StoredRecords
+    rejected: pa.Table
+
+    def read(self, names: list[str], buckets: range = ALL_BUCKETS) -> pa.Table:
+        """Of the patients in those buckets. Records in memory are all in the first."""
+        if isinstance(self.records, StoredRecords):
+            return self.records.read(names, buckets)
+        return self.records.select(names).slice(0, 0 if buckets.start else None)
+
+    def levels(self, name: str) -> list[str]:
+        if isinstance(self.records, StoredRecords):
+            return self.records.levels[name].to_pylist()
+        dictionaries = [chunk.dictionary for chunk in self.records[name].chunks]
+        return pa.chunked_array(dictionaries, pa.string()).unique().to_pylist()
+
+
+def portions_of(extracts: list[Extract]) -> list[range]:
+    """The buckets in equal runs, each with few enough records to be held at once."""
+    stored = [one.records for one in extracts if isinstance(one.records, StoredRecords)]
+    rows, width = sum(starts[-1] for one in stored for starts in one.starts), BUCKETS
+    while width > 1 and rows * width > RECORDS_AT_ONCE * BUCKETS:
+        width //= 2
+    return [range(start, start + width) for start in range(0, BUCKETS, width)]
 
 
 class TooLarge(Exception):
@@ -41,57 +105,65 @@ class InMemory:
 class InFolder:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
-        self._open = ExitStack()
 
     def start(self, schema: pa.Schema) -> None:
         """Also to start again."""
-        self.close()
-        self._folder.mkdir(parents=True, exist_ok=True)
-        self._writers = [self._writer(path, schema) for path in _bucket_files(self._folder)]
-
-    def _writer(self, path: Path, schema: pa.Schema) -> pa.ipc.RecordBatchStreamWriter:
-        file = self._open.enter_context(pa.OSFile(os.fsencode(path), "wb"))
-        options = pa.ipc.IpcWriteOptions(compression="lz4", use_threads=False)
-        return self._open.enter_context(pa.ipc.new_stream(file, schema, options=options))
+        batches = _batch_file(self._folder, 0).parent
+        shutil.rmtree(batches, ignore_errors=True)
+        batches.mkdir(parents=True)
+        levels = {one.name: pa.array([], pa.string()) for one in schema if one.type == TEXT}
+        self._stored = StoredRecords(self._folder, schema, levels, [])
 
     def add(self, records: pa.Table) -> None:
-        for batch in records.to_batches():
+        starts = self._stored.starts
+        for batch in filter(len, records.to_batches()):
             buckets = buckets_of(batch["patient_id"], batch["line"].to_numpy())
-            ordered = batch.take(np.argsort(buckets, kind="stable"))
-            start = 0
-            for writer, size in zip(self._writers, np.bincount(buckets).tolist(), strict=False):
-                if size:
-                    writer.write_batch(ordered.slice(start, size))
-                start += size
+            columns = {name: self._compact(name, batch[name]) for name in batch.column_names}
+            ordered = pa.table(columns).take(np.argsort(buckets, kind="stable"))
+            write_arrow(ordered, _batch_file(self._folder, len(starts)))
+            starts.append([0, *np.bincount(buckets, minlength=BUCKETS).cumsum().tolist()])
 
-    def close(self) -> None:
-        self._open.close()
+    def _compact(self, name: str, column: pa.Array) -> pa.Array:
+        codes = self._codes(name, column) if column.type == TEXT else column
+        if codes.null_count == len(codes):
+            return pa.nulls(len(codes))
+        if codes.type == pa.string():
+            return codes
+        numbers = codes.view(pa.int32()) if codes.type == pa.date32() else codes
+        least, most = pc.min_max(numbers).as_py().values()
+        narrowest = np.min_scalar_type(min(least, -most - 1))
+        return numbers.cast(pa.from_numpy_dtype(narrowest), safe=False)
+
+    def _codes(self, name: str, column: pa.DictionaryArray) -> pa.Array:
+        known, own = self._stored.levels[name], column.dictionary
+        if own[: len(known)].equals(known):  # as a rule, since a reader only adds to its levels
+            self._stored.levels[name] = own
+            return column.indices
+        self._stored.levels[name] = known = pa.concat_arrays([known, own]).unique()
+        return pc.index_in(own, known).take(column.indices)
 
     def finish(self, metadata: FileMetadata, rejected: pa.Table) -> Extract:
-        self._writer(self._folder / _REJECTED, rejected.schema).write_table(rejected)
-        self.close()
-        (self._folder / _METADATA).write_text(metadata.model_dump_json(), encoding="utf-8")
-        return Extract(metadata, _bucket_files(self._folder), rejected)
+        folder, stored = self._folder, self._stored
+        write_arrow(stored.schema.empty_table(), folder / _SCHEMA)
+        write_arrow(rejected, folder / _REJECTED)
+        levels = {name: own.to_pylist() for name, own in stored.levels.items()}
+        (folder / _CONTENTS).write_text(json.dumps([levels, stored.starts]), encoding="utf-8")
+        (folder / _METADATA).write_text(metadata.model_dump_json(), encoding="utf-8")
+        return Extract(metadata, stored, rejected)
 
 
 def load(folder: Path) -> Extract:
     metadata = FileMetadata.model_validate_json((folder / _METADATA).read_bytes())
-    return Extract(
-        metadata, _bucket_files(folder), _read(folder / _REJECTED, REJECTED_COLUMNS.names)
-    )
+    levels, starts = json.loads((folder / _CONTENTS).read_bytes())
+    levels = {name: pa.array(own, pa.string()) for name, own in levels.items()}
+    records = StoredRecords(folder, read_arrow(folder / _SCHEMA).schema, levels, starts)
+    return Extract(metadata, records, read_arrow(folder / _REJECTED))
 
 
-def read_columns(records: pa.Table | list[Path], names: list[str]) -> pa.Table:
-    """Of records in memory or in buckets. The other columns are not unpacked."""
-    if not isinstance(records, list):
-        return records.select(names)
-    return pa.concat_tables(_read(path, names) for path in records)
+def _with_codes(schema: pa.Schema) -> pa.Schema:
+    coded = (TEXT, pa.date32())
+    return pa.schema((one.name, pa.int32() if one.type in coded else one.type) for one in schema)
 
 
-def _read(path: Path, names: list[str]) -> pa.Table:
-    with pa.OSFile(os.fsencode(path)) as file:
-        schema = pa.ipc.open_stream(file).schema
-        file.seek(0)
-        wanted = sorted(set(map(schema.names.index, names)))
-        options = pa.ipc.IpcReadOptions(included_fields=wanted, use_threads=False)
-        return pa.ipc.open_stream(file, options=options).read_all().select(names)
+def _batch_file(folder: Path, number: int) -> Path:
+    return folder / "batches" / f"{number}.arrow"
