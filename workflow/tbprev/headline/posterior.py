@@ -22,11 +22,15 @@ from tbprev.headline.pooling import PooledCounts
 from tbprev.headline.positivity_model import COARSE, RECORDED_ONLY, positivity_design
 from tbprev.headline.shape_weights import shape_weights
 from tbprev.headline.testing_model import fit_testing
+from tbprev.stats.interpolation import cubic_weights
 from tbprev.stats.mixed_model import Design, LinearModel, MixedFit, fit_binomial
 
 MOST_DRAWS, FEWEST_DRAWS = 4000, 1000
 MOST_CELL_DRAWS = 1_200_000  # time and memory go with cells times draws
 STRENGTHS = np.arange(-12, 33) / 10
+# The selection is smooth in β, and most of a fit's time would go on solving for it at every one.
+SOLVED = slice(None, None, 4)
+_BETWEEN = cubic_weights(STRENGTHS[SOLVED], STRENGTHS)
 SHAPES = list(priors.SHAPES)
 REFITS = 2  # at the posterior's mean offset
 
@@ -209,14 +213,18 @@ def _centred(pooled: PooledCounts, gaps: np.ndarray) -> np.ndarray:
 
 def _select(pooled: PooledCounts, spent: list[Spending], log_odds: np.ndarray) -> Selection:
     """From the log odds of the tested, for each candidate or for all alike."""
-    positivity = expit(log_odds.clip(-15, 8)).reshape(*pooled.cases.shape, -1)
-    by_shape = (
-        np.split(positivity, len(spent), 3) if log_odds.shape[-1] > 1 else [positivity] * len(spent)
-    )
-    parts = [selection(*pair, STRENGTHS) for pair in zip(spent, by_shape, strict=True)]
-    return Selection(
-        *(np.hstack([_cells(getattr(part, f.name)) for part in parts]) for f in fields(Selection))
-    )
+    shapes = len(spent)
+    by_shape = np.split(log_odds, shapes, -1) if log_odds.shape[-1] > 1 else [log_odds] * shapes
+    parts = []
+    for one, own in zip(spent, by_shape, strict=True):
+        positivity = expit(own[..., SOLVED].clip(-15, 8)).reshape(*pooled.cases.shape, -1)
+        parts.append(selection(one, positivity, STRENGTHS[SOLVED]))
+
+    def at_every_strength(name: str) -> np.ndarray:
+        solved = np.stack([getattr(part, name) for part in parts], axis=-2)
+        return (_cells(solved) @ _BETWEEN).reshape(pooled.cases.size, -1)
+
+    return Selection(*(at_every_strength(field.name) for field in fields(Selection)))
 
 
 def _weigh(

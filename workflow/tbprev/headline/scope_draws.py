@@ -7,8 +7,9 @@ from scipy import sparse
 from scipy.special import expit, logit
 
 from tbprev import priors
-from tbprev.counts import TALLIES, Counts, Scope
+from tbprev.counts import Counts, Scope
 from tbprev.headline.posterior import Posterior, generator
+from tbprev.stats.numbering import group_numbers, one_row_of_each
 
 
 class ScopeDraws:
@@ -18,12 +19,15 @@ class ScopeDraws:
         self.posterior, self.scopes, pooled = posterior, scopes, posterior.pooled
         rows = np.concatenate([scope.rows for scope in scopes])
         position = np.repeat(np.arange(len(scopes)), [len(scope.rows) for scope in scopes])
-        cases, tested, _ = counts.cells[TALLIES].to_numpy(float)[rows].T
-        testable = pooled.testable[rows]
+        cases, tested = (counts.cells[name].to_numpy()[rows] for name in ("cases", "tested"))
+        testable, place = pooled.testable[rows], pooled.place[rows]
+        # Summed first, or scipy would sort every row of the counts to find its repeats.
+        entry, entries = group_numbers([position, place], len(rows))
+        example = one_row_of_each(entry, entries)
 
         def by_cell(tally: np.ndarray) -> sparse.csr_array:
-            where, shape = (position, pooled.place[rows]), (len(scopes), pooled.cases.size)
-            return sparse.csr_array((tally, where), shape)
+            where, shape = (position[example], place[example]), (len(scopes), pooled.cases.size)
+            return sparse.csr_array((np.bincount(entry, tally, entries), where), shape)
 
         self.testable, self.untestable = by_cell(cases * testable), by_cell(cases * ~testable)
         self.untested = by_cell((cases - tested) * testable)

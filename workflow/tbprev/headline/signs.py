@@ -3,8 +3,12 @@
 import numpy as np
 from scipy.special import bdtrc, expit, logit, stdtr
 
+from tbprev import periods
 from tbprev.counts import Counts, total
+from tbprev.grid import summed
 from tbprev.headline.pooling import PooledCounts
+from tbprev.stats.grouping import key_of
+from tbprev.stats.numbering import group_numbers
 
 LEVEL = 0.01
 NEARLY_ALL = 0.8
@@ -42,9 +46,10 @@ def _only_resistant_results(counts: Counts) -> bool:
     table, everyone = counts.facility_periods, counts.scopes[0]
     if table is None or not everyone.resistant:
         return False
-    years = table["period"].astype(str).str[:4] if "period" in table else ""
-    table = total(table.assign(year=years), "facility", "year").query("tested > 0")
-    tested, resistant = table["tested"].to_numpy(), table["resistant"].to_numpy()
+    period = key_of(table, "period")
+    years = np.unique([periods.year_of(label) for label in period.levels], return_inverse=True)[1]
+    place, _ = group_numbers([key_of(table, "facility").codes, years[period.codes]], len(table))
+    _, tested, resistant = (sums.astype(int) for sums in summed(table, place))
     highest = expit(logit(everyone.resistant / everyone.tested) + RISKIEST_FACILITY)
     needed = np.maximum(np.ceil(NEARLY_ALL * tested), 3).astype(int)
     possible, flagged = needed <= tested, resistant >= needed

@@ -7,13 +7,13 @@ import math
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from tbprev import headline
 from tbprev.config.headline import HeadlineConfig
 from tbprev.config.planning import PublicShare
-from tbprev.counts import ALL, TALLIES, Counts
-from tbprev.headline.answer import DIRECT_SHARE, LEAST_TESTED
+from tbprev.counts import ALL, TALLIES, Counts, Scope
+from tbprev.headline.answer import DIRECT_SHARE, LEAST_TESTED, Answer
 from tbprev.headline.assessment import assess
 from tbprev.planning.figures import UNKNOWN_SHARE, Figure, weighted_sum
 from tbprev.storage import Tables
@@ -80,29 +80,28 @@ def _parts(counts: Counts, sector: str, settings: HeadlineConfig) -> dict[str, _
         return {}
     # A survey or sample speaks of both sectors together.
     settings = settings.model_copy(update={"surveys": [], "random_sample": None})
-    headlines = headline.estimate(own, settings).tables["headlines"]
-    rows = headlines[headlines["period"] == ALL].set_index("group").to_dict("index")
     assessment = assess(own, settings)
     adjusted = bool(assessment.warnings) or assessment.assays.differ
+    scopes = [one for one in own.scopes if one.period == ALL and one.of.by in (ALL, "history")]
     parts = {
-        group: _part(row, settings.confidence, bool(counts.caveat), adjusted)
-        for group, row in rows.items()
+        scope.group: _part(scope, answer, settings.confidence, bool(counts.caveat), adjusted)
+        for scope, answer in zip(scopes, assessment.answers(scopes), strict=True)
     }
     unknown = "history=unknown"
-    if unknown in rows and rows[unknown]["tested"] < LEAST_TESTED:
+    if unknown in parts and parts[unknown].tested < LEAST_TESTED:
         note = "Too few were tested, so the whole sector's figure stands in."
         parts[unknown] = replace(parts[unknown], figure=parts[ALL].figure, note=note)
     by_history = {group: part for group, part in parts.items() if group.startswith("history=")}
     return by_history or {ALL: parts[ALL]}
 
 
-def _part(row: dict[str, Any], confidence: float, biased: bool, adjusted: bool) -> _Part:
+def _part(scope: Scope, answer: Answer, confidence: float, biased: bool, adjusted: bool) -> _Part:
     """A small survey of one sector is too little for a headline, but not for a part of one."""
-    cases, tested, resistant = (int(row[tally]) for tally in TALLIES)
+    cases, tested, resistant = scope.cases, scope.tested, scope.resistant
     if tested == cases and not (biased or adjusted):
         return _Part(cases, tested, resistant, Figure.binomial(resistant, tested, confidence), "")
     if tested >= LEAST_TESTED:
-        figure = Figure(row["estimate"], row["lower"], row["upper"])
+        figure = Figure(*np.array([answer.estimate, answer.lower, answer.upper], float).tolist())
         return _Part(cases, tested, resistant, figure, "", adjusted)
     if not tested or biased:
         return _Part(cases, tested, resistant)

@@ -50,18 +50,22 @@ def fit_logistic(
     columns = _independent_columns(design[used])
     estimated = design[:, columns] * used[:, None]
     x, n, y = estimated[used], trials[used], events[used]
-    # Least squares of the empirical log odds. In a saturated model, that is already the answer.
+    # Least squares of the empirical log odds.
     extra = 0.5 * (firth | (y == 0) | (y == n))
     weighted = x.T * ((y + extra) * (n - y + extra) / (n + 2 * extra))
     start = np.linalg.solve(weighted @ x, weighted @ np.log((y + extra) / (n - y + extra)))
-    fitted, covariance, converged = (_firth if firth else _maximum_likelihood)(x, n, y, start)
+    if len(x) == len(columns) and not extra.any():
+        # In a saturated model, such as a crude odds ratio's, that is the maximum already.
+        fitted, covariance, converged = start, np.linalg.inv(weighted @ x), True
+    else:
+        fitted, covariance, converged = (_firth if firth else _maximum_likelihood)(x, n, y, start)
     coefficients, se = np.full((2, design.shape[1]), np.nan)
     coefficients[columns], se[columns] = fitted, np.sqrt(np.abs(np.diag(covariance)))
     return LogisticFit(coefficients, se, converged, estimated, covariance)
 
 
 def _maximum_likelihood(x: np.ndarray, n: np.ndarray, y: np.ndarray, start: np.ndarray) -> Solution:
-    # Separation is told by `diverged`, and a saturated model is no cause for a warning.
+    # Separation is told by `diverged`.
     with warnings.catch_warnings(action="ignore", category=ModelWarning), np.errstate(all="ignore"):
         model = GLM(y / n, x, Binomial(), var_weights=n, hasconst=True)
         # The deviance of millions of cases is too coarsely rounded to judge convergence by.
