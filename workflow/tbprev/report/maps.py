@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from tbprev.report import plots
+from tbprev.report import ladders, plots
 from tbprev.report.blocks import Chart
 from tbprev.report.language import _
 from tbprev.report.published import HIDDEN, is_number
@@ -22,8 +22,7 @@ LIGHTEST, DARKEST = 0.22, 0.97
 MOST_VECTOR_POINTS = 8000  # a map with more is a picture, whose size has a limit
 MOST_BORDERED = 1000
 MARGIN, KEY_HEIGHT = 14, 62
-# Each is one decade of round numbers, the finest first.
-LADDERS = [(1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8), (1, 1.5, 2, 3, 5, 7), (1, 2, 5), (1, 3), (1,)]
+LADDERS = (ladders.TEN, ladders.SIX, ladders.THREE, ladders.TWO, ladders.ONE)  # the finest first
 
 
 @dataclass(frozen=True)
@@ -73,7 +72,7 @@ def round_breaks(values: Sequence[Any], least: float = 0) -> list[float]:
     values = [value for value in values if is_number(value)]
     low, high = np.quantile(values, [0.05, 0.995]) if len(values) else (least, least)
     for ladder in LADDERS:
-        rungs = [float(f"{step}e{power}") for power in range(-5, 8) for step in ladder]
+        rungs = ladders.rungs(ladder, range(-5, 8))
         breaks = [one for one in rungs if max(low, least) < one <= high]
         breaks = [least, *breaks] if least and low <= least else breaks
         if len(breaks) < MOST_CLASSES:

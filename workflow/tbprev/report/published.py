@@ -18,6 +18,11 @@ DERIVED_TABLES = (
     *("earlier_headline", "changed_periods"),
 )
 
+# The tallies of each history, under the names of WHO's annual reporting.
+WHO_COLUMNS = {
+    "new": ["pulm_labconf_new", "r_rlt_new", "rr_new"],
+    "previous": ["pulm_labconf_ret", "r_rlt_ret", "rr_ret"],
+}
 Row = dict[str, Any]
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from tbprev.counts import ALL, TALLIES, WHO, Group
-from tbprev.report.disclosure.cells import about, hide, rounded, with_tallies
+from tbprev.report.disclosure.cells import INTERVAL, about, hide, rounded, with_tallies
 from tbprev.report.disclosure.coarsening import coarsened
 from tbprev.report.disclosure.exact import Exact
 from tbprev.report.disclosure.margins import who_cells
@@ -17,7 +17,6 @@ from tbprev.report.published import HIDDEN, is_number
 from tbprev.storage import Tables
 
 SCOPE = ["outcome", "group", "period"]
-INTERVAL = ["estimate", "lower", "upper"]
 CORRECTED = ["corrected", "corrected_lower", "corrected_upper"]
 MISSED: dict[str, Callable[[float], int]] = {
     "missed": round,
@@ -164,5 +163,5 @@ def _estimates(exact: Exact) -> pd.DataFrame:
 
 def gives_history_back(exact: Exact, factors: str) -> bool:
     """Corrected for history alone, the estimate is one equation in the histories' counts."""
-    histories = exact.leading[exact.leading["by"] == "history"]
+    histories = exact.branch("history")
     return factors == "history" and bool((histories["depth"] < EVERYTHING).any())

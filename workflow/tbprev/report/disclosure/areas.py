@@ -12,6 +12,7 @@ import pandas as pd
 
 from tbprev.counts import ALL, MISSING
 from tbprev.report.disclosure.cells import about, as_printed, hide, rounded
+from tbprev.report.disclosure.coarsening import log_variance
 from tbprev.report.disclosure.exact import Exact
 from tbprev.report.disclosure.partitions import EVERYTHING
 from tbprev.storage import Tables
@@ -44,12 +45,12 @@ def _printable(areas: pd.DataFrame, exact: Exact) -> pd.Series:
 
 def _districts(areas: pd.DataFrame, exact: Exact) -> pd.DataFrame:
     """`size` goes up by one as the cases double. It only breaks ties in a ranking."""
-    below, overall = exact.below, exact.leading[exact.leading["by"] == ALL].iloc[0]
+    below, overall = exact.below, exact.branch(ALL).iloc[0]
     band = np.minimum(areas["tested"] * BANDS // areas["cases"], BANDS - 1)
     table = areas[["area", "region"]].assign(
         named=_printable(areas, exact), tested_from=band / BANDS, tested_to=(band + 1) / BANDS
     )
-    regions = exact.leading[exact.leading["by"] == "region"]
+    regions = exact.branch("region")
     table["region"] = table["region"].mask(
         table["region"].isin(regions["name"][~regions["named"]]), ""
     )
@@ -69,7 +70,7 @@ def _districts(areas: pd.DataFrame, exact: Exact) -> pd.DataFrame:
 
 
 def _on_ladder(areas: pd.DataFrame, overall: pd.Series, exact: Exact) -> pd.DataFrame:
-    regions = exact.leading[exact.leading["by"] == "region"].set_index("name")
+    regions = exact.branch("region").set_index("name")
     region = regions.reindex(areas["region"]).set_axis(areas.index)
     shown = region["depth"] == EVERYTHING
     start, low, high = (
@@ -125,8 +126,7 @@ def _typical_variance(areas: pd.DataFrame, regional: pd.Series) -> pd.Series:
 
 
 def _variance(headline: Any) -> Any:
-    """Of its log, from the 80% interval."""
-    return (np.log(headline["upper_80"] / headline["lower_80"]) / 2.563) ** 2
+    return log_variance(headline["lower_80"], headline["upper_80"])
 
 
 def _matches(matches: pd.DataFrame, districts: pd.DataFrame, exact: Exact) -> pd.DataFrame:

@@ -7,10 +7,12 @@ import numpy as np
 import pandas as pd
 
 from tbprev.counts import TALLIES
+from tbprev.report import ladders
 from tbprev.report.disclosure.partitions import EVERYTHING, TESTED
 from tbprev.report.published import FEW_TESTED, HIDDEN, is_number
 
-STEPS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5)
+INTERVAL = ["estimate", "lower", "upper"]
+STEPS = ladders.rungs(ladders.THREE, range(-2, 0))
 
 
 def tallies_of(table: pd.DataFrame) -> np.ndarray:

@@ -2,12 +2,11 @@
 
 import pandas as pd
 
-from tbprev.report.disclosure.cells import about, hide, rounded, two_significant
+from tbprev.report.disclosure.cells import INTERVAL, about, hide, rounded, two_significant
 from tbprev.report.disclosure.exact import Exact
-from tbprev.report.disclosure.partitions import EVERYTHING, is_small
+from tbprev.report.disclosure.partitions import EVERYTHING, has_small_result
 from tbprev.storage import Tables
 
-_FOUND = ["estimate", "lower", "upper"]
 _EFFECT = [
     f"{name}{end}" for name in ("expected", "without", "with") for end in ("", "_lower", "_upper")
 ]
@@ -28,11 +27,11 @@ def evidence_tables(exact: Exact) -> Tables:
 def _evidence(table: pd.DataFrame, exact: Exact) -> pd.DataFrame:
     """A sample's counts stay out: the register's, less those, could be small."""
     labels = ["name", "kind", "group", "period", "used", "conflict", "note"]
-    shown = two_significant(table[[*labels, *_FOUND, *_EFFECT]], _EFFECT)
+    shown = two_significant(table[[*labels, *INTERVAL, *_EFFECT]], _EFFECT)
     sample = (table["kind"] != "survey").to_numpy()
     tested, resistant = table[["tested", "resistant"]].fillna(0).to_numpy().T
-    small = is_small(resistant, exact.below) | is_small(tested - resistant, exact.below)
-    shown = hide(rounded(shown, _FOUND), _FOUND, sample & small)
+    small = has_small_result(tested, resistant, exact.below)
+    shown = hide(rounded(shown, INTERVAL), INTERVAL, sample & small)
     hidden = (table["group"].map(exact.group_depth) < EVERYTHING).to_numpy()
     shown = hide(shown, _EFFECT[:3], hidden)
     return hide(
@@ -43,10 +42,10 @@ def _evidence(table: pd.DataFrame, exact: Exact) -> pd.DataFrame:
 
 
 def _own_survey(table: pd.DataFrame, exact: Exact) -> pd.DataFrame:
-    shown = rounded(table[["group", "period", "clusters", "strata", *_FOUND]], _FOUND)
+    shown = rounded(table[["group", "period", "clusters", "strata", *INTERVAL]], INTERVAL)
     shown["design_effect"] = table["design_effect"].round(1)
     withheld = (table["group"].map(exact.group_depth) < EVERYTHING).to_numpy()
-    shown = hide(shown, [*_FOUND, "design_effect"], withheld)
+    shown = hide(shown, [*INTERVAL, "design_effect"], withheld)
     return shown[table["group"] != "history=unknown"]
 
 

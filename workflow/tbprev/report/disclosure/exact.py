@@ -55,6 +55,10 @@ class Exact:
     def leading(self) -> pd.DataFrame:
         return self.scopes[self.scopes["outcome"] == self.outcome]
 
+    def branch(self, by: str) -> pd.DataFrame:
+        """The leading outcome's scopes in one breakdown; `ALL` gives the one row of its total."""
+        return self.leading[self.leading["by"] == by]
+
     @cached_property
     def latest_year(self) -> str:
         return str(self.table("headline_basis")["latest_period"][0])

@@ -8,12 +8,8 @@ from tbprev.report.disclosure.cells import tallies_of, with_tallies
 from tbprev.report.disclosure.earlier import Revisions
 from tbprev.report.disclosure.exact import Exact
 from tbprev.report.disclosure.partitions import EVERYTHING, NOTHING, TESTED, protect
+from tbprev.report.published import WHO_COLUMNS
 from tbprev.storage import Tables
-
-WHO_COLUMNS = {
-    "new": ["pulm_labconf_new", "r_rlt_new", "rr_new"],
-    "previous": ["pulm_labconf_ret", "r_rlt_ret", "rr_ret"],
-}
 
 
 def margin_tables(exact: Exact) -> Tables:

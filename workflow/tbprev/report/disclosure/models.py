@@ -3,8 +3,7 @@
 import pandas as pd
 
 from tbprev.counts import ALL
-from tbprev.report.disclosure.answers import INTERVAL
-from tbprev.report.disclosure.cells import about, hide, rounded
+from tbprev.report.disclosure.cells import INTERVAL, about, hide, rounded
 from tbprev.report.disclosure.exact import Exact
 from tbprev.report.disclosure.partitions import EVERYTHING
 from tbprev.report.disclosure.strata import strata_rows

@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 
 from tbprev.counts import ALL, TALLIES
-from tbprev.report.disclosure.answers import INTERVAL
-from tbprev.report.disclosure.cells import about, hide, rounded, tallies_of
+from tbprev.report.disclosure.cells import INTERVAL, about, hide, rounded, tallies_of
 from tbprev.report.disclosure.differences import Difference
 from tbprev.report.disclosure.exact import Exact
 from tbprev.report.disclosure.partitions import CASES, EVERYTHING, TESTED, depth_alone, is_small

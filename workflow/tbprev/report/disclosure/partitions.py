@@ -8,6 +8,8 @@ Subtracting the shown groups from the whole gives the sum of the hidden ones, an
 Groups are hidden until that pool is too large to be any one small count.
 """
 
+from typing import Any
+
 import numpy as np
 
 NOTHING, CASES, TESTED, EVERYTHING = range(4)
@@ -15,6 +17,11 @@ NOTHING, CASES, TESTED, EVERYTHING = range(4)
 
 def is_small(count: np.ndarray | float, below: int) -> np.ndarray:
     return (np.abs(count) > 0) & (np.abs(count) < below)
+
+
+def has_small_result(tested: Any, resistant: Any, below: int) -> np.ndarray:
+    """Whether the resistant, or the susceptible, are a small count."""
+    return is_small(resistant, below) | is_small(tested - resistant, below)
 
 
 def revealed_by(tallies: np.ndarray, depth: int) -> np.ndarray:

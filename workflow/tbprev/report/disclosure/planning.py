@@ -7,9 +7,16 @@ import numpy as np
 import pandas as pd
 
 from tbprev.counts import ALL
-from tbprev.report.disclosure.cells import about, hide, rounded, tallies_of, two_significant
+from tbprev.report.disclosure.cells import (
+    INTERVAL,
+    about,
+    hide,
+    rounded,
+    tallies_of,
+    two_significant,
+)
 from tbprev.report.disclosure.exact import Exact
-from tbprev.report.disclosure.partitions import EVERYTHING, TESTED, depth_alone, is_small
+from tbprev.report.disclosure.partitions import EVERYTHING, TESTED, depth_alone, has_small_result
 from tbprev.report.published import HIDDEN
 from tbprev.storage import Tables
 
@@ -18,7 +25,6 @@ _PARAMETERS = (
     *("sector_bias", "sector_inputs", "sector_map_new", "sector_map_retreatment"),
     *("impact", "impact_inputs", "extra_tests_inputs"),
 )
-_INTERVAL = ["estimate", "lower", "upper"]
 _SURVEY_COUNTS = ["public_tested", "public_resistant", "private_tested", "private_resistant"]
 _FORECASTS = [
     *("found", "times_even_lower", "times_even_upper"),
@@ -52,12 +58,8 @@ def _holds_small_count(setting: Any, below: int) -> bool:
     if not isinstance(setting, dict):
         return False
     if setting.get("resistant") is not None:
-        return bool(_small(setting["tested"], setting["resistant"], below))
+        return bool(has_small_result(setting["tested"], setting["resistant"], below))
     return any(_holds_small_count(inner, below) for inner in setting.values())
-
-
-def _small(tested: Any, resistant: Any, below: int) -> np.ndarray:
-    return is_small(resistant, below) | is_small(tested - resistant, below)
 
 
 def _plans(table: pd.DataFrame, exact: Exact) -> pd.DataFrame:
@@ -104,9 +106,9 @@ def _sector_weighted(table: pd.DataFrame, exact: Exact) -> pd.DataFrame:
     histories = table["group"] != ALL
     if withheld[histories].any():  # or the total and the other histories would give it back
         withheld |= histories
-    shares = ["public_share", "share_of_cases", *_INTERVAL]
+    shares = ["public_share", "share_of_cases", *INTERVAL]
     shown = rounded(table[["group", "sector", *shares, "note"]], shares)
-    return hide(shown, ["share_of_cases", *_INTERVAL], withheld)
+    return hide(shown, ["share_of_cases", *INTERVAL], withheld)
 
 
 def _sample_size(table: pd.DataFrame, exact: Exact) -> pd.DataFrame:
@@ -120,8 +122,8 @@ def _sample_size(table: pd.DataFrame, exact: Exact) -> pd.DataFrame:
 
 
 def _sample_result(table: pd.DataFrame, exact: Exact) -> pd.DataFrame:
-    shown = rounded(table[["sample", "sample_resistant", *_INTERVAL]], _INTERVAL)
-    small = _small(table["sample"], table["sample_resistant"], exact.below)
+    shown = rounded(table[["sample", "sample_resistant", *INTERVAL]], INTERVAL)
+    small = has_small_result(table["sample"], table["sample_resistant"], exact.below)
     return hide(shown, shown.columns, small | (exact.depth() < EVERYTHING))
 
 
@@ -130,9 +132,11 @@ def _survey(exact: Exact) -> Tables:
     if not len(table := exact.table("survey_estimates")):
         return {}
     counts = table[_SURVEY_COUNTS].astype(float)
-    small = _small(counts.to_numpy()[:, ::2], counts.to_numpy()[:, 1::2], exact.below).any(axis=1)
+    small = has_small_result(
+        counts.to_numpy()[:, ::2], counts.to_numpy()[:, 1::2], exact.below
+    ).any(axis=1)
     withheld = small | ((table["cases"] == "combined") & small.any())
-    figures = [*_SURVEY_COUNTS, *_INTERVAL, "variance"]
+    figures = [*_SURVEY_COUNTS, *INTERVAL, "variance"]
     tables = {"survey_estimates": hide(table.assign(**counts), figures, withheld)}
     for name in ("survey_designs", "survey_curves"):
         if len(rows := exact.table(name)):

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from tbprev import periods
 from tbprev.counts import TALLIES
 from tbprev.report.disclosure.cells import tallies_of, with_tallies
 from tbprev.report.disclosure.earlier import Revisions
@@ -10,7 +11,6 @@ from tbprev.report.disclosure.exact import Exact
 from tbprev.report.disclosure.partitions import (
     CASES,
     EVERYTHING,
-    NOTHING,
     TESTED,
     is_exposed,
     is_small,
@@ -71,7 +71,7 @@ def _depth(rows: pd.DataFrame, exact: Exact) -> int:
         hidden = depths < depth
         fewest = np.where(depth == CASES, _periods_in(rows, exact), 1)[hidden]
         if is_exposed(revealed_by(tallies[hidden], depth), fewest, exact.below).any():
-            return max(depth - 1, NOTHING)
+            return depth - 1
     for revision in Revisions.of(rows, exact.earlier, exact.below).differences:
         if is_small(revision.counts[~revision.known | (depths < EVERYTHING)].sum(), exact.below):
             return TESTED
@@ -80,5 +80,5 @@ def _depth(rows: pd.DataFrame, exact: Exact) -> int:
 
 def _periods_in(rows: pd.DataFrame, exact: Exact) -> np.ndarray:
     """A year has at least a case for each period that is listed."""
-    listed = exact.leading.loc[exact.leading["by"] == "period", "name"].str[:4].value_counts()
+    listed = exact.branch("period")["name"].map(periods.year_of).value_counts()
     return rows["name"].map(listed).where(rows["by"] == "year").fillna(1).to_numpy()

@@ -53,7 +53,7 @@ def _linkage(table: pd.DataFrame, exact: Exact) -> pd.DataFrame:
     """The sides add up to the cases, so the matched are hidden with any small one."""
     cases, matched = table["cases"].to_numpy(), (table["status"] == "matched").to_numpy()
     small = is_small(cases, exact.below)
-    tested = exact.leading.loc[exact.leading["by"] == ALL, "tested"].iloc[0]
+    tested = exact.branch(ALL)["tested"].iloc[0]
     in_laboratory = cases[table["status"] != "register only"].sum()
     without_result = np.array([cases[matched].sum(), in_laboratory]) - tested
     if is_small(without_result, exact.below).any() or small[matched].any():

@@ -9,8 +9,16 @@ import numpy as np
 import pandas as pd
 
 from tbprev.counts import ALL, TALLIES
-from tbprev.report.disclosure.answers import INTERVAL, gives_history_back
-from tbprev.report.disclosure.cells import about, blurred, hide, rounded, tallies_of, with_tallies
+from tbprev.report.disclosure.answers import gives_history_back
+from tbprev.report.disclosure.cells import (
+    INTERVAL,
+    about,
+    blurred,
+    hide,
+    rounded,
+    tallies_of,
+    with_tallies,
+)
 from tbprev.report.disclosure.exact import Exact
 from tbprev.report.disclosure.partitions import EVERYTHING, TESTED, depth_alone
 from tbprev.report.published import HIDDEN
@@ -22,7 +30,7 @@ Factors = frozenset[str]
 
 def strata_rows(rows: pd.DataFrame, exact: Exact) -> pd.DataFrame:
     below, tallies = exact.below, tallies_of(rows)
-    whole = tallies_of(exact.leading[exact.leading["by"] == ALL])[0]
+    whole = tallies_of(exact.branch(ALL))[0]
     alone = np.minimum(depth_alone(tallies, below), exact.depth())
     depths = np.minimum(alone, _depths_together(rows, whole, below))
 

@@ -100,7 +100,7 @@ def _rare_levels(rows: pd.DataFrame, exact: Exact) -> set[tuple[str, str]]:
 def _hidden_levels(rows: pd.DataFrame, rare: set, exact: Exact) -> tuple[set, set]:
     """Levels with a small count, and those that must be hidden to cover them."""
     small, covering = set(), set()
-    whole = tallies_of(exact.leading[exact.leading["by"] == ALL])[0] * [1, 1, 0]
+    whole = tallies_of(exact.branch(ALL))[0] * [1, 1, 0]
     for factor, own in rows[rows["model"] == "crude"].groupby("factor"):
         first = own.iloc[0]
         names = [first["reference"], *own["level"]]

@@ -11,13 +11,14 @@ from typing import Any
 import pandas as pd
 
 from tbprev.counts import ALL
+from tbprev.report import ladders
 from tbprev.report.disclosure.partitions import EVERYTHING, TESTED
 from tbprev.report.published import FEW_TESTED
 
 # A single figure is kept while the doubt about its count is at most this share of the count.
 NEAR_ENOUGH = 0.1
 VERY_WIDE = 4
-_ROUND_SHARES = (0.0001, 0.0002, 0.0005, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2)
+_ROUND_SHARES = ladders.rungs(ladders.THREE, range(-3, 0))
 
 Answer = tuple[float, float, float]
 

@@ -6,13 +6,12 @@ from typing import TYPE_CHECKING
 from tbprev.report import columns, plots, words
 from tbprev.report.blocks import Block, Chart, Column, Section, Table
 from tbprev.report.language import N_, _, localised
-from tbprev.report.published import HIDDEN, Published, Row, is_number
+from tbprev.report.published import HIDDEN, WHO_COLUMNS, Published, Row, is_number
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 FELL_ILL = N_("Fell ill (estimated)")
-WHO_NAMES = ["pulm_labconf_new", "r_rlt_new", "rr_new", "pulm_labconf_ret", "r_rlt_ret", "rr_ret"]
 
 
 def section(report: Published) -> Section:
@@ -106,7 +105,8 @@ def _drugs(report: Published) -> Table:
 
 
 def _who(report: Published) -> Table:
-    shown = [Column("year", "year"), *(Column(name, name, "count") for name in WHO_NAMES)]
+    names = [name for tallies in WHO_COLUMNS.values() for name in tallies]
+    shown = [Column("year", "year"), *(Column(name, name, "count") for name in names)]
     note = _(
         "Confirmed pulmonary cases (pulm_labconf), those with a rifampicin result "
         "(r_rlt) and those resistant (rr), among new and previously treated (ret) cases."
