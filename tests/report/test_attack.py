@@ -46,7 +46,7 @@ def test_the_attack_succeeds_when_nothing_is_hidden(tmp_path):
 
 def test_the_attack_succeeds_by_subtraction_when_only_small_cells_are_hidden(tmp_path, monkeypatch):
     def small_cells_only(groups, whole, below, *_):
-        return partitions.depth_alone(groups, below)
+        return partitions.primary_depth(groups, below)
 
     for module in (margins, depths):
         monkeypatch.setattr(module, "protect", small_cells_only)

@@ -68,7 +68,7 @@ def first_screen(report: Published) -> FirstScreen:
         caveat=lead["caveat"],
         warnings=[text for text in _doubts(report, "warning") if text not in lead["caveat"]],
         assumptions=_doubts(report, "assumption"),
-        cards=[_card(row, report) for row in (lead, *groups)],
+        cards=[_card(row) for row in (lead, *groups)],
         notes=list(
             filter(None, [*_gaps(report, lead, groups), _all_years(report), _last_report(report)])
         ),
@@ -168,7 +168,7 @@ def _answer(row: Row, label: str, when: str, among: str) -> str:
     return _(dated if when else undated, share=share, lower=lower, **values)
 
 
-def _card(row: Row, report: Published) -> Card:
+def _card(row: Row) -> Card:
     value, lines = words.capital(words.answer(row, dashed=True)), []
     if row["verdict"] == "insufficient":
         value, lines = _("Unknown"), [_("Too few were tested")]

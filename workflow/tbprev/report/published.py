@@ -30,11 +30,6 @@ def is_number(cell: object) -> bool:
     return isinstance(cell, int | float) and cell == cell
 
 
-def numbers(column: pd.Series) -> pd.Series:
-    """The column as floats to draw, with hidden cells as gaps."""
-    return pd.to_numeric(column, errors="coerce").astype(float)
-
-
 @dataclass(frozen=True, eq=False)
 class Published:
     """`outcome` is the leading outcome. The others have their headlines alone."""

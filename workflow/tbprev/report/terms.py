@@ -35,6 +35,7 @@ DRUGS = (
     *(N_("amikacin"), N_("kanamycin"), N_("capreomycin"), N_("ethionamide"), N_("cycloserine")),
 )
 # Values in the tables that the page prints with `_`, and that no user can have written.
+# No code reads this: it is how scripts/translate learns of them.
 CODES = (
     *(N_("hidden"), N_("all"), N_("warning"), N_("note")),
     *(N_("matched"), N_("register only"), N_("laboratory only"), N_("left out")),

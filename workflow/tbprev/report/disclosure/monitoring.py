@@ -9,7 +9,7 @@ from tbprev.counts import ALL, TALLIES
 from tbprev.report.disclosure.cells import INTERVAL, about, hide, rounded, tallies_of
 from tbprev.report.disclosure.differences import Difference
 from tbprev.report.disclosure.exact import Exact
-from tbprev.report.disclosure.partitions import CASES, EVERYTHING, TESTED, depth_alone, is_small
+from tbprev.report.disclosure.partitions import CASES, EVERYTHING, TESTED, is_small, primary_depth
 from tbprev.report.published import HIDDEN
 from tbprev.storage import Tables
 
@@ -34,7 +34,7 @@ def _alerts(alerts: pd.DataFrame, exact: Exact) -> pd.DataFrame:
 
     Its results are never given: an alert of high resistance names the place, and no figure.
     """
-    depths = depth_alone(tallies_of(alerts), exact.below)
+    depths = primary_depth(tallies_of(alerts), exact.below)
     period_depths = alerts["period"].map(exact.period_depth)
     depths = np.where(alerts["level"] == ALL, np.minimum(depths, period_depths), depths)
     table = alerts[["kind", "level", "region", "facility", "period", "message"]]
@@ -68,7 +68,7 @@ def _changed_periods(changes: pd.DataFrame, exact: Exact) -> pd.DataFrame:
     """How far each period's tallies moved. Earlier totals are left out: they would add these up."""
     changes = changes.sort_values("kind", key=lambda kind: kind != "overall", kind="stable")
     now, before = (changes[names].fillna(0).to_numpy(np.int64) for names in (TALLIES, BEFORE))
-    depths = np.minimum(depth_alone(now - before, exact.below), _depths_before(changes, exact))
+    depths = np.minimum(primary_depth(now - before, exact.below), _depths_before(changes, exact))
     shown = np.where(
         changes["kind"] == "removed", EVERYTHING, changes["period"].map(exact.period_depth)
     )
@@ -85,7 +85,7 @@ def _changed_periods(changes: pd.DataFrame, exact: Exact) -> pd.DataFrame:
 
 def _depths_before(changes: pd.DataFrame, exact: Exact) -> np.ndarray:
     """Telling how a count changed tells what it was, which the last report may have hidden."""
-    depths = depth_alone(changes[BEFORE].fillna(0).to_numpy(np.int64), exact.below)
+    depths = primary_depth(changes[BEFORE].fillna(0).to_numpy(np.int64), exact.below)
     for last in exact.earlier[-1:]:
         own = last[(last["outcome"] == exact.outcome) & last["by"].isin([ALL, "year", "period"])]
         shown = changes["period"].map(own.set_index("name")["depth"]).fillna(EVERYTHING)

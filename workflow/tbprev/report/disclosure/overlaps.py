@@ -17,17 +17,17 @@ from tbprev.report.disclosure.partitions import (
     EVERYTHING,
     NOTHING,
     TESTED,
-    depth_alone,
     is_small,
+    primary_depth,
     revealed_by,
 )
 
-Tallies = dict[str, np.ndarray]
+OutcomeTotals = dict[str, np.ndarray]
 # No case is positive for both, so the difference of their positives is not a count.
 APART = {"hr": ("rr", "mdr"), "mdr": ("hr",)}
 
 
-def outcome_depths(outcomes: Tallies, below: int) -> dict[str, int]:
+def outcome_depths(outcomes: OutcomeTotals, below: int) -> dict[str, int]:
     """The depth of each outcome's totals. The first leads, and no other ever costs it a count."""
     depths: dict[str, int] = {}
     for name, tallies in outcomes.items():
@@ -78,7 +78,7 @@ def _whole(scopes: pd.DataFrame) -> pd.Series:
 
 
 def drug_depth(
-    drug: str, tallies: np.ndarray, outcomes: Tallies, depths: dict[str, int], below: int
+    drug: str, tallies: np.ndarray, outcomes: OutcomeTotals, depths: dict[str, int], below: int
 ) -> int:
     depth = depth_beside(tallies, outcomes, depths, below)
     if drug != "isoniazid" or not {"rr", "mdr", "hr"} <= depths.keys():
@@ -87,18 +87,18 @@ def drug_depth(
     rr, mdr, hr = outcomes["rr"], outcomes["mdr"], outcomes["hr"]
     only_isoniazid = tallies - mdr - np.array([0, 0, hr[2]])
     unseen = np.array([rr[0] - rr[1], *only_isoniazid[1:]])
-    return min(depth, depths["mdr"], depths["hr"], int(depth_alone(unseen, below)))
+    return min(depth, depths["mdr"], depths["hr"], int(primary_depth(unseen, below)))
 
 
 def depth_beside(
     tallies: np.ndarray,
-    outcomes: Tallies,
+    outcomes: OutcomeTotals,
     depths: dict[str, int],
     below: int,
     apart: tuple[str, ...] = (),
 ) -> int:
     """How much can be shown beside the outcomes already settled in `depths`."""
-    depth = int(depth_alone(tallies, below))
+    depth = int(primary_depth(tallies, below))
     for position, (name, other_depth) in enumerate(depths.items()):
         other = outcomes[name]
         if other_depth < EVERYTHING and tallies[0] == other[2] and tallies[0] != other[0]:

@@ -31,8 +31,8 @@ def revealed_by(tallies: np.ndarray, depth: int) -> np.ndarray:
     return np.stack([tally, complement], axis=-1)
 
 
-def depth_alone(tallies: np.ndarray, below: int) -> np.ndarray:
-    """How much of each group could be shown if nothing else were."""
+def primary_depth(tallies: np.ndarray, below: int) -> np.ndarray:
+    """How much of each group could be shown if nothing else were: primary suppression."""
     depths = np.full(tallies.shape[:-1], EVERYTHING)
     for depth in (EVERYTHING, TESTED, CASES):
         small = is_small(revealed_by(tallies, depth), below).any(axis=-1)
@@ -52,7 +52,7 @@ def protect(
     Pass the whole's own depth as `at_most`: the parts of a hidden total would add up to it.
     `fewest_cases` is what a reader knows of each group anyway: a year has a case for each period.
     """
-    depths = np.minimum(depth_alone(groups, below), at_most)
+    depths = np.minimum(primary_depth(groups, below), at_most)
     rest = whole - groups.sum(axis=0)
     for depth in (CASES, TESTED, EVERYTHING):
         counts = revealed_by(np.vstack([groups, rest]), depth)

@@ -16,7 +16,7 @@ from tbprev.report.disclosure.cells import (
     two_significant,
 )
 from tbprev.report.disclosure.exact import Exact
-from tbprev.report.disclosure.partitions import EVERYTHING, TESTED, depth_alone, has_small_result
+from tbprev.report.disclosure.partitions import EVERYTHING, TESTED, has_small_result, primary_depth
 from tbprev.report.published import HIDDEN
 from tbprev.storage import Tables
 
@@ -83,7 +83,7 @@ def _groups(table: pd.DataFrame, exact: Exact) -> pd.DataFrame:
             for region, group in zip(table["region"], table["group"], strict=True)
         ]
     )
-    own = depth_alone(tallies_of(table.assign(resistant=0)), exact.below)
+    own = primary_depth(tallies_of(table.assign(resistant=0)), exact.below)
     risks = ["risk", "lower", "upper", "marginal_risk"]
     ranks = ["rank", "rank_at_lower_end", "rank_at_upper_end"]
     labels = ["first_period", "last_period", "region", "group"]
@@ -96,7 +96,7 @@ def _groups(table: pd.DataFrame, exact: Exact) -> pd.DataFrame:
 def _sector_weighted(table: pd.DataFrame, exact: Exact) -> pd.DataFrame:
     """The rows of one history add up, so they are shown or hidden together."""
     small = pd.Series(
-        depth_alone(
+        primary_depth(
             tallies_of(table.fillna({"cases": 0, "tested": 0, "resistant": 0})), exact.below
         )
         < EVERYTHING

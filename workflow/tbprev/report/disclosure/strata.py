@@ -20,7 +20,7 @@ from tbprev.report.disclosure.cells import (
     with_tallies,
 )
 from tbprev.report.disclosure.exact import Exact
-from tbprev.report.disclosure.partitions import EVERYTHING, TESTED, depth_alone
+from tbprev.report.disclosure.partitions import EVERYTHING, TESTED, primary_depth
 from tbprev.report.published import HIDDEN
 
 MODELLED = ["resistant_untested", "resistant_all"]
@@ -31,7 +31,7 @@ Factors = frozenset[str]
 def strata_rows(rows: pd.DataFrame, exact: Exact) -> pd.DataFrame:
     below, tallies = exact.below, tallies_of(rows)
     whole = tallies_of(exact.branch(ALL))[0]
-    alone = np.minimum(depth_alone(tallies, below), exact.depth())
+    alone = np.minimum(primary_depth(tallies, below), exact.depth())
     depths = np.minimum(alone, _depths_together(rows, whole, below))
 
     table = rounded(rows[["factors", "preferred", "flagged", *TALLIES, *INTERVAL]], INTERVAL)
@@ -56,7 +56,7 @@ def _depths_together(rows: pd.DataFrame, whole: np.ndarray, below: int) -> np.nd
     for position in np.argsort(~rows["preferred"].to_numpy(bool), kind="stable"):
         own, depth = sets[position], EVERYTHING
         for others, gap in _gaps(own, list(depths), lost):
-            allowed = int(depth_alone(gap, below))
+            allowed = int(primary_depth(gap, below))
             if allowed < min((depths[other] for other in others), default=math.inf):
                 depth = min(depth, allowed)
         depths[own] = depth

@@ -9,7 +9,7 @@ from tbprev import periods
 from tbprev.counts import ALL, MISSING, total
 from tbprev.report.disclosure.cells import about, hide, tallies_of
 from tbprev.report.disclosure.exact import Exact
-from tbprev.report.disclosure.partitions import CASES, NOTHING, TESTED, depth_alone, protect
+from tbprev.report.disclosure.partitions import CASES, NOTHING, TESTED, primary_depth, protect
 from tbprev.report.published import FEW_TESTED, HIDDEN
 from tbprev.storage import Tables
 
@@ -107,7 +107,7 @@ def _hidden_levels(rows: pd.DataFrame, rare: set, exact: Exact) -> tuple[set, se
         cases = [first["reference_cases"], *own["cases"]]
         tested = [first["reference_tested"], *own["tested"]]
         tallies = np.column_stack([cases, tested, np.zeros(len(names), int)])
-        alone = depth_alone(tallies, exact.below)
+        alone = primary_depth(tallies, exact.below)
         most = np.array([NOTHING if (factor, name) in rare else TESTED for name in names])
         depths = protect(tallies, whole, exact.below, most)
         is_branch = (exact.leading["by"] == factor).any()

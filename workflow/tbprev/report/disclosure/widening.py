@@ -65,16 +65,17 @@ def _stretched(row: Any, fewest: int, most: int) -> Answer:
         # A posterior follows a small count too loosely to be scaled, so the limit is that of the
         # largest count that it could be, doubled until it holds the exact one.
         doublings = max(math.ceil(math.log2(row.upper / uppers[2])), 0)
-        return math.nan, math.nan, min(_two_digits(uppers[2] * 2**doublings, math.ceil), 1)
-    upper = min(_two_digits(row.upper * uppers[2] / uppers[0], math.ceil), 1)
-    lower = _two_digits(row.lower * lowers[1] / lowers[0], math.floor)
+        return math.nan, math.nan, min(_round_share(uppers[2] * 2**doublings, math.ceil), 1)
+    upper = min(_round_share(row.upper * uppers[2] / uppers[0], math.ceil), 1)
+    lower = _round_share(row.lower * lowers[1] / lowers[0], math.floor)
     if row.upper > VERY_WIDE * row.lower:  # Its long tail moves with the count more than is undone.
         lower = max((rung for rung in _ROUND_SHARES if rung <= lower), default=0)
     if math.isnan(row.estimate) or most - fewest > NEAR_ENOUGH * most:
         return math.nan, lower, upper
-    return _two_digits(row.estimate * (fewest + most) / 2 / row.resistant, round), lower, upper
+    return _round_share(row.estimate * (fewest + most) / 2 / row.resistant, round), lower, upper
 
 
-def _two_digits(share: float, towards: Callable[[float], int]) -> float:
+def _round_share(share: float, towards: Callable[[float], int]) -> float:
+    """To a whole percent from 10%, and to a tenth of one below that."""
     scale = 100 if share >= 0.1 else 1000
     return towards(round(share * scale, 9)) / scale

@@ -1,1 +1,4 @@
-"""One module a section, each with `section(report) -> Section | None`. contents.py lists them."""
+"""contents.py lists the sections, each a module with `section(report) -> Section | None`.
+
+The other modules hold charts and tables that a section uses.
+"""

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 TAIL = 0.001  # chance takes this share of facilities below the limits, and as many above
 MOST_POINTS = 6000
-SIDES = {"below": N_("Below"), "above": N_("Above"), "": ""}
+AGAINST_AVERAGE = {"below": N_("Below"), "above": N_("Above"), "": ""}
 
 
 def _limits(share: float, cases: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -59,7 +59,7 @@ def facility_table(report: Published) -> Table:
     note = _("Those furthest short of the average, in tests, come first.") + _left_out(
         report, table
     )
-    rows = [row | {"side": _(SIDES[row["side"]])} for row in table.to_dict("records")]
+    rows = [row | {"side": _(AGAINST_AVERAGE[row["side"]])} for row in table.to_dict("records")]
     return Table(
         _("Facilities"), _("Testing by facility"), shown, rows, note, "folded", most_rows=25
     )
@@ -79,9 +79,9 @@ def funnel_chart(report: Published) -> Chart | None:
         points = table[~(spots.round().duplicated() & crowded)]
         size = 6.5 if len(points) < 60 else 5 if len(points) < 300 else 2.5
         for side, label, marker, colour in (
-            ("below", _(SIDES["below"]), "v", plots.ORANGE),
+            ("below", _(AGAINST_AVERAGE["below"]), "v", plots.ORANGE),
             ("", _("Within chance"), "o", plots.GREY),
-            ("above", _(SIDES["above"]), "^", plots.BLUE),
+            ("above", _(AGAINST_AVERAGE["above"]), "^", plots.BLUE),
         ):
             own = points[points["side"] == side]
             axes.plot(

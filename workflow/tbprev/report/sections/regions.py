@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 MOST_DRAWN = 20
 NAME_WIDTH = 19
+FEWEST_COMPARED = 30  # cases, for a region to be named as testing least or most
 POOLS = {
     "unnamed": N_("Regions too small to name, together"),
     "hidden": N_("All regions whose results are hidden, together"),
@@ -57,7 +58,11 @@ def section(report: Published) -> Section | None:
 
 
 def _lead(regions: list[Row]) -> str:
-    known = [row for row in regions if is_number(row["testing_share"]) and row["cases"] >= 30]
+    known = [
+        row
+        for row in regions
+        if is_number(row["testing_share"]) and row["cases"] >= FEWEST_COMPARED
+    ]
     known = [row for row in known if row["name"] != MISSING]
     if len(known) < 2:
         return _("Where a patient is treated can decide whether they are tested.")
