@@ -260,3 +260,32 @@ def test_an_outcome_among_resistant_cases_is_not_said_of_all_cases():
     assert re.match(
         r"About (19\.[7-9]|20\.[0-3])% of rifampicin-resistant cases are pre-", first.answer
     )
+
+
+@pytest.mark.parametrize(
+    ("rows", "said"),
+    [
+        ([("2019", "previous"), ("2020", "new")], []),
+        ([("2019", "new"), ("2020", "previous")], []),
+        ([("2019", "new"), ("2019", "previous"), ("2020", "")], []),
+        ([("2019", "new"), ("2020", "new")], ["No case is recorded as previously treated."]),
+        ([("2019", "previous"), ("2020", "previous")], ["No case is recorded as new."]),
+    ],
+)
+def test_a_history_is_said_to_be_absent_only_if_no_year_has_it(rows, said):
+    rows = [(f"{year}-06-01", history, 1000, 900, 90) for year, history in rows]
+    notes = first_screen(publish(results_of(counted(*rows, keys=("date", "history"))), 5)).notes
+    assert [note for note in notes if re.match("No case is|The data do not tell", note)] == said
+
+
+def test_a_blurred_rare_share_is_not_called_zero():
+    results = results_of(counted(("new", 200_000, 150_000, 52), ("previous", 500, 300, 2)))
+    new = publish(results, 5).headlines("history")[0]
+    assert (new["name"], new["resistant"]) == ("new", "hidden")
+    assert new["estimate"] != 0
+    assert new["lower"] <= 52 / 200_000 <= new["upper"]
+
+
+def test_nearly_all_tested_is_not_called_all():
+    first = first_screen(publish(results_of(counted((30_000, 29_990, 600), keys=[])), 5))
+    assert "Tested: >99.9% of 30,000" in first.cards[0].lines

@@ -129,11 +129,13 @@ def _gaps(report: Published, lead: Row, groups: list[Row]) -> Iterator[str]:
         yield _("Throughout this report, “cases” are the {among} ones.", among=report.among)
     if groups and groups[0]["by"] == WHO:
         yield _("WHO's definition counts only confirmed pulmonary cases.")
-    if not groups:
+    # The cards are of one year, and may be of WHO's cases alone. These speak of all the records.
+    recorded = {row["name"] for row in (*groups, *report.headlines("history"))}
+    if not recorded & {"new", "previous"}:
         yield _("The data do not tell new cases from previously treated ones.")
-    elif len(groups) == 1 and groups[0]["name"] == "new":
+    elif "previous" not in recorded:
         yield _("No case is recorded as previously treated.")
-    elif len(groups) == 1:
+    elif "new" not in recorded:
         yield _("No case is recorded as new.")
     if any(row["widened"] for row in (lead, *groups)):
         yield _("A figure that rests on very few patients is blurred, to protect them.")

@@ -101,6 +101,8 @@ def percent(cell: Any, digits: int | None = None) -> str:
 
 def whole_percent(share: float) -> str:
     """For a sentence: no decimals, unless that would say none or all."""
+    if 0.999 < share < 1:
+        return localised(">99.9%")
     return localised(f"{share:.0%}") if 0.1 <= share <= 0.99 else percent(share)
 
 

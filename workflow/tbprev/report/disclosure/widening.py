@@ -72,7 +72,8 @@ def _stretched(row: Any, fewest: int, most: int) -> Answer:
         lower = max((rung for rung in _ROUND_SHARES if rung <= lower), default=0)
     if math.isnan(row.estimate) or most - fewest > NEAR_ENOUGH * most:
         return math.nan, lower, upper
-    return _round_share(row.estimate * (fewest + most) / 2 / row.resistant, round), lower, upper
+    estimate = _round_share(row.estimate * (fewest + most) / 2 / row.resistant, round)
+    return estimate or math.nan, lower, upper  # 0 would say that no case is resistant
 
 
 def _round_share(share: float, towards: Callable[[float], int]) -> float:
