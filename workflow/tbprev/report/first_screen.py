@@ -68,7 +68,7 @@ def first_screen(report: Published) -> FirstScreen:
         caveat=lead["caveat"],
         warnings=[text for text in _doubts(report, "warning") if text not in lead["caveat"]],
         assumptions=_doubts(report, "assumption"),
-        cards=[_card(row, report) for row in (lead, *groups)],
+        cards=[_card(row) for row in (lead, *groups)],
         notes=list(
             filter(None, [*_gaps(report, lead, groups), _all_years(report), _last_report(report)])
         ),
@@ -129,11 +129,13 @@ def _gaps(report: Published, lead: Row, groups: list[Row]) -> Iterator[str]:
         yield _("Throughout this report, “cases” are the {among} ones.", among=report.among)
     if groups and groups[0]["by"] == WHO:
         yield _("WHO's definition counts only confirmed pulmonary cases.")
-    if not groups:
+    # The cards are of one year, and may be of WHO's cases alone. These speak of all the records.
+    recorded = {row["name"] for row in (*groups, *report.headlines("history"))}
+    if not recorded & {"new", "previous"}:
         yield _("The data do not tell new cases from previously treated ones.")
-    elif len(groups) == 1 and groups[0]["name"] == "new":
+    elif "previous" not in recorded:
         yield _("No case is recorded as previously treated.")
-    elif len(groups) == 1:
+    elif "new" not in recorded:
         yield _("No case is recorded as new.")
     if any(row["widened"] for row in (lead, *groups)):
         yield _("A figure that rests on very few patients is blurred, to protect them.")
@@ -168,7 +170,7 @@ def _answer(row: Row, label: str, when: str, among: str) -> str:
     return _(dated if when else undated, share=share, lower=lower, **values)
 
 
-def _card(row: Row, report: Published) -> Card:
+def _card(row: Row) -> Card:
     value, lines = words.capital(words.answer(row, dashed=True)), []
     if row["verdict"] == "insufficient":
         value, lines = _("Unknown"), [_("Too few were tested")]

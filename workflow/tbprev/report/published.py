@@ -18,16 +18,16 @@ DERIVED_TABLES = (
     *("earlier_headline", "changed_periods"),
 )
 
+# The tallies of each history, under the names of WHO's annual reporting.
+WHO_COLUMNS = {
+    "new": ["pulm_labconf_new", "r_rlt_new", "rr_new"],
+    "previous": ["pulm_labconf_ret", "r_rlt_ret", "rr_ret"],
+}
 Row = dict[str, Any]
 
 
 def is_number(cell: object) -> bool:
     return isinstance(cell, int | float) and cell == cell
-
-
-def numbers(column: pd.Series) -> pd.Series:
-    """The column as floats to draw, with hidden cells as gaps."""
-    return pd.to_numeric(column, errors="coerce").astype(float)
 
 
 @dataclass(frozen=True, eq=False)

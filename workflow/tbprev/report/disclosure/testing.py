@@ -9,7 +9,7 @@ from tbprev import periods
 from tbprev.counts import ALL, MISSING, total
 from tbprev.report.disclosure.cells import about, hide, tallies_of
 from tbprev.report.disclosure.exact import Exact
-from tbprev.report.disclosure.partitions import CASES, NOTHING, TESTED, depth_alone, protect
+from tbprev.report.disclosure.partitions import CASES, NOTHING, TESTED, primary_depth, protect
 from tbprev.report.published import FEW_TESTED, HIDDEN
 from tbprev.storage import Tables
 
@@ -100,14 +100,14 @@ def _rare_levels(rows: pd.DataFrame, exact: Exact) -> set[tuple[str, str]]:
 def _hidden_levels(rows: pd.DataFrame, rare: set, exact: Exact) -> tuple[set, set]:
     """Levels with a small count, and those that must be hidden to cover them."""
     small, covering = set(), set()
-    whole = tallies_of(exact.leading[exact.leading["by"] == ALL])[0] * [1, 1, 0]
+    whole = tallies_of(exact.branch(ALL))[0] * [1, 1, 0]
     for factor, own in rows[rows["model"] == "crude"].groupby("factor"):
         first = own.iloc[0]
         names = [first["reference"], *own["level"]]
         cases = [first["reference_cases"], *own["cases"]]
         tested = [first["reference_tested"], *own["tested"]]
         tallies = np.column_stack([cases, tested, np.zeros(len(names), int)])
-        alone = depth_alone(tallies, exact.below)
+        alone = primary_depth(tallies, exact.below)
         most = np.array([NOTHING if (factor, name) in rare else TESTED for name in names])
         depths = protect(tallies, whole, exact.below, most)
         is_branch = (exact.leading["by"] == factor).any()
