@@ -28,7 +28,7 @@ rule decisions:
         directory(WORK / "decisions"),
     log:
         "logs/decisions.log",
-    priority: len(ESTIMATORS)  # It fits the headline too, and the longest jobs start first.
+    priority: len(ESTIMATORS) - 2  # The longest jobs start first, and it is among them.
     group:
         "results"
     conda:

@@ -106,7 +106,7 @@ class Counts:
         return total(self.cells, *keys)
 
     def scope(self, group: Group | str, period: str, rows: np.ndarray) -> Scope:
-        cases, tested, resistant = self._tallies[rows].sum(axis=0).tolist()
+        cases, tested, resistant = self._tallies.take(rows, axis=1).sum(axis=1).tolist()
         of = Group.parse(group) if isinstance(group, str) else group
         return Scope(of, period, rows, cases, tested, resistant)
 
@@ -144,7 +144,7 @@ class Counts:
         """The newest calendar year at least half of which is settled; `all` without dates."""
         if not self.years:
             return ALL
-        cases = {year: self._tallies[self._rows_in[year], 0].sum() for year in self.years}
+        cases = {year: self._tallies[0, self._rows_in[year]].sum() for year in self.years}
         years = [year for year in cases if cases[year] >= STRAY * np.median(list(cases.values()))]
         settled = dict.fromkeys(self.years, 0.0)
         for period in set(self.cells["period"].unique()) - set(self.provisional):
@@ -179,7 +179,7 @@ class Counts:
 
     @cached_property
     def _tallies(self) -> np.ndarray:
-        return self.cells[TALLIES].to_numpy(dtype=np.int64)
+        return np.array([self.cells[name].to_numpy(np.int64) for name in TALLIES])
 
     def _rows_by(self, key: str) -> list[tuple[str, np.ndarray]]:
         if not self.has(key):

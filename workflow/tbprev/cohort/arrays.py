@@ -5,7 +5,9 @@ from pathlib import Path
 from typing import Self
 
 import numpy as np
+import pyarrow as pa
 
+from tbprev.arrow_files import read_arrow, write_arrow
 from tbprev.stats.numbering import group_numbers, one_row_of_each
 
 Columns = dict[str, np.ndarray]
@@ -23,7 +25,10 @@ def stacked(parts: list[Columns]) -> Columns:
 
 @dataclass(frozen=True, eq=False)
 class Tally:
-    """Sums by keys. Those of several sets of patients add up to that of the whole."""
+    """Sums by keys. Those of several sets of patients add up to that of the whole.
+
+    Keys may come more than once, until `of` or `total` has grouped them.
+    """
 
     keys: Columns
     sums: Columns
@@ -37,21 +42,20 @@ class Tally:
         sums = {name: np.bincount(groups, own).astype(np.int64) for name, own in values.items()}
         return cls(taken(keys, one_row_of_each(groups, size)), sums)
 
+    def __len__(self) -> int:
+        return len(next(iter(self.sums.values())))
+
     @classmethod
     def total(cls, parts: list[Self]) -> Self:
-        if len(parts) == 1:
-            return parts[0]
         return cls.of(stacked([one.keys for one in parts]), stacked([one.sums for one in parts]))
 
     def save(self, path: Path) -> None:
-        names = [np.array(list(columns), str) for columns in (self.keys, self.sums)]
-        np.savez(path, *names, *self.keys.values(), *self.sums.values())
+        table = pa.table([*self.keys.values(), *self.sums.values()], [*self.keys, *self.sums])
+        write_arrow(table.replace_schema_metadata({"keys": str(len(self.keys))}), path)
 
     @classmethod
     def load(cls, path: Path) -> Self:
-        with np.load(path) as stored:
-            keys, sums, *columns = stored.values()
-        return cls(
-            dict(zip(keys.tolist(), columns[: len(keys)], strict=True)),
-            dict(zip(sums.tolist(), columns[len(keys) :], strict=True)),
-        )
+        table = read_arrow(path)
+        columns = [(name, table[at].to_numpy()) for at, name in enumerate(table.column_names)]
+        keys = int(table.schema.metadata[b"keys"])
+        return cls(dict(columns[:keys]), dict(columns[keys:]))

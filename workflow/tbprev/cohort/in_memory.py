@@ -14,7 +14,7 @@ from tbprev.cohort.cases import build_episodes
 from tbprev.cohort.loading import Records, load_records
 from tbprev.cohort.plan import CountingPlan
 from tbprev.cohort.provenance import Provenance, stamp
-from tbprev.cohort.tallies import columns_needed, tally_up
+from tbprev.cohort.tallies import added_up, columns_needed, tally_up
 from tbprev.config.base import suggestion
 from tbprev.config.model import Config
 from tbprev.config.outcomes import STANDARD_OUTCOMES
@@ -36,7 +36,7 @@ def read_cases(sources: Sequence[Source], config: Config) -> pd.DataFrame:
     else:
         plan, records = _load_cases(given, provenance, config, every_column=True)
     episodes = build_episodes(plan, records)
-    cohort_summary = assemble(plan, tally_up(plan, records, episodes))
+    cohort_summary = assemble(plan, added_up([tally_up(plan, records, episodes)]))
     frame = case_frame.from_episodes(plan, records, episodes)
     check(Cases, frame)
     if given is not None and provenance and "patient_id" in given:
@@ -63,7 +63,8 @@ def count_cases(cases: pd.DataFrame, outcome: str, config: Config) -> Counts:
     plan, records = (
         _load_cases(cases, provenance, config) if provenance else _load(extracts, config)
     )
-    return assemble(plan, tally_up(plan, records, build_episodes(plan, records))).counts[outcome]
+    tallies = tally_up(plan, records, build_episodes(plan, records))
+    return assemble(plan, added_up([tallies])).counts[outcome]
 
 
 def read_extracts(sources: Sequence[Source], config: Config) -> list[Extract]:

@@ -52,7 +52,7 @@ def count_partition(
     )
     out.mkdir(parents=True, exist_ok=True)
     for name, sums in tallies.items():
-        sums.save(out / f"{name}.npz")
+        sums.save(out / f"{name}.arrow")
 
 
 def merge_partitions(
@@ -72,7 +72,7 @@ def merge_partitions(
 
     plan = _read_plan(validated)
     tallies = added_up(
-        {path.stem: Tally.load(path) for path in folder.glob("*.npz")} for folder in part_folders
+        {path.stem: Tally.load(path) for path in folder.glob("*.arrow")} for folder in part_folders
     )
     private.mkdir(mode=0o700, parents=True, exist_ok=True)
     # First, since the lists may explain why no case is left.

@@ -20,7 +20,7 @@ Tallies = dict[str, Tally]
 # Tallied beside the outcomes; a name with a space cannot be one of the user's.
 ISONIAZID_AMONG_RR = "isoniazid among rr"
 MANY_RECORDS = 200  # in one episode: more than any course of treatment leaves
-_ADDED_AT_ONCE = 4
+_ADDED_AT_ONCE = 1_500_000  # rows
 TO_REVIEW = [
     reasons.NOT_NOTIFIED,
     "very many records share this patient_id",
@@ -62,12 +62,13 @@ def assay_keys(plan: CountingPlan) -> list[str]:
 
 def tally_up(plan: CountingPlan, records: Records, episodes: Episodes) -> Tallies:
     counted = episodes.counted
-    cases = episodes.cases[counted].astype(np.float64)
+    cases = episodes.cases[counted]
     described, results = taken(episodes.described, counted), taken(episodes.results, counted)
     call = calls(plan, results)
     sums = _outcome_sums(plan, cases, call)
+    # One portion's cases would hardly shrink in these large tables, so `added_up` groups them.
     tallies = {
-        name: Tally.of({key: described[key] for key in keys}, sums)
+        name: Tally({key: described[key] for key in keys}, sums)
         for name, keys in count_keys(plan).items()
     }
     kinds = {key: described[key] for key in pattern_keys(plan)}
@@ -106,7 +107,7 @@ def added_up(parts: Iterable[Tallies]) -> Tallies:
     for part in parts:
         for name, tally in part.items():
             (own := waiting.setdefault(name, [])).append(tally)
-            if len(own) > _ADDED_AT_ONCE:
+            if sum(map(len, own[1:])) > _ADDED_AT_ONCE:
                 waiting[name] = [Tally.total(own)]
     return {name: Tally.total(own) for name, own in waiting.items()}
 

@@ -44,7 +44,7 @@ SELECTION = EstimationJob("selection", SelectionConfig)
 DESCRIPTION = EstimationJob("description", DescriptionConfig)
 PREDICTORS = EstimationJob("predictors", PredictorsConfig)
 WEIGHTED = EstimationJob("weighted", IntervalConfig)
-JOBS = (HEADLINE, SELECTION, DESCRIPTION, PREDICTORS, WEIGHTED)  # the longest starts first
+JOBS = (HEADLINE, SELECTION, PREDICTORS, DESCRIPTION, WEIGHTED)  # the longest starts first
 
 # In the order of estimates.csv.
 _ALL = [

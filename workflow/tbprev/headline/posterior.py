@@ -47,8 +47,14 @@ class Calls:
     false_positive: np.ndarray | float = 0.0
     sensitivity: np.ndarray | float = 1.0
 
+    @property
+    def never_err(self) -> bool:
+        return not np.any(self.false_positive) and bool(np.all(self.sensitivity == 1))
+
     def of(self, true_share: np.ndarray, cells: np.ndarray | slice = slice(None)) -> np.ndarray:
         """The share called resistant, from true shares whose first axis is those cells."""
+        if self.never_err:
+            return true_share
         low, high = (
             rate[cells, None] if isinstance(rate, np.ndarray) else rate
             for rate in (self.false_positive, self.sensitivity)
@@ -145,9 +151,9 @@ def fit_posterior(
             for number in np.unique(variance)
         ]
         shared, own = (np.concatenate(part, axis=-1) for part in zip(*drawn, strict=True))
-        positivity = offsets[..., candidate] + design.predict((shared, own), real)
+        positivity = offsets.take(candidate, axis=-1) + design.predict((shared, own), real)
         on_record = positivity + design.predict((shared, own), RECORDED_ONLY)
-        log_odds = _cells(positivity) - selected.tested[:, candidate]
+        log_odds = _cells(positivity) - selected.tested.take(candidate, axis=1)
         return log_odds + results.level_shifts(_cells(on_record), rng), candidate
 
     by_shape = weights.sum(axis=0).reshape(len(SHAPES), -1).sum(axis=1)

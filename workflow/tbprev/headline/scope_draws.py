@@ -56,7 +56,7 @@ class ScopeDraws:
         posterior, used = self.posterior, np.unique(cases.indices)
         log_odds = posterior.log_odds[used]
         if offsets is not None:
-            log_odds = log_odds + offsets[used][:, posterior.candidate]
+            log_odds += offsets[used].take(posterior.candidate, axis=1)
         return self._departed(_mean(cases[:, used], posterior.calls.of(expit(log_odds), used)))
 
     def within_reach(self) -> sparse.csr_array:

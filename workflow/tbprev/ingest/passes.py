@@ -1,6 +1,7 @@
 """From a source to an extract: once through, or twice if its dates settle their form late."""
 
 import hashlib
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pandas as pd
@@ -66,7 +67,9 @@ def _read(store: Store, source: Path | pd.DataFrame, name: str, settings: Readin
             "none of its columns is a standard one, such as `date` or `rifampicin`. Name them "
             "under `columns` in a config, which `tbprev init FILE` drafts, or choose a `--preset`."
         )
-    reader = _one_pass(store, table, Reader(layout, settings, Convention(), name))
+    with ThreadPoolExecutor(1) as thread:
+        checksum = thread.submit(_checksum, source)
+        reader = _one_pass(store, table, Reader(layout, settings, Convention(), name))
     if reader.dates and (better := reader.dates.better_convention()):
         reader = _one_pass(store, table, Reader(layout, settings, better, name))
     if problems := refusals(reader):
@@ -74,11 +77,16 @@ def _read(store: Store, source: Path | pd.DataFrame, name: str, settings: Readin
     metadata = describe_file(
         name, reader, settings, table.inferred, doubts(sample, layout, settings)
     )
-    if not isinstance(source, pd.DataFrame):
-        with Path(source).open("rb") as file:
-            metadata.sha256 = hashlib.file_digest(file, "sha256").hexdigest()
-            metadata.bytes = file.tell()
+    metadata.sha256, metadata.bytes = checksum.result()
     return store.finish(metadata, reader.rejections.table(name))
+
+
+def _checksum(source: Path | pd.DataFrame) -> tuple[str, int]:
+    """With the number of bytes."""
+    if isinstance(source, pd.DataFrame):
+        return "", 0
+    with Path(source).open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest(), file.tell()
 
 
 def _one_pass(store: Store, table: RawTable, reader: Reader) -> Reader:

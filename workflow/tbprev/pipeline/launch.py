@@ -17,8 +17,6 @@ from tbprev.errors import InputError, RunError
 from tbprev.pipeline import folder, layout, lifecycle, lock, problems, warm
 
 _ROOM_TO_WORK = 5 * 2**20
-# `python -m snakemake`, with rarer garbage collection: it starts a third sooner.
-_SNAKEMAKE = "import gc; gc.set_threshold(200_000); import snakemake.cli; snakemake.cli.main()"
 
 
 def check_slurm() -> None:
@@ -64,7 +62,7 @@ def _snakemake(arguments: list[str], out: Path, verbatim: bool) -> int:
     with (
         (out / layout.SNAKEMAKE_LOG).open("w", encoding="utf-8", buffering=1) as log,
         subprocess.Popen(
-            [sys.executable, "-P", "-c", _SNAKEMAKE, *arguments],
+            [sys.executable, "-P", "-m", "tbprev.pipeline.snakemake_main", *arguments],
             env=os.environ | {lock.CLAIMED: "1"},
             stdout=None if verbatim else log,
             stderr=subprocess.PIPE,

@@ -9,6 +9,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg import lapack
 
 # From the linear predictor to the chance of an event, and its derivative.
 InverseLink = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
@@ -54,10 +55,15 @@ class Design:
     def predict(self, coefficients: Coefficients, only: Sequence[str] | None = None) -> np.ndarray:
         """[group, cell, k], from all effects or only the named ones."""
         shared, own = coefficients
+        shared_columns, own_columns = self.shared, self.own
         if only is not None:
-            shared = shared * np.isin(self.shared_names, only)[:, None]
-            own = own * np.isin(self.own_names, only)[:, None]
-        return self.shared @ shared + self.own @ own
+            kept = np.isin(self.shared_names, only)
+            shared_columns, shared = shared_columns.compress(kept, 2), shared.compress(kept, 0)
+            kept = np.isin(self.own_names, only)
+            own_columns, own = own_columns.compress(kept, 2), own.compress(kept, 1)
+        predicted = own_columns @ own
+        predicted += (_flat(shared_columns) @ shared).reshape(predicted.shape)
+        return predicted
 
 
 class LinearModel:
@@ -69,7 +75,7 @@ class LinearModel:
         self.design = design
         own, shared = ((columns * weights[..., None]).mT for columns in (design.own, design.shared))
         precision = np.diag(_precisions(design.own_names, sds))
-        self._own_root = np.linalg.inv(np.linalg.cholesky(own @ design.own + precision))
+        self._own_root = np.array([_inverse_root(one) for one in own @ design.own + precision])
         self._coupling = self._own_root @ (own @ design.shared)
         self._own_score = self._own_root @ (own @ responses)
         coupling = _flat(self._coupling).T
@@ -89,7 +95,7 @@ class LinearModel:
     def coefficients(
         self,
         sds: Mapping[str, float],
-        of: np.ndarray | slice = slice(None),
+        of: np.ndarray | None = None,
         rng: np.random.Generator | None = None,
     ) -> Coefficients:
         """The posterior mean for each chosen response or, given `rng`, a draw."""
@@ -98,9 +104,12 @@ class LinearModel:
             return mean + rng.standard_normal(mean.shape) if rng else mean
 
         root = self._root(sds)
-        shared = root.T @ scattered(root @ self._score[:, of])
-        own = self._own_root.mT @ scattered(self._own_score[..., of] - self._coupling @ shared)
-        return shared, own
+        score, own_score = (
+            one if of is None else one.take(of, axis=-1) for one in (self._score, self._own_score)
+        )
+        shared = root.T @ scattered(root @ score)
+        own_score = own_score - (_flat(self._coupling) @ shared).reshape(own_score.shape)
+        return shared, self._own_root.mT @ scattered(own_score)
 
     def degrees_of_freedom(self, sds: Mapping[str, float]) -> tuple[np.ndarray, np.ndarray]:
         """For each shared and own column: how many of its coefficients the data determine."""
@@ -114,7 +123,7 @@ class LinearModel:
 
     def _root(self, sds: Mapping[str, float]) -> np.ndarray:
         precision = np.diag(_precisions(self.design.shared_names, sds))
-        return np.linalg.inv(np.linalg.cholesky(self._information + precision))
+        return _inverse_root(self._information + precision)
 
 
 @dataclass(frozen=True, eq=False)
@@ -169,6 +178,11 @@ def _updated_sds(
         for e in design.effects
         if e.estimated and (mine := names == e.name).any()
     }
+
+
+def _inverse_root(precision: np.ndarray) -> np.ndarray:
+    """The inverse of its Cholesky factor. NumPy's `inv` cannot use that this is triangular."""
+    return lapack.dtrtri(np.linalg.cholesky(precision), lower=1)[0] if precision.size else precision
 
 
 def _precisions(names: np.ndarray, sds: Mapping[str, float]) -> np.ndarray:

@@ -6,6 +6,7 @@ import numpy as np
 
 # Up to this many possible keys, a lookup table is quicker than sorting.
 _TABLE_SIZE = 2**22
+_IN_CACHE = 2**20  # and up to this many, far quicker
 
 
 def group_numbers(keys: Iterable[np.ndarray], rows: int) -> tuple[np.ndarray, int]:
@@ -18,7 +19,7 @@ def group_numbers(keys: Iterable[np.ndarray], rows: int) -> tuple[np.ndarray, in
         width = int(key.max()) - low + 1
         if width > _TABLE_SIZE:
             (key, width), low = _without_gaps(key, width), 0
-        if size * width > _TABLE_SIZE:
+        if size * width > _IN_CACHE:
             numbers, size = _without_gaps(numbers, size)
         numbers *= width
         numbers += key
@@ -34,9 +35,11 @@ def _without_gaps(numbers: np.ndarray, size: int) -> tuple[np.ndarray, int]:
     table = np.zeros(size, bool)
     table[numbers] = True
     used = np.flatnonzero(table)
-    places = np.empty(size, np.int64)
+    if len(used) == size:
+        return numbers.astype(np.int64, copy=False), size
+    places = np.empty(size, np.int32)
     places[used] = np.arange(len(used))
-    return places[numbers], len(used)
+    return places.take(numbers).astype(np.int64), len(used)
 
 
 def one_row_of_each(numbers: np.ndarray, size: int) -> np.ndarray:
