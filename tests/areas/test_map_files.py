@@ -131,5 +131,12 @@ def test_a_run_follows_its_map(cli, tmp_path):
     path.write_text(country.geojson().replace("R0 01", "r0 01"))
     assert "'R0 01' is like the map's 'r0 01'" in succeeded(cli("check", "--config", config)).stdout
     succeeded(cli("run", "--config", config, "--out", out))
-    assert jobs_run(out) == {"estimate-headline", "collect", "page", "workbook", "publish"}
+    assert jobs_run(out) == {
+        "estimate-headline",
+        "collect",
+        "tables",
+        "page",
+        "workbook",
+        "publish",
+    }
     assert "no outline for 1 of the 24 areas" in (out / "report.html").read_text()

@@ -12,12 +12,14 @@ from tbprev.cohort.checking import check_files
 from tbprev.config.load import load_config
 from tbprev.config.report import ReportConfig
 from tbprev.pipeline import jobs, layout
-from tbprev.pipeline.collect import collect_results, write_results
+from tbprev.pipeline.collect import collect_results
+from tbprev.pipeline.exact_outputs import write_exact_outputs
 from tbprev.pipeline.history import keep
 from tbprev.pipeline.stages import ESTIMATORS
 from tbprev.report.page import write_page
 from tbprev.report.workbook import write_workbook
 from tbprev.results import Results
+from tbprev.schemas.outputs import check_outputs
 
 
 def results_of(records, truth=None, history=None, **settings):
@@ -36,9 +38,11 @@ def results_of(records, truth=None, history=None, **settings):
             history.mkdir(exist_ok=True)
             layout.HISTORY.symlink_to(history)
         results = collect_results(Path("counts"), list(map(Path, bodies)), truths, config)
+        check_outputs(results.tables)
         if not history:
             return results
-        write_results(results, Path("results"))
+        results.save(Path("results"))
+        write_exact_outputs(results, Path("results"))
         keep(Path("results"), history)
         return Results.load(Path("results"))
 

@@ -62,7 +62,7 @@ def test_an_included_workflow_runs_the_users_data(extracts, reference, finished,
     snakefile = f'configfile: "config/config.yaml"\ninclude: "{SNAKEFILE}"'
     project(tmp_path, snakefile, f"inputs: [{extracts}]\nhide_counts_below: 7")
     succeeded(snakemake(tmp_path))
-    assert jobs_run(finished) == {"collect", "page", "workbook", "publish"}
+    assert jobs_run(finished) == {"collect", "tables", "page", "workbook", "publish"}
     assert summary_of(finished) == summary_of(reference)
 
 

@@ -4,7 +4,7 @@ import pytest
 from support.runs import jobs_run, succeeded, tables_of
 
 pytestmark = pytest.mark.xdist_group("reference")
-REPORTING = {"collect", "page", "workbook", "publish"}
+REPORTING = {"collect", "tables", "page", "workbook", "publish"}
 
 
 def test_a_planning_section_comes_and_goes_alone(cli, extracts, reference, finished, tmp_path):

@@ -48,7 +48,14 @@ def test_a_changed_setting_reruns_only_its_rules(cli, extracts, finished, tmp_pa
     config = tmp_path / "my.yaml"
     config.write_text("selection: {trend: linear}")
     succeeded(cli("run", extracts, "--out", finished, "--config", config))
-    assert jobs_run(finished) == {"estimate-selection", "collect", "page", "workbook", "publish"}
+    assert jobs_run(finished) == {
+        "estimate-selection",
+        "collect",
+        "tables",
+        "page",
+        "workbook",
+        "publish",
+    }
     newest = max((finished / "history").iterdir())
     since = json.loads((newest / "run.json").read_text())["since"]
     assert since["settings_changed"] == ["selection"]

@@ -28,7 +28,7 @@ rule ingest:
         "logs/ingest-{extract}.log",
     conda:
         "../envs/tbprev.yaml"
-    threads: 2
+    threads: lambda wildcards: plan.threads_to_read(wildcards.extract)
     resources:
         mem_mb=plan.request(1500, 1000),
         runtime=plan.request(5, 10),

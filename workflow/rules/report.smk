@@ -4,7 +4,7 @@ rule collect:
         tables=FINDINGS + PLANS,
         truth=[DEMO_TRUTH] if plan.config.demo else [],
     output:
-        directory(WORK / "results"),
+        directory(WORK / "collected"),
     log:
         "logs/collect.log",
     group:
@@ -23,6 +23,28 @@ rule collect:
         " --truth {input.truth:q} --out {output:q}"
 
 
+rule tables:
+    input:
+        rules.collect.output,
+    output:
+        directory(WORK / "results"),
+    log:
+        "logs/tables.log",
+    group:
+        "results"
+    conda:
+        "../envs/tbprev.yaml"
+    resources:
+        mem_mb=plan.request(1000, 200),
+        runtime=plan.request(5, 1),
+    params:
+        tracked=plan.tracked("tables"),
+    message:
+        "Checking and writing the tables"
+    shell:
+        "job tables {log:q} --results {input:q} --out {output:q}"
+
+
 rule page:
     input:
         rules.collect.output,
@@ -30,6 +52,7 @@ rule page:
         directory(WORK / "page"),
     log:
         "logs/page.log",
+    priority: 1  # It takes as long as the tables and the workbook together.
     group:
         "results"
     conda:
@@ -69,7 +92,7 @@ rule workbook:
 
 rule publish:
     input:
-        results=rules.collect.output,
+        tables=rules.tables.output,
         page=rules.page.output,
         workbook=rules.workbook.output,
     output:
@@ -87,5 +110,5 @@ rule publish:
     message:
         "Putting the results in place"
     shell:
-        "job publish {log:q} --results {input.results:q} --page {input.page:q}"
+        "job publish {log:q} --tables {input.tables:q} --page {input.page:q}"
         " --workbook {input.workbook:q}"

@@ -16,7 +16,8 @@ from tbprev.ingest.hashing import BUCKETS, buckets_of
 from tbprev.ingest.records import TEXT, FileMetadata
 
 ALL_BUCKETS = range(BUCKETS)
-RECORDS_AT_ONCE = 500_000
+RECORDS_AT_ONCE = 750_000
+_ROWS_A_BATCH = 400_000  # smaller ones are joined up to this, since each read has its price
 _METADATA, _CONTENTS = "notes.json", "contents.json"
 _SCHEMA, _REJECTED = "schema.arrow", "rejected.arrow"
 
@@ -113,15 +114,24 @@ class InFolder:
         batches.mkdir(parents=True)
         levels = {one.name: pa.array([], pa.string()) for one in schema if one.type == TEXT}
         self._stored = StoredRecords(self._folder, schema, levels, [])
+        self._waiting: list[pa.RecordBatch] = []
 
     def add(self, records: pa.Table) -> None:
-        starts = self._stored.starts
         for batch in filter(len, records.to_batches()):
-            buckets = buckets_of(batch["patient_id"], batch["line"].to_numpy())
-            columns = {name: self._compact(name, batch[name]) for name in batch.column_names}
-            ordered = pa.table(columns).take(np.argsort(buckets, kind="stable"))
-            write_arrow(ordered, _batch_file(self._folder, len(starts)))
-            starts.append([0, *np.bincount(buckets, minlength=BUCKETS).cumsum().tolist()])
+            if sum(map(len, [*self._waiting, batch])) > _ROWS_A_BATCH:
+                self._write_waiting()
+            self._waiting.append(batch)
+
+    def _write_waiting(self) -> None:
+        waiting, self._waiting, starts = self._waiting, [], self._stored.starts
+        if not waiting:
+            return
+        batch = pa.concat_batches(waiting) if waiting[1:] else waiting[0]
+        buckets = buckets_of(batch["patient_id"], batch["line"].to_numpy())
+        columns = {name: self._compact(name, batch[name]) for name in batch.column_names}
+        ordered = pa.table(columns).take(np.argsort(buckets, kind="stable"))
+        write_arrow(ordered, _batch_file(self._folder, len(starts)))
+        starts.append([0, *np.bincount(buckets, minlength=BUCKETS).cumsum().tolist()])
 
     def _compact(self, name: str, column: pa.Array) -> pa.Array:
         codes = self._codes(name, column) if column.type == TEXT else column
@@ -143,6 +153,7 @@ class InFolder:
         return pc.index_in(own, known).take(column.indices)
 
     def finish(self, metadata: FileMetadata, rejected: pa.Table) -> Extract:
+        self._write_waiting()
         folder, stored = self._folder, self._stored
         write_arrow(stored.schema.empty_table(), folder / _SCHEMA)
         write_arrow(rejected, folder / _REJECTED)

@@ -10,16 +10,12 @@ import pandas as pd
 
 from tbprev.cohort.summary import CohortSummary
 from tbprev.config.model import Config
-from tbprev.config.report import ReportConfig
 from tbprev.estimators.registry import METHODS
 from tbprev.monitoring.changes import compare_estimates, compare_runs
-from tbprev.pipeline import folder, history, layout
+from tbprev.pipeline import history, layout
 from tbprev.pipeline.summary import summary_of
 from tbprev.pipeline.versions import versions
-from tbprev.report.disclosure.publish import shown_counts
 from tbprev.results import Results
-from tbprev.schemas.outputs import check_outputs
-from tbprev.spreadsheet import write_csv
 from tbprev.storage import load_tables, stack_tables
 
 
@@ -44,25 +40,10 @@ def collect_results(counts: Path, made: list[Path], truth: list[Path], config: C
         if before.summary["synthetic"] == summary["synthetic"]:
             provenance["since"] = {"run": earlier.name, **compare_runs(before, provenance)}
             tables["changes"] = compare_estimates(before.tables["estimates"], tables["estimates"])
-    check_outputs(tables)
     if not config.earlier_reports_shared:
         return Results(summary, tables, provenance)
     shared = history.shared_reports(layout.HISTORY, fingerprint, summary["synthetic"])
     return Results(summary, tables, provenance, shared)
-
-
-def write_results(results: Results, out: Path) -> None:
-    """The results for the report's jobs, and beside them the exact outputs to publish."""
-    results.save(out)
-    folder.write_json(results.summary, out / layout.SUMMARY)
-    folder.write_json(results.provenance, out / history.RUN)
-    below = ReportConfig.part_of(results.provenance["settings"]).hide_counts_below
-    folder.write_json(shown_counts(results, below).to_dict("list"), out / history.SHOWN)
-    (out / layout.TABLES).mkdir()
-    for name, table in results.tables.items():
-        # The changes depend on the folder's past, and tables/ must equal a fresh run's.
-        where = out if name == "changes" else out / layout.TABLES
-        write_csv(table, where / f"{name}.csv")
 
 
 def _chosen_settings(config: Config) -> dict[str, Any]:

@@ -112,10 +112,17 @@ def decisions(job: Job, out: Path) -> None:
 
 
 def collect(job: Job, out: Path) -> None:
-    from tbprev.pipeline.collect import collect_results, write_results
+    from tbprev.pipeline.collect import collect_results
 
-    tables, truth = job.paths("tables"), job.paths("truth")
-    write_results(collect_results(job.path("counts"), tables, truth, job.settings), out)
+    made, truth = job.paths("tables"), job.paths("truth")
+    collect_results(job.path("counts"), made, truth, job.settings).save(out)
+
+
+def tables(job: Job, out: Path) -> None:
+    from tbprev.pipeline.exact_outputs import write_exact_outputs
+    from tbprev.results import Results
+
+    write_exact_outputs(Results.load(job.path("results")), out)
 
 
 def page(job: Job, out: Path) -> None:
@@ -136,14 +143,14 @@ def workbook(job: Job, out: Path) -> None:
 def publish(job: Job, out: Path) -> None:
     from tbprev.pipeline.publish import put_in_place
 
-    put_in_place(job.path("results"), job.path("page"), job.path("workbook"))
+    put_in_place(job.path("tables"), job.path("page"), job.path("workbook"))
 
 
 BODIES: dict[str, Callable[[Job, Path], None]] = {
     **{body.__name__: body for body in (simulate, ingest, validate, cases, counts)},
     **dict.fromkeys(ESTIMATORS, estimate),
     **{body.__name__: body for body in (headline, alerts, calculators, decisions)},
-    **{body.__name__: body for body in (collect, page, workbook, publish)},
+    **{body.__name__: body for body in (collect, tables, page, workbook, publish)},
 }
 
 

@@ -17,6 +17,7 @@ from tbprev.pipeline.code import code_digest
 from tbprev.pipeline.stages import STAGES
 
 _JOB_FOLDER = re.compile(r"(\.partial-)?(demo|\d+|.*-[0-9a-f]{8})")
+_LARGE_FILE = 30_000_000  # bytes
 DEMO_EXTRACT = layout.WORK / "demo" / "extract.csv"
 DEMO_TRUTH = layout.WORK / "demo" / "truth.csv"
 
@@ -51,6 +52,10 @@ class Plan:
             return "synthetic"
         status = self.extracts[extract].stat()
         return f"{status.st_size} {status.st_mtime_ns} {status.st_ctime_ns}"
+
+    def threads_to_read(self, extract: str) -> int:
+        """The stages of reading overlap only in a large file. Small ones are read side by side."""
+        return 2 if self._bytes.get(extract, 0) > _LARGE_FILE else 1
 
     def request(self, base: int, per_gb: int, shared_by: int = 1) -> Callable[..., int]:
         """A cluster request (megabytes or minutes) that follows the input and doubles on retry."""

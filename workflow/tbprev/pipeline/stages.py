@@ -32,5 +32,5 @@ STAGES = {
     "decisions": Stage(DecisionsConfig),
     "collect": Stage(Config, ignores=("language",)),
     **dict.fromkeys(("page", "workbook"), Stage(ReportConfig, resources=("locales/*.po",))),
-    "publish": Stage(Settings),
+    **dict.fromkeys(("tables", "publish"), Stage(Settings)),
 }
