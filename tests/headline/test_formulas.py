@@ -8,7 +8,9 @@ from scipy.special import expit, logit, ndtr
 from scipy.stats import multivariate_normal
 
 from tbprev.headline.mechanisms import selection, spending, threshold
+from tbprev.headline.posterior import SHAPES, SOLVED, STRENGTHS
 from tbprev.priors import Shape
+from tbprev.stats.interpolation import cubic_weights
 from tbprev.stats.mixed_model import Design, LinearModel, RandomEffect, fit_binomial
 
 SHARES = np.array([0.08, 0.114, 0.23]).reshape(1, 3, 1)
@@ -19,6 +21,17 @@ def test_one_stratum_gives_the_selection_models_reference_values():
     positivity = np.array([0.13285942, 0.11430813, 0.08170913]).reshape(1, 3, 1, 1)
     gap = selection(SPENT, positivity, np.array([1.0749])).tested
     assert expit(logit(positivity) - gap).ravel() == pytest.approx([0.0305] * 3, rel=1e-3)
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_the_strengths_between_those_solved_for_get_nearly_their_own_selection(shape):
+    rng = np.random.default_rng(1)
+    shares, positivity = rng.uniform(0.002, 0.998, (50, 4, 1)), rng.uniform(0, 0.6, (50, 4, 1, 1))
+    exact = selection(spending(shape, shares, shares > 0), positivity, STRENGTHS)
+    weights = cubic_weights(STRENGTHS[SOLVED], STRENGTHS)
+    assert exact.tested[..., SOLVED] @ weights == pytest.approx(exact.tested, abs=0.01)
+    risk = expit(exact.untested[..., SOLVED] @ weights - 2)
+    assert risk == pytest.approx(expit(exact.untested - 2), abs=0.005)
 
 
 @pytest.mark.parametrize("strength", [-1, 3.2])

@@ -16,5 +16,6 @@ def write_arrow(table: pa.Table, path: Path) -> None:
 
 
 def read_arrow(path: Path) -> pa.Table:
-    with pa.OSFile(os.fsencode(path)) as file:
+    """Mapped into memory, so that only the rows and columns which are used get read."""
+    with pa.memory_map(os.fsencode(path)) as file:
         return pa.ipc.open_file(file, options=pa.ipc.IpcReadOptions(use_threads=False)).read_all()

@@ -2,8 +2,9 @@
 
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _NEEDS_QUOTES = frozenset(',"\n\r')
@@ -18,15 +19,15 @@ def as_text(value: object) -> object:
 def write_csv(table: pd.DataFrame, path: Path) -> None:
     """As `to_csv` would, but ten times faster on long tables: each value is formatted once."""
     columns = [_fields(column) for _, column in table.items()]
-    with path.open("w", encoding="utf-8", newline="") as file:
-        file.write(",".join(map(_field, table.columns)) + "\n")
-        file.writelines(",".join(row) + "\n" for row in zip(*columns, strict=True))
+    lines = pc.binary_join_element_wise(*columns, pa.scalar(",", pa.large_string())).to_pylist()
+    header = ",".join(map(_field, table.columns))
+    path.write_text("\n".join([header, *lines, ""]), encoding="utf-8", newline="")
 
 
-def _fields(column: pd.Series) -> list[str]:
+def _fields(column: pd.Series) -> pa.Array:
     codes, values = pd.factorize(column)
-    # A missing value has the code -1, which picks the blank at the end.
-    return np.array([*map(_field, values.tolist()), ""], dtype=object)[codes].tolist()
+    # A missing value has the code -1.
+    return pa.array(["", *map(_field, values.tolist())], pa.large_string()).take(codes + 1)
 
 
 def _field(value: object) -> str:

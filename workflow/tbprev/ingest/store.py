@@ -2,7 +2,6 @@
 
 import json
 import math
-import os
 import shutil
 from dataclasses import dataclass
 from pathlib import Path
@@ -38,10 +37,9 @@ class StoredRecords:
         plain = _with_codes(pa.schema(map(self.schema.field, dict.fromkeys(names))))
         parts = [plain.empty_table()]
         for number, starts in enumerate(self.starts):
-            # Only the pages of these rows and columns are read, and they go with the copy made.
-            with pa.memory_map(os.fsencode(_batch_file(self.folder, number))) as file:
-                batch = pa.ipc.open_file(file).get_batch(0).select(plain.names)
-                rows = pa.concat_batches([batch[starts[buckets.start] : starts[buckets.stop]]])
+            (batch,) = read_arrow(_batch_file(self.folder, number)).select(plain.names).to_batches()
+            # A copy, which lets go of the file's pages.
+            rows = pa.concat_batches([batch[starts[buckets.start] : starts[buckets.stop]]])
             parts.append(pa.table(rows.cast(plain, safe=False)))
         table = pa.concat_tables(parts)
         return pa.table([self._restored(name, table[name]) for name in names], names)
