@@ -7,7 +7,8 @@ import tbprev
 
 PACKAGE = Path(tbprev.__file__).parent
 SHARED = {"bundled", "config", "counts", "errors", "findings", "grid", "periods", "results"}
-SHARED |= {"markdown", "priors", "schemas", "spreadsheet", "stats", "storage"}
+SHARED |= {"arrow_files", "markdown", "priors", "schemas", "spreadsheet", "stats", "storage"}
+SHARED |= {"thresholds"}
 METHODS = {"descriptive", "estimators", "headline", "areas"}
 STAGES = METHODS | {"ingest", "cohort", "planning", "monitoring", "report", "simulation"}
 MAY_IMPORT = {

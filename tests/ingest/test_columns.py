@@ -1,4 +1,5 @@
 import pytest
+from support.cohorts import advised
 from support.extracts import as_csv, plain, register_rows
 
 from tbprev.config.load import load_config
@@ -86,3 +87,24 @@ def test_unmapped_columns_are_copied_nowhere(files):
 def test_columns_written_the_wrong_way_round(files):
     refusal = files.refusal("Dx,rifampicin\n2019,R\n", columns={"Dx": "date"})
     assert "`columns: {date: Dx}`" in refusal
+
+
+def test_a_dash_beside_a_plus_is_queried_and_the_advice_settles_it(files):
+    content = "hiv,rifampicin\n+,R\n-,S\n"
+    (warning,) = files.read(content).metadata.warnings
+    extract = files.read(content, **advised(warning))
+    assert [one["hiv"] for one in plain(extract)] == ["yes", "no"]
+    assert not extract.metadata.warnings
+    assert not files.read("hiv,rifampicin\nyes,R\n-,S\n").metadata.warnings
+
+
+def test_of_several_columns_the_first_that_is_filled_in_is_used(files):
+    content = "n,m,born,nato,date,rifampicin\n"
+    content += "2,9,,1990-05-01,2020-06-01,R\nNA,3,2000-01-01,,2020-06-01,S\n"
+    columns = {"cases": ["n", "m"], "birth_date": ["born", "nato"]}
+    records = files.read(content, columns=columns).records.sort_by("line")
+    assert (records["cases"].to_pylist(), records["age"].to_pylist()) == ([2, 3], [30, 20])
+    extract = files.read("a,b,result\nRIF,,R\n,INH,S\n", columns={"drug": ["a", "b"]})
+    assert [(one["rifampicin"], one["isoniazid"]) for one in plain(extract)] == [
+        *(("R", None), (None, "S"))
+    ]

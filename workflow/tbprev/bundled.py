@@ -12,3 +12,7 @@ DEMO_CONFIG = ROOT / "config" / "config.yaml"
 RESOURCES = ROOT / "resources"
 PRESETS = RESOURCES / "presets"
 FORMAT = 1  # of summary.json and the results folder; `tbprev check --json` prints it too
+
+
+def preset_names() -> list[str]:
+    return sorted(path.stem for path in PRESETS.glob("*.yaml"))

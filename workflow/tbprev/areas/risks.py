@@ -10,6 +10,7 @@ from scipy.special import expit, logit, ndtr, ndtri
 from tbprev import priors
 from tbprev.areas.spatial_model import Districts, draw_log_odds
 from tbprev.counts import TALLIES
+from tbprev.stats.intervals import finite_logit
 
 MOST_DRAWS, FEWEST_DRAWS, MOST_DISTRICT_DRAWS = 2000, 400, 1_000_000
 
@@ -37,7 +38,7 @@ def fit_pattern(
     own, regional = _testing_shares(cases, tested, region)
     gap = _unit_gap(own)
     level = logit((resistant.sum() + 0.5) / (tested.sum() + 1))
-    of_all = _logit(np.bincount(region, tested, len(shares)) @ shares / tested.sum())
+    of_all = finite_logit(np.bincount(region, tested, len(shares)) @ shares / tested.sum())
     strength, strength_sd = _selection_strength(level - of_all, np.average(gap, weights=tested))
 
     # Where access sets the testing share, a district selects as its region does. That cannot
@@ -72,14 +73,14 @@ def benchmark(
     """
     weights = cases / np.bincount(region, cases)[region]
     mean = sparse.csr_array((weights, (region, np.arange(len(cases)))), (len(shares), len(cases)))
-    risks, wanted = expit(log_odds), _logit(shares)
-    deviation = _logit(mean @ risks)[region]
+    risks, wanted = expit(log_odds), finite_logit(shares)
+    deviation = finite_logit(mean @ risks)[region]
     deviation -= deviation.mean(axis=1, keepdims=True)
     slope = ((log_odds * deviation).sum(axis=1) / (deviation**2).sum(axis=1)).clip(0.05, 3)[:, None]
     for _ in range(20):
         found = (mean @ risks).clip(1e-12, 1 - 1e-12)
         rate = mean @ (slope * risks * (1 - risks)) / (found * (1 - found))
-        short = wanted - _logit(found)
+        short = wanted - finite_logit(found)
         if np.abs(short[region]).max() < 0.005:
             break
         log_odds = log_odds + slope * (short / (rate + 1e-9)).clip(-3, 3)[region]
@@ -113,7 +114,3 @@ def _selection_strength(gaps: np.ndarray, unit: float) -> tuple[float, float]:
         + priors.DISTRICT_SELECTION.mean / priors.DISTRICT_SELECTION.sd**2
     )
     return mean, np.sqrt(variance)
-
-
-def _logit(share: np.ndarray) -> np.ndarray:
-    return logit(share.clip(1e-9, 1 - 1e-9))

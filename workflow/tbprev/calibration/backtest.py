@@ -14,8 +14,8 @@ from tbprev.config.evidence import OutsideSurvey
 from tbprev.config.headline import HeadlineConfig
 from tbprev.counts import ALL, TALLIES, Counts
 from tbprev.headline import best_estimate
-from tbprev.headline.answer import LEAST_TESTED
 from tbprev.headline.evidence import MOST_YEARS_AWAY
+from tbprev.thresholds import LEAST_TESTED
 
 FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 COUNT_COLUMNS = ["country", "year", *TALLIES]

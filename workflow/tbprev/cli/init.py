@@ -13,7 +13,7 @@ from tbprev.cli.options import config_option
 def command(file: tuple[Path, ...], config: Path | None) -> None:
     """Print a config drafted from the files' columns and values.
 
-    Save it with `tbprev init FILE... > config.yaml`, and fill in the lines marked TO DO. A FILE
+    Save it with `tbprev init FILE... > tb.yaml`, and fill in the lines marked TO DO. A FILE
     may be a folder. With --config, your settings so far are kept and added to.
     """
     from tbprev.config.load import load_config

@@ -88,6 +88,8 @@ def describe(summary: dict[str, Any]) -> str:
         among = "WHO's figure, among confirmed pulmonary cases" if latest["who"] else "by history"
         lines.append(f"{name}, {among}:")
         lines += [f"  {level:8}  {_answer(answer)}" for level, answer in groups.items()]
+    if pending := [one for one in summary["provisional"] if one[:4] > latest["period"]]:
+        lines.append(f"Provisional, as results may still be on their way: {', '.join(pending)}.")
     if first["cases"] != latest["cases"]:
         lines.append("All years together:")
         lines += [f"  {n:{width}}  {_answer(outcome)}" for n, outcome in outcomes.items()]

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
-from tbprev.bundled import PRESETS
+from tbprev.bundled import PRESETS, preset_names
 from tbprev.config.base import Settings, suggestion
 from tbprev.config.model import Config
 from tbprev.config.problems import describe_problems
@@ -16,10 +16,6 @@ from tbprev.errors import InputError
 
 ConfigSource = str | os.PathLike[str] | Mapping[str, Any] | Config | None
 S = TypeVar("S", bound=Settings)
-
-
-def preset_names() -> list[str]:
-    return sorted(path.stem for path in PRESETS.glob("*.yaml"))
 
 
 def load_config(config: ConfigSource = None, preset: str | None = None, **overrides: Any) -> Config:

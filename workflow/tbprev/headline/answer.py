@@ -5,8 +5,6 @@ from typing import Literal
 
 Verdict = Literal["insufficient", "direct", "modelled", "range"]
 
-LEAST_TESTED = 30
-DIRECT_SHARE = 0.8
 LEAST_OWN_SHARE = 0.5
 WIDEST_RATIO = 2.0
 

@@ -11,14 +11,7 @@ from tbprev.config.evidence import Programme
 from tbprev.config.headline import HeadlineConfig
 from tbprev.counts import ALL, Counts, Group, Scope
 from tbprev.headline import reasons, survey_records
-from tbprev.headline.answer import (
-    DIRECT_SHARE,
-    LEAST_OWN_SHARE,
-    LEAST_TESTED,
-    WIDEST_RATIO,
-    Answer,
-    Verdict,
-)
+from tbprev.headline.answer import LEAST_OWN_SHARE, WIDEST_RATIO, Answer, Verdict
 from tbprev.headline.assays import TOO_MANY_FALSE, Assays
 from tbprev.headline.doubts import Doubt, doubts_of, shifts
 from tbprev.headline.evidence import Evidence, of_survey
@@ -30,6 +23,7 @@ from tbprev.headline.signs import signs_in
 from tbprev.headline.trend import RecentTrend, recent_trend
 from tbprev.headline.updating import Update, update
 from tbprev.stats.intervals import binomial_interval, median_and_ends
+from tbprev.thresholds import DIRECT_SHARE, LEAST_TESTED
 
 LEAST_RESPONSE = 0.6  # of the sampled; many patients can give no specimen
 TESTED_LESS = 0.95  # the chance of a negative signal at which it is reported

@@ -4,7 +4,7 @@ from dataclasses import asdict, replace
 
 import numpy as np
 import pandas as pd
-from scipy.special import expit, logit
+from scipy.special import expit
 
 from tbprev.headline.answer import LEAST_OWN_SHARE, WIDEST_RATIO
 from tbprev.headline.assessment import Assessment
@@ -12,7 +12,7 @@ from tbprev.headline.posterior import SHAPES, STRENGTHS, generator
 from tbprev.headline.scope_draws import ScopeDraws
 from tbprev.headline.untested import UntestedGroups
 from tbprev.priors import Shape
-from tbprev.stats.intervals import critical_value, median_and_ends, weighted_quantiles
+from tbprev.stats.intervals import critical_value, finite_logit, median_and_ends, weighted_quantiles
 from tbprev.storage import Tables
 
 
@@ -47,18 +47,14 @@ def _checks(assessment: Assessment) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["check", "meaning", "value", "limit", "passed"])
 
 
-def _logit(shares: np.ndarray) -> np.ndarray:
-    return logit(shares.clip(1e-12, 1 - 1e-12))
-
-
 class _Candidates:
     """The overall share under each candidate [shape, strength], by the register alone."""
 
     def __init__(self, assessment: Assessment) -> None:
         posterior = replace(assessment.register, calls=assessment.posterior.calls)
         draws = ScopeDraws(posterior, assessment.counts, assessment.counts.scopes[:1])
-        centres = _logit(draws.plain_shares(posterior.calls.of(expit(posterior.modes)))[0])
-        others = _logit(draws.shares()[0]) - centres[posterior.candidate]
+        centres = finite_logit(draws.plain_shares(posterior.calls.of(expit(posterior.modes)))[0])
+        others = finite_logit(draws.shares()[0]) - centres[posterior.candidate]
         self.sd, self.confidence = others.std(), assessment.settings.confidence
         self.centres, self.weights, self.times = (
             values.reshape(len(SHAPES), -1)

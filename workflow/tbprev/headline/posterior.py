@@ -29,7 +29,7 @@ MOST_DRAWS, FEWEST_DRAWS = 4000, 1000
 MOST_CELL_DRAWS = 1_200_000  # time and memory go with cells times draws
 STRENGTHS = np.arange(-12, 33) / 10
 # The selection is smooth in β, and most of a fit's time would go on solving for it at every one.
-SOLVED = slice(None, None, 4)
+SOLVED = np.r_[: len(STRENGTHS) : 3, len(STRENGTHS) - 1]  # zero among them
 _BETWEEN = cubic_weights(STRENGTHS[SOLVED], STRENGTHS)
 SHAPES = list(priors.SHAPES)
 REFITS = 2  # at the posterior's mean offset
@@ -219,11 +219,10 @@ def _centred(pooled: PooledCounts, gaps: np.ndarray) -> np.ndarray:
 
 def _select(pooled: PooledCounts, spent: list[Spending], log_odds: np.ndarray) -> Selection:
     """From the log odds of the tested, for each candidate or for all alike."""
-    shapes = len(spent)
-    by_shape = np.split(log_odds, shapes, -1) if log_odds.shape[-1] > 1 else [log_odds] * shapes
+    everywhere = np.broadcast_to(log_odds, (*log_odds.shape[:-1], len(spent) * len(STRENGTHS)))
     parts = []
-    for one, own in zip(spent, by_shape, strict=True):
-        positivity = expit(own[..., SOLVED].clip(-15, 8)).reshape(*pooled.cases.shape, -1)
+    for one, own in zip(spent, np.split(everywhere, len(spent), axis=-1), strict=True):
+        positivity = expit(own.take(SOLVED, axis=-1).clip(-15, 8)).reshape(*pooled.cases.shape, -1)
         parts.append(selection(one, positivity, STRENGTHS[SOLVED]))
 
     def at_every_strength(name: str) -> np.ndarray:

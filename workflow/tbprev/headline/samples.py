@@ -8,9 +8,9 @@ from scipy.special import expit, xlogy
 from tbprev.config.evidence import RandomSample, SampleResult
 from tbprev.counts import ALL, TALLIES, Counts, Group, Scope
 from tbprev.errors import InputError
-from tbprev.headline.answer import LEAST_TESTED
 from tbprev.headline.evidence import Evidence, nearest_cases
 from tbprev.headline.pooling import PooledCounts
+from tbprev.thresholds import LEAST_TESTED
 
 SAMPLE, RECORDS = "The random sample", "The records marked as sampled"
 DECISIVE = 5  # in log odds: no mix of patients is taken as proof of how a sample was drawn

@@ -4,6 +4,8 @@ from collections.abc import Callable, Sequence
 from typing import Any, Generic, TypeVar
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from tbprev.config.reading import LEVELS, NOT_LEVELS, PLACES, Meaning, ReadingConfig
 from tbprev.errors import InputError
@@ -12,7 +14,7 @@ from tbprev.ingest.columns import matches
 from tbprev.ingest.formats.table import Distinct, Rows
 from tbprev.ingest.unmapped import UnmappedValues, choice_of, too_many_values
 from tbprev.ingest.values import Unknown, choices
-from tbprev.ingest.words import fold, tidy
+from tbprev.ingest.words import fold, means_missing, tidy
 
 T = TypeVar("T")
 UNKNOWN: Any = object()
@@ -82,6 +84,17 @@ class Coder(Generic[T]):
 
     def meanings(self, column: Distinct) -> list[T]:
         return [self.meaning(text) for text in column.values]
+
+
+def first_filled(columns: Sequence[Distinct]) -> Distinct:
+    """Row by row, the first value that does not mean missing; or else the first column's."""
+    if len(columns) == 1:
+        return columns[0]
+    filled = []
+    for column in columns:
+        texts = [None if means_missing(fold(text)) else text.strip() for text in column.values]
+        filled.append(pa.array(texts, pa.string()).take(column.index))
+    return Distinct.of(pc.coalesce(*filled, columns[0].dictionary.take(columns[0].index)))
 
 
 def tally(

@@ -6,10 +6,10 @@ from functools import partial
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from tbprev.config.reading import ReadingConfig
 from tbprev.ingest import limits
+from tbprev.ingest.codes import first_filled
 from tbprev.ingest.columns import Layout
 from tbprev.ingest.date_text import ORDERS, is_date, without_times
 from tbprev.ingest.dates import DateReader
@@ -58,7 +58,7 @@ def with_dates_settled(layout: Layout, sample: FirstRows, settings: ReadingConfi
     if sample.share(dates[0], is_year) >= MOST:
         fields |= next(({part: own[part][:1]} for part in PARTS if part in own), {})
     if "birth_date" in own and "age" not in fields:
-        fields["birth_date"] = own["birth_date"][:1]
+        fields["birth_date"] = own["birth_date"]
     return replace(layout, fields=fields)
 
 
@@ -73,7 +73,8 @@ def _part_in(sample: FirstRows, at: int) -> str | None:
 
 
 def date_texts(rows: Rows, layout: Layout) -> Distinct:
-    dates = _first_filled(rows, layout.fields["date"])
+    positions = layout.fields["date"]
+    dates = _first_date(rows, positions) if positions[1:] else rows[positions[0]]
     part = next(filter(layout.has, PARTS), None)
     if part is None:
         return dates
@@ -89,28 +90,22 @@ def _joined(year: str, part: str, text: str) -> str:
     return f"{fold(year)}-{part_of_year(part, text) or 'unreadable'}"
 
 
-def _first_filled(rows: Rows, positions: list[int]) -> Distinct:
-    if len(positions) == 1:
-        return rows[positions[0]]
-    filled = []
-    for column in (without_times(rows[at]) for at in positions):
-        texts = [None if means_missing(fold(text)) else text.strip() for text in column.values]
-        filled.append(pa.array(texts, pa.string()).take(column.index))
-    return Distinct.of(pc.coalesce(*filled, ""))
+def _first_date(rows: Rows, positions: list[int]) -> Distinct:
+    return first_filled([without_times(rows[at]) for at in positions])
 
 
 class AgeFromBirth:
     """The order of day and month moves an age by under a year, so a doubt of it stops nothing."""
 
     def __init__(self, layout: Layout, dates: DateReader) -> None:
-        self._at, self._dates = layout.fields["birth_date"][0], dates
+        self._positions, self._dates = layout.fields["birth_date"], dates
         self._parser = replace(dates.parser, of_birth=True)
         self._born: dict[str, int] = {}  # as yyyymmdd; 0 where unreadable
-        self._header = layout.headers[self._at]
+        self._header = ", ".join(layout.headers[at] for at in self._positions)
         self._written = self._unread = 0
 
     def read(self, rows: Rows, dates: pa.Array) -> pa.Array:
-        column = without_times(rows[self._at])
+        column = _first_date(rows, self._positions)
         if max(len(self._born), len(column.dictionary)) > limits.DATE_VALUES:
             raise too_many_values(self._header, limits.DATE_VALUES)
         born = column.spread([self._birthday(text) for text in column.values], np.int32)

@@ -99,6 +99,16 @@ class Factor:
             f"were kept apart. Join them under `codes.{self.name}`."
         )
 
+    def warning_of_dashes(self) -> str | None:
+        """A dash is no result, as a rule. Beside a plus it may be a minus."""
+        for coder, column in self._sources.values() if LEVELS.get(self.name) == YES_NO else ():
+            if coder.has_met("+") and coder.has_met("-") and not coder.lists("-"):
+                return (
+                    f"Column `{column.header}` has `+` and `-`, and `-` was read as missing. If it "
+                    f'means no, write `codes: {{{self.name}: {{"-": no}}}}`.'
+                )
+        return None
+
     def warning_of_totals(self) -> str | None:
         """In a table of counts, a level called `All` probably repeats the others."""
         counted = self.rows_by_level if self._of_counts else {}

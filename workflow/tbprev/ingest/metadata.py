@@ -82,7 +82,7 @@ def _warnings(reader: Reader, settings: ReadingConfig) -> Iterator[str | None]:
     layout = reader.layout
     yield from (one.warning() for one in reader.unmapped)
     for factor in reader.factors.values():
-        yield from (factor.warning(), factor.warning_of_totals())
+        yield from (factor.warning(), factor.warning_of_dashes(), factor.warning_of_totals())
     yield reader.birth.warning() if reader.birth else None
     if layout.role == "register" and reader.some_found_no_tb and not settings.role:
         yield NO_TB_COUNTED

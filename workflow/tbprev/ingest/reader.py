@@ -10,6 +10,7 @@ import pyarrow as pa
 from tbprev.config.reading import IDENTIFIERS, ReadingConfig
 from tbprev.counts import DESIGN
 from tbprev.ingest import dates
+from tbprev.ingest.codes import first_filled
 from tbprev.ingest.columns import Layout, matches
 from tbprev.ingest.date_columns import AgeFromBirth, date_texts
 from tbprev.ingest.date_span import count_days
@@ -167,9 +168,10 @@ class Reader:
     def _read_cases(self, rows: Rows) -> pa.Array:
         if "cases" not in self.layout.fields:
             return pa.array(np.ones(len(rows), np.int32))
-        at = self.layout.fields["cases"][0]
-        header = self.layout.headers[at]
-        counts = read_counts(rows, at, header, self._settings.blank_counts)
+        positions = self.layout.fields["cases"]
+        header = ", ".join(self.layout.headers[at] for at in positions)
+        column = first_filled([rows[at] for at in positions])
+        counts = read_counts(rows, column, header, self._settings.blank_counts)
         blank = rows.lines[rows.set_aside(counts == NONE)]
         mend = "Fill in a count, or set `blank_counts: zero` if a blank is none."
         self.rejections.add(blank, f"column `{header}` is blank", mend)

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from tbprev.config.reading import TB_TESTS, ReadingConfig
-from tbprev.ingest.codes import UNKNOWN, Coder, tally
+from tbprev.ingest.codes import UNKNOWN, Coder, first_filled, tally
 from tbprev.ingest.columns import Layout
 from tbprev.ingest.formats.table import Distinct, Rows
 from tbprev.ingest.parsed_results import ANY_DRUG, ParsedResult, result_reader
@@ -54,15 +54,15 @@ class ResultRows:
         self._bits = bits
         self._own_drugs = settings.drugs
         columns = [
-            (name, layout.fields[name][0]) for name in ("drug", "test") if name in layout.fields
+            (name, layout.fields[name]) for name in ("drug", "test") if name in layout.fields
         ]
         readers: list[Callable[[str], str | None]] = [
             partial(read_subject, settings.drugs),
             _read_method,
         ]
         self._names = [
-            (at, Coder(name, layout.headers[at], settings, read))
-            for (name, at), read in zip(columns, readers, strict=False)
+            (own, Coder(name, layout.headers[own[0]], settings, read))
+            for (name, own), read in zip(columns, readers, strict=False)
         ]
         self._settings = settings
         self._coders: dict[tuple[str, str], Coder[ParsedResult]] = {}
@@ -71,14 +71,14 @@ class ResultRows:
             for at in layout.fields["result"]
         }
         self._source = layout.headers[layout.fields["result"][0]]
-        self._unnamed = UnmappedValues(layout.headers[columns[0][1]], choices("drug"), True)
+        self._unnamed = UnmappedValues(layout.headers[columns[0][1][0]], choices("drug"), True)
         self.unmapped = [self._unnamed, *self._results.values()]
 
     def _is_drug(self, name: str | None) -> bool:
         return name in vocabulary()["drugs"] or name in self._own_drugs
 
     def read(self, rows: Rows) -> list[Cells]:
-        naming, *others = (rows[at] for at, _ in self._names)
+        naming, *others = (first_filled([rows[at] for at in own]) for own, _ in self._names)
         named = self._names[0][1].meanings(naming)
         tally(self._unnamed, naming, [name is UNKNOWN for name in named], rows)
         method = others[0] if others else Distinct(pa.array([""]), np.zeros(len(rows), np.intp))

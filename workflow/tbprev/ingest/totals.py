@@ -8,28 +8,28 @@ from tbprev.errors import InputError
 from tbprev.ingest import limits
 from tbprev.ingest.columns import Layout
 from tbprev.ingest.factors import NONE, as_text
-from tbprev.ingest.formats.table import Rows
+from tbprev.ingest.formats.table import Distinct, Rows
 from tbprev.ingest.records import FLAWS, TB_FOUND
 from tbprev.ingest.results import Bits
 from tbprev.ingest.values import Unknown, read_count
 
 
-def read_counts(rows: Rows, at: int, header: str, blank_counts: str | None) -> np.ndarray:
+def read_counts(rows: Rows, column: Distinct, header: str, blank_counts: str | None) -> np.ndarray:
     """NONE where missing. One count may stand for most of the cases, so none may be unreadable."""
     counts = []
-    for position, text in enumerate(rows[at].values):
+    for position, text in enumerate(column.values):
         try:
             count = 0 if blank_counts == "zero" and not text.strip() else read_count(text)
         except Unknown:
             count = None
-            if (lines := rows.lines[(rows[at].index == position) & rows.live]).size:
+            if (lines := rows.lines[(column.index == position) & rows.live]).size:
                 raise InputError(
                     f"line {lines[0]}, column `{header}`: this is not clearly a count. Write whole "
                     "numbers, with no marks for thousands or decimals; or, if the column does not "
                     "count cases, list it in `ignore_columns`."
                 ) from None
         counts.append(NONE if count is None else count)
-    return rows[at].spread(counts, np.int32)
+    return column.spread(counts, np.int32)
 
 
 class TotalsReader:
@@ -73,7 +73,7 @@ class TotalsReader:
         return parts
 
     def _counts(self, rows: Rows, at: int) -> np.ndarray:
-        return read_counts(rows, at, self._layout.headers[at], self._blank_counts)
+        return read_counts(rows, rows[at], self._layout.headers[at], self._blank_counts)
 
     def _weigh_blanks(self, tested: np.ndarray, resistant: np.ndarray) -> None:
         self._has_zero |= bool((resistant == 0).any())

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import expit, logit, ndtri
 
 from tbprev.config.uncertain import Uncertain
+from tbprev.stats.intervals import median_and_ends
 
 DRAWS = 40_000
 Kind = Literal["share", "amount", "reduction"]
@@ -39,8 +40,7 @@ def draw(number: Uncertain, kind: Kind, *name: str) -> np.ndarray:
 
 def ends_of(draws: np.ndarray, confidence: float) -> tuple[float, float]:
     """Always two of the draws, so that an infinite one stays infinite."""
-    tails = [(1 - confidence) / 2, (1 + confidence) / 2]
-    lower, upper = np.quantile(draws, tails, method="nearest").tolist()
+    lower, upper = np.quantile(draws, median_and_ends(confidence)[1:], method="nearest").tolist()
     return lower, upper
 
 

@@ -13,10 +13,11 @@ import pandas as pd
 from tbprev.config.headline import HeadlineConfig
 from tbprev.config.planning import PublicShare
 from tbprev.counts import ALL, TALLIES, Counts, Scope
-from tbprev.headline.answer import DIRECT_SHARE, LEAST_TESTED, Answer
+from tbprev.headline.answer import Answer
 from tbprev.headline.assessment import assess
 from tbprev.planning.figures import UNKNOWN_SHARE, Figure, weighted_sum
 from tbprev.storage import Tables
+from tbprev.thresholds import DIRECT_SHARE, LEAST_TESTED
 
 SECTORS = ("public", "private")
 NEW, PREVIOUS = "history=new", "history=previous"

@@ -6,7 +6,8 @@ from tbprev.counts import MISSING
 from tbprev.report import words
 from tbprev.report.blocks import Column, Table
 from tbprev.report.language import _
-from tbprev.report.published import FEW_TESTED, HIDDEN, Row, is_number
+from tbprev.report.published import HIDDEN, Row, is_number
+from tbprev.thresholds import LEAST_TESTED
 
 FORMATS = {
     "count": words.count,
@@ -51,7 +52,7 @@ def worded(table: Table) -> Worded:
     note = [table.note]
     if any(cell.text.endswith(MARK) for cells in kept.values() for cell in cells):
         note.append(
-            f"{MARK} " + _("Fewer than {few_tested} tested: unstable.", few_tested=FEW_TESTED)
+            f"{MARK} " + _("Fewer than {few_tested} tested: unstable.", few_tested=LEAST_TESTED)
         )
     if any(cell.text.startswith(ROUGHLY) for cells in kept.values() for cell in cells):
         note.append(f"{ROUGHLY} " + _("Coarsely rounded, since the count behind it is hidden."))

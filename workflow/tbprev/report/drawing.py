@@ -1,4 +1,4 @@
-"""Turning a chart into SVG and PNG. The one module that imports matplotlib."""
+"""Turning a chart into SVG and PNG."""
 
 import io
 import re

@@ -10,9 +10,9 @@ from tbprev.report.language import _, ngettext
 from tbprev.report.published import Published, Row, is_number
 from tbprev.report.sections import evidence
 from tbprev.report.sections.planning import extra_tests, random_sample
+from tbprev.thresholds import DIRECT_SHARE
 
 MOST_STEPS = 4
-WELL_TESTED = 0.8  # WHO's threshold for using routine results as surveillance
 FAR_BEHIND = 0.9  # of the share tested overall
 FEW_CASES = 100
 
@@ -54,7 +54,7 @@ def _steps(report: Published) -> Iterator[Step]:
         yield Step(latest["advice"])
     if plan := extra_tests.next_step(report):
         yield Step(plan, extra_tests.NAME, _("See the plan"))
-    if _share(latest) < WELL_TESTED:
+    if _share(latest) < DIRECT_SHARE:
         yield from _test_more(report, latest)
     if behind := _regions_behind(report, latest):
         text = _("Find out why testing lags in {names}.", names=words.listed(behind, 3))
@@ -74,7 +74,7 @@ def _test_more(report: Published, latest: Row) -> Iterator[Step]:
             )
         )
     for row in report.headlines("history"):
-        if row["name"] == "previous" and _share(row) < WELL_TESTED:
+        if row["name"] == "previous" and _share(row) < DIRECT_SHARE:
             share = words.whole_percent(row["testing_share"])
             yield Step(
                 _(

@@ -5,6 +5,7 @@ from itertools import accumulate
 from typing import TYPE_CHECKING, Any, Literal
 
 from tbprev import periods
+from tbprev.report import ladders
 from tbprev.report.language import _, localised
 from tbprev.report.published import is_number
 
@@ -67,9 +68,8 @@ def log_axis(axes: "Axes", low: float, high: float, suffix: str = "") -> None:
     """A logarithmic x axis with a few plain numbers."""
     axes.set_xscale("log")
     axes.minorticks_off()
-    for steps in ((1, 1.5, 2, 3, 5, 7), (1, 2, 5), (1, 3), (1,)):
-        ticks = [step * 10.0**power for power in range(-3, 9) for step in steps]
-        ticks = [tick for tick in ticks if low <= tick <= high]
+    for steps in (ladders.SIX, ladders.THREE, ladders.TWO, ladders.ONE):
+        ticks = [tick for tick in ladders.rungs(steps, range(-3, 9)) if low <= tick <= high]
         if len(ticks) <= (7 if high < 100 else 5):
             break
     axes.set_xticks(ticks, [compact(tick) + suffix for tick in ticks])

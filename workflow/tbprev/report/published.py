@@ -11,7 +11,6 @@ from tbprev.storage import Tables
 
 # A withheld cell holds this word. A blank (NaN) means that there is no such figure.
 HIDDEN = "hidden"
-FEW_TESTED = 30
 # Made by disclosure control. The other tables keep the names of the outputs that they come from.
 DERIVED_TABLES = (
     *("facilities", "districts", "roll_out", "pooled_periods", "pooled_regions"),

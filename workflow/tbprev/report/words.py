@@ -12,6 +12,7 @@ from tbprev.estimators.registry import METHODS
 from tbprev.report import language, terms
 from tbprev.report.language import N_, _, localised
 from tbprev.report.published import HIDDEN, Row, is_number
+from tbprev.thresholds import DIRECT_SHARE
 
 BLANK = "–"
 HISTORIES = {
@@ -103,6 +104,8 @@ def whole_percent(share: float) -> str:
     """For a sentence: no decimals, unless that would say none or all."""
     if 0.999 < share < 1:
         return localised(">99.9%")
+    if share < DIRECT_SHARE:  # Rounded up to it, a share would seem to deserve another verdict.
+        share = min(share, DIRECT_SHARE - 0.01)
     return localised(f"{share:.0%}") if 0.1 <= share <= 0.99 else percent(share)
 
 

@@ -15,8 +15,9 @@ from tbprev.report import contents, language, upstream
 from tbprev.report.blocks import Column, Table, unfolded
 from tbprev.report.disclosure.publish import publish
 from tbprev.report.language import _
-from tbprev.report.published import FEW_TESTED, HIDDEN, Published, is_number
+from tbprev.report.published import HIDDEN, Published, is_number
 from tbprev.results import Results
+from tbprev.thresholds import LEAST_TESTED
 
 NUMBER_FORMATS = {
     "count": "#,##0",
@@ -88,7 +89,7 @@ def _read_me(sheet: Any, heading: contents.Heading, tables: list[Table], styles:
             _("Few tested"),
             _(
                 "An estimate on fewer than {few_tested} tested cases is marked: it is unstable.",
-                few_tested=FEW_TESTED,
+                few_tested=LEAST_TESTED,
             ),
         ),
         (

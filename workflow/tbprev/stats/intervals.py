@@ -11,6 +11,11 @@ def ratio(top: ArrayLike, bottom: ArrayLike, empty: float = np.nan) -> np.ndarra
     return np.divide(top, bottom, out=np.full(top.shape, float(empty)), where=bottom != 0)
 
 
+def finite_logit(share: np.ndarray) -> np.ndarray:
+    """The log odds, with none and all kept just short of infinity."""
+    return special.logit(share.clip(1e-9, 1 - 1e-9))
+
+
 def critical_value(confidence: float, degrees_of_freedom: ArrayLike = np.inf) -> np.ndarray:
     """How many standard errors a two-sided interval reaches: Student's t, or the normal."""
     return special.stdtrit(degrees_of_freedom, (1 + confidence) / 2)

@@ -112,8 +112,8 @@ def _flow(value: Any) -> str:
 
 
 def _opening(preset: str | None, paths: list[str]) -> Iterator[str]:
-    yield "# A draft by `tbprev init`. Save it as config.yaml, check each line, then run:"
-    yield f"#   tbprev check {_one_line(shlex.join(paths))} --config config.yaml"
+    yield "# A draft by `tbprev init`. Save it as tb.yaml, check each line, then run:"
+    yield f"#   tbprev check {_one_line(shlex.join(paths))} --config tb.yaml"
     if preset:
         yield f"preset: {preset} # knows these headers and codes"
 

@@ -9,7 +9,8 @@ import pandas as pd
 from tbprev.counts import TALLIES
 from tbprev.report import ladders
 from tbprev.report.disclosure.partitions import EVERYTHING, TESTED
-from tbprev.report.published import FEW_TESTED, HIDDEN, is_number
+from tbprev.report.published import HIDDEN, is_number
+from tbprev.thresholds import LEAST_TESTED
 
 INTERVAL = ["estimate", "lower", "upper"]
 STEPS = ladders.rungs(ladders.THREE, range(-2, 0))
@@ -36,7 +37,7 @@ def with_tallies(table: pd.DataFrame, depths: np.ndarray) -> pd.DataFrame:
     table = table.assign(
         testing_share=tested / cases,
         positivity=resistant / tested,
-        few_tested=tested < FEW_TESTED,
+        few_tested=tested < LEAST_TESTED,
     )
     for position, name in enumerate(TALLIES):
         table = hide(table, [name], depths <= position)

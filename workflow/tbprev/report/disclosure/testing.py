@@ -10,8 +10,9 @@ from tbprev.counts import ALL, MISSING, total
 from tbprev.report.disclosure.cells import about, hide, tallies_of
 from tbprev.report.disclosure.exact import Exact
 from tbprev.report.disclosure.partitions import CASES, NOTHING, TESTED, primary_depth, protect
-from tbprev.report.published import FEW_TESTED, HIDDEN
+from tbprev.report.published import HIDDEN
 from tbprev.storage import Tables
+from tbprev.thresholds import LEAST_TESTED
 
 RATIOS = ["odds_ratio", "lower", "upper", "clustered_lower", "clustered_upper"]
 BANDS = 10
@@ -78,7 +79,7 @@ def _predictors(rows: pd.DataFrame, exact: Exact) -> pd.DataFrame:
         **rows[RATIOS].round(2),
         testing_share=(rows["tested"] / rows["cases"]).round(2),
         reference_share=(rows["reference_tested"] / rows["reference_cases"]).round(2),
-        few_tested=rows["tested"] < FEW_TESTED,
+        few_tested=rows["tested"] < LEAST_TESTED,
     )
     table.loc[withheld, "note"] = ""  # it may say that all of a level were tested, or none
     table = hide(table, RATIOS, withheld)

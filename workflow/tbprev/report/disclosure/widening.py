@@ -13,7 +13,7 @@ import pandas as pd
 from tbprev.counts import ALL
 from tbprev.report import ladders
 from tbprev.report.disclosure.partitions import EVERYTHING, TESTED
-from tbprev.report.published import FEW_TESTED
+from tbprev.thresholds import LEAST_TESTED
 
 # A single figure is kept while the doubt about its count is at most this share of the count.
 NEAR_ENOUGH = 0.1
@@ -37,7 +37,11 @@ def widened_answers(scopes: pd.DataFrame, lead: str, below: int) -> Iterator[tup
             if fewest == most and (row.outcome != lead or row.depth == TESTED):
                 continue
             susceptible = row.tested - row.resistant
-            if row.tested >= FEW_TESTED and susceptible >= 2 * below and not math.isnan(row.upper):
+            if (
+                row.tested >= LEAST_TESTED
+                and susceptible >= 2 * below
+                and not math.isnan(row.upper)
+            ):
                 yield row.Index, _stretched(row, fewest, min(most, row.tested))
 
 

@@ -90,19 +90,21 @@ def _lead(report: Published, method: Row) -> str:
     return f"{moves} {limit}"
 
 
+def _worth(row: Row) -> str:
+    worth = _(
+        "After weighting, the tested cases are worth about {effective_sample_size} "
+        "picked at random.",
+        effective_sample_size=words.count(row["effective_sample_size"]),
+    )
+    clustering = _(
+        "Clustering by facility multiplies the variance by {design_effect}.",
+        design_effect=words.number(row["design_effect"]),
+    )
+    return worth if row["design_effect"] == 1 else f"{worth} {clustering}"  # as with no facilities
+
+
 def _weighting(report: Published) -> list[Block]:
-    blocks: list[Block] = [
-        Text(
-            _(
-                "After weighting, the tested cases are worth about {effective_sample_size} "
-                "picked at random. Clustering by facility multiplies the variance by "
-                "{design_effect}.",
-                effective_sample_size=words.count(row["effective_sample_size"]),
-                design_effect=words.number(row["design_effect"]),
-            )
-        )
-        for row in report.rows("weighting")
-    ]
+    blocks: list[Block] = [Text(_worth(row)) for row in report.rows("weighting")]
     rows = [
         row | {"factor": words.capital(words.factor_name(row["factor"]))}
         for row in report.rows("balance")
