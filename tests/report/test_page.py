@@ -289,3 +289,14 @@ def test_a_blurred_rare_share_is_not_called_zero():
 def test_nearly_all_tested_is_not_called_all():
     first = first_screen(publish(results_of(counted((30_000, 29_990, 600), keys=[])), 5))
     assert "Tested: >99.9% of 30,000" in first.cards[0].lines
+
+
+def test_a_share_just_short_of_the_direct_verdict_is_not_rounded_up_to_it():
+    first = first_screen(publish(results_of(counted((30_000, 23_910, 600), keys=[])), 5))
+    assert "Tested: 79% of 30,000" in first.cards[0].lines
+
+
+def test_clustering_is_not_mentioned_without_facilities(flat, tmp_path):
+    text = text_of(written(flat, tmp_path))
+    assert "After weighting, the tested cases are worth about" in text
+    assert "Clustering by facility multiplies" not in text

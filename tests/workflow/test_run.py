@@ -9,6 +9,7 @@ from support.runs import succeeded, summary_of, tables_of, write_register
 
 import tbprev
 from tbprev.bundled import ROOT
+from tbprev.cli.run import describe
 from tbprev.estimators.registry import METHODS
 
 pytestmark = pytest.mark.xdist_group("reference")
@@ -22,6 +23,12 @@ def test_the_counts_are_those_of_the_files(extracts, reference):
         records["rifampicin"].count(),
         (records["rifampicin"] == "R").sum(),
     )
+
+
+def test_the_terminal_says_why_a_later_year_is_not_the_one_quoted(reference):
+    summary = summary_of(reference)
+    assert "Provisional" not in describe(summary | {"provisional": ["2021Q4"]})
+    assert "on their way: 2022Q1." in describe(summary | {"provisional": ["2021Q4", "2022Q1"]})
 
 
 def test_every_method_has_one_row_for_all_cases(reference):
