@@ -206,7 +206,8 @@ def test_no_english_is_left_in_a_real_register_s_report(real_data, cli, tmp_path
         assert run.returncode == 0, run.stderr
         assert f'<html lang="{code}' in (out / "report.html").read_text()
         assert not english_in(out)
-        made.append((out / "private/work/results/results.json").stat().st_mtime_ns)
+        kept = ("collected/results.json", "results/summary.json")
+        made.append([(out / "private/work" / name).stat().st_mtime_ns for name in kept])
     assert made[0] == made[1]
     assert "Resistant among all cases" in run.stdout
 
