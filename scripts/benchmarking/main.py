@@ -6,7 +6,7 @@ import platform
 import re
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
@@ -26,7 +26,9 @@ SMALL_RECORDS, LARGE_FACTOR, QUARTERS = 20_000, 10, 40
 LIBRARIES = ("tbprev", "duckdb", "pandas", "pyarrow", "snakemake", "statsmodels")
 PAGE = ROOT / "docs" / "performance.md"
 HEADER = ("measure", "from", "result", "target")
+ANALYST_TARGETS = {"formula": 7, "dummies": 2.5}
 Row = tuple[str, str, str, str]
+Seconds = dict[str, float]
 
 
 @click.command()
@@ -36,7 +38,7 @@ Row = tuple[str, str, str, str]
 @click.option("--only", type=click.Choice(PARTS), multiple=True, help="May be repeated.")
 @click.option("--skip", type=click.Choice(PARTS), multiple=True, help="May be repeated.")
 @click.option(
-    "--repeats", type=click.IntRange(min=1), default=3, show_default=True, help="Of `small`."
+    "--repeats", type=click.IntRange(min=1), default=3, show_default=True, help="Not of `large`."
 )
 @click.option("--write", is_flag=True, help="Put the results in docs/performance.md.")
 def main(
@@ -55,7 +57,7 @@ def main(
     """
     if hasattr(os, "sched_setaffinity"):
         os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:cores])
-    parts, bench = set(only or PARTS) - set(skip), Benchmark(folder, records, cores)
+    parts, bench = set(only or PARTS) - set(skip), Benchmark(folder, records, cores, repeats)
     folder.mkdir(parents=True, exist_ok=True)
     runs.make_ready(ROOT)
     machine = f"Measured on {date.today()}: {cores} cores of {processor()}, {platform.system()}"
@@ -64,7 +66,7 @@ def main(
     print(f"\n{'':40}{'seconds':>9}{'CPU seconds':>13}{'peak GiB':>10}", flush=True)
 
     sections = {
-        "small": bench.small(repeats) if "small" in parts else (),
+        "small": bench.small() if "small" in parts else (),
         "millions": bench.millions(parts),
         "large": bench.large() if "large" in parts else (),
     }
@@ -84,6 +86,7 @@ class Benchmark:
     folder: Path
     records: int
     cores: int
+    repeats: int
 
     @contextmanager
     def empty_folder(self) -> Iterator[Path]:
@@ -94,50 +97,69 @@ class Benchmark:
         with self.empty_folder() as out:
             return show_run(title, runs.run_tbprev(inputs, out, self.cores, checkout))
 
-    def small(self, repeats: int) -> Iterator[Row]:
+    def small(self) -> Iterator[Row]:
         runs.make_ready(release := runs.released_checkout(self.folder))
         few = extracts(self.folder, SMALL_RECORDS, files=1)
         for name, inputs in ((f"{SMALL_RECORDS:,} records", few), ("The demo", [])):
-            # In turns, so that a slow spell of the machine falls on both.
-            pairs = [
-                [
-                    self.fresh_run(f"{name}, {which}", inputs, checkout).usage.seconds
+            median_of = medians(
+                {
+                    which: self.fresh_run(f"{name}, {which}", inputs, checkout).usage.seconds
                     for which, checkout in (("released", release), ("now", ROOT))
-                ]
-                for _ in range(repeats)
-            ]
-            before, now = map(median, zip(*pairs, strict=True))
+                }
+                for _ in range(self.repeats)
+            )
+            now, before = median_of["now"], median_of["released"]
             yield faster(f"{name}, against the release", now, before, 1.5)
 
     def millions(self, parts: set[str]) -> Iterator[Row]:
-        size = f"{self.records:,} records"
         if parts & {"run", "analyst", "bare"}:
-            (file,) = extracts(self.folder, self.records, files=1)
-            run = self.fresh_run(size, [file])
-            yield memory(size, run)
-        for style, target in (("formula", 7), ("dummies", 2.5)) if "analyst" in parts else ():
-            analyst = show(f"analyst's script, {style}", measure(HERE / "analyst.py", file, style))
+            made, turns = zip(*(self.one_turn(parts) for _ in range(self.repeats)), strict=True)
+            median_of = medians(turns)
+            yield memory(f"{self.records:,} records", max(made, key=lambda run: run.largest_job[1]))
+        for style, target in ANALYST_TARGETS.items() if "analyst" in parts else ():
             name = f"The run, against the analyst's script with {style}"
-            yield faster(name, run.usage.seconds, analyst.seconds, target)
+            yield faster(name, median_of["run"], median_of[style], target)
+        if "bare" in parts:
+            name = "The time to counts, against the bare query"
+            yield as_long(name, median_of["to counts"], median_of["bare"], 1.5)
+        if "quarter" in parts:
+            median_of = medians(self.add_a_quarter() for _ in range(self.repeats))
+            added, first = median_of["the fortieth"], median_of["39 quarters"]
+            yield as_long("Adding a fortieth quarter, against the first run", added, first, 1 / 3)
+
+    def one_turn(self, parts: set[str]) -> tuple[Run, Seconds]:
+        """A run, and after it each program that it is compared with."""
+        (file,) = extracts(self.folder, self.records, files=1)
+        run = self.fresh_run(f"{self.records:,} records", [file])
+        seconds = {"run": run.usage.seconds, "to counts": run.seconds_to_counts}
+        for style in ANALYST_TARGETS if "analyst" in parts else ():
+            analyst = show(f"analyst's script, {style}", measure(HERE / "analyst.py", file, style))
+            seconds[style] = analyst.seconds
         if "bare" in parts:
             bare = show("bare DuckDB query", measure(HERE / "bare_query.py", file, self.cores))
             if (counted := json.loads(bare.output)) != run.tallies:
                 sys.exit(f"The counts differ: {counted} by the query, {run.tallies} by tbprev.")
-            name = "The time to counts, against the bare query"
-            yield as_long(name, run.seconds_to_counts, bare.seconds, 1.5)
-        if "quarter" in parts:
-            files = extracts(self.folder, self.records, QUARTERS)
-            with self.empty_folder() as out:
-                first, added = (
-                    show_run(title, runs.run_tbprev(inputs, out, self.cores)).usage.seconds
-                    for title, inputs in (("39 quarters", files[:-1]), ("the fortieth", files))
-                )
-            yield as_long("Adding a fortieth quarter, against the first run", added, first, 1 / 3)
+            seconds["bare"] = bare.seconds
+        return run, seconds
+
+    def add_a_quarter(self) -> Seconds:
+        files = extracts(self.folder, self.records, QUARTERS)
+        with self.empty_folder() as out:
+            return {
+                title: show_run(title, runs.run_tbprev(inputs, out, self.cores)).usage.seconds
+                for title, inputs in (("39 quarters", files[:-1]), ("the fortieth", files))
+            }
 
     def large(self) -> Iterator[Row]:
         size = f"{LARGE_FACTOR * self.records:,} records in {QUARTERS} files"
         files = extracts(self.folder, LARGE_FACTOR * self.records, QUARTERS)
         yield memory(size, self.fresh_run(size, files))
+
+
+def medians(turns: Iterable[Seconds]) -> Seconds:
+    """Programs take turns, so that a slow spell of the machine falls on all of them."""
+    taken = list(turns)
+    return {name: median(turn[name] for turn in taken) for name in taken[0]}
 
 
 def faster(name: str, seconds: float, other: float, least: float) -> Row:
